@@ -1,0 +1,48 @@
+"""Finds the line of a protocol that an error should show."""
+
+import linecache
+import reprlib
+import sys
+from collections.abc import Iterable
+from types import FrameType
+
+Place = tuple[str, int]
+
+_brief = reprlib.Repr()
+_brief.maxstring = _brief.maxother = 120
+brief = _brief.repr
+
+
+def _inside(frame: FrameType, *packages: str) -> bool:
+    module = f"{frame.f_globals.get('__name__')}."
+    return any(module.startswith(f"{package}.") for package in packages)
+
+
+def is_engine(frame: FrameType) -> bool:
+    return _inside(frame, "icosian.actors", "icosian.runtime", "asyncio", "contextlib", "warnings")
+
+
+def culprit(frames: Iterable[tuple[FrameType, int]]) -> Place | None:
+    """Of frames listed innermost first, the user's; failing that, a bundled protocol's."""
+    outside = [(frame, line) for frame, line in frames if not is_engine(frame)]
+    outside.sort(key=lambda entry: _inside(entry[0], "icosian"))
+    return (outside[0][0].f_code.co_filename, outside[0][1]) if outside else None
+
+
+def caller() -> Place | None:
+    """The protocol's line that called into the engine."""
+    frames = []
+    frame: FrameType | None = sys._getframe(1)
+    # Below the event loop lies the program that started the run, which is not at fault.
+    while frame is not None and not _inside(frame, "icosian.runtime.loop", "asyncio"):
+        frames.append((frame, frame.f_lineno))
+        frame = frame.f_back
+    return culprit(frames)
+
+
+def show(place: Place | None) -> str:
+    """Lines to append to an error, in the form of a traceback so that editors link them."""
+    if place is None:
+        return ""
+    source = linecache.getline(*place).strip()
+    return f'\n  File "{place[0]}", line {place[1]}' + (f"\n    {source}" if source else "")

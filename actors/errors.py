@@ -1,0 +1,67 @@
+"""Every error that Icosian raises."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from icosian.actors.message import Message
+
+
+class IcosianError(Exception):
+    """The base of all Icosian's errors."""
+
+
+class InputError(IcosianError, ValueError):
+    """A bad file or option."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        place = [part for part in (self.file, self.line and f"line {self.line}") if part]
+        return f"{', '.join(place)}: {self.args[0]}" if place else str(self.args[0])
+
+
+class RunError(IcosianError):
+    """A fault of one node in one round. `edge` is (sender, receiver), in ids."""
+
+    def __init__(
+        self,
+        cause: str,
+        node: int,
+        round: int,
+        edge: tuple[int, int] | None = None,
+        message: Message | None = None,
+    ) -> None:
+        super().__init__(cause, node, round)
+        self.node = node
+        self.round = round
+        self.edge = edge
+        self.message = message
+        self._label = ""  # Set by the runtime where the node's label is not its id.
+
+    def __str__(self) -> str:
+        return f"node {self.node}{self._label}, round {self.round}: {self.args[0]}"
+
+
+class ModelViolation(RunError):
+    """A protocol broke a rule of the CONGEST model."""
+
+
+class QueueFull(ModelViolation):
+    """Mail arrived at an edge's queue that was full. `node` is the receiver."""
+
+
+class Deadlock(RunError):
+    """Every live node waits, and nothing is in flight."""
+
+
+class RoundLimit(RunError):
+    """The run would exceed `max_rounds`."""
+
+
+class ProtocolError(RunError):
+    """A protocol raised an exception, which is this error's `__cause__`."""

@@ -1,0 +1,75 @@
+"""The bounded queues that hold a node's unread mail, one for each incident edge."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from icosian.actors.message import Message
+
+Letter = tuple[int, Any]
+"""A sender's id and its message."""
+
+Kinds = tuple[type[Message], ...]
+
+
+class Overflow(Exception):
+    """Carries the letter that found its queue full, and the messages in that queue."""
+
+
+class EdgeQueue(list[tuple[int, Letter]]):
+    """One edge's unread letters, oldest first, each under its number in the order of arrival."""
+
+    __slots__ = ()
+
+    def remove_kinds(self, kinds: Kinds) -> list[tuple[int, Letter]]:
+        taken = [entry for entry in self if isinstance(entry[1][1], kinds)]
+        self[:] = [entry for entry in self if not isinstance(entry[1][1], kinds)]
+        return taken
+
+
+class Inbox:
+    """Mail that is read as it arrives never gets here, so most nodes have no `Inbox` at all."""
+
+    __slots__ = ("_arrivals", "_capacity", "_senders", "queues")
+
+    def __init__(self, capacity: int) -> None:
+        self.queues: dict[int, EdgeQueue] = {}
+        self._capacity = capacity
+        self._arrivals = 0
+        # Which queues hold each type, so that a read does not scan every edge.
+        self._senders: dict[type, set[int]] = {}
+
+    def __iter__(self) -> Iterator[Letter]:
+        return (letter for queue in self.queues.values() for _, letter in queue)
+
+    def accept(self, letters: Sequence[Letter], kinds: Kinds) -> list[Letter]:
+        """Takes in one round's mail, and returns all that is of `kinds`. Raises `Overflow`."""
+        queues = self.queues
+        fresh = []
+        for letter in letters:
+            sender, message = letter
+            queue = queues.get(sender)
+            if queue is not None and len(queue) >= self._capacity:
+                raise Overflow(letter, [held for _, (_, held) in queue])
+            if isinstance(message, kinds):
+                fresh.append(letter)
+                continue
+            if queue is None:
+                queue = queues[sender] = EdgeQueue()
+            self._arrivals += 1
+            queue.append((self._arrivals, letter))
+            self._senders.setdefault(type(message), set()).add(sender)
+        return self.take(kinds) + fresh
+
+    def take(self, kinds: Kinds) -> list[Letter]:
+        """Removes the mail of `kinds`, and returns it by round of arrival and then by sender."""
+        held = [kind for kind in self._senders if issubclass(kind, kinds)]
+        if not held:
+            return []
+        taken = []
+        for sender in set().union(*map(self._senders.pop, held)):
+            queue = self.queues[sender]
+            taken += queue.remove_kinds(kinds)
+            if not queue:
+                del self.queues[sender]
+        taken.sort()
+        return [letter for _, letter in taken]

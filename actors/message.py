@@ -1,0 +1,135 @@
+"""`Message`: an immutable record whose fields have a known cost in bits."""
+
+from __future__ import annotations
+
+import keyword
+import sys
+import typing
+from collections.abc import Callable
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
+
+from icosian.actors.fields import Field, field_for
+
+
+def _annotations(namespace: dict[str, Any]) -> dict[str, Any]:
+    if sys.version_info >= (3, 14) and "__annotations__" not in namespace:
+        import annotationlib
+
+        annotate = annotationlib.get_annotate_from_class_namespace(namespace)
+        return annotate(annotationlib.Format.VALUE) if annotate else {}
+    return dict(namespace.get("__annotations__", {}))
+
+
+def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
+    scope = sys._getframe(2)  # Where the class is defined, for annotations that are strings.
+    holder = type(name, (), {"__annotations__": _annotations(namespace)})
+    hints = typing.get_type_hints(holder, scope.f_globals, scope.f_locals, include_extras=True)
+    fields = {}
+    for field, hint in hints.items():
+        if ClassVar in (hint, typing.get_origin(hint)):
+            continue
+        try:
+            if field.startswith("_") or keyword.iskeyword(field) or not field.isidentifier():
+                raise TypeError("needs a plain name that starts with a letter")
+            fields[field] = field_for(hint)
+        except TypeError as error:
+            raise TypeError(f"the field {name}.{field} {error}") from None
+    return fields
+
+
+def _constructor(cls: Any) -> Callable[..., Any]:
+    """A `__new__` that fills a writable twin of the class, then turns it into the class.
+
+    That is twice as fast as `object.__setattr__`, which a frozen dataclass uses.
+    """
+    writable = {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
+    twin: Any = type.__new__(type(cls), cls.__name__, (cls,), {"__slots__": (), **writable})
+    parameters = [f"{f}=_defaults[{f!r}]" if f in cls._defaults else f for f in cls._fields]
+    lines = [
+        f"def __new__(_cls, {', '.join(parameters)}):",
+        "    _self = _blank(_twin)",
+        *(f"    _self.{field} = {field}" for field in cls._fields),
+        "    _self.__class__ = _cls",
+        "    return _self",
+    ]
+    names: dict[str, Any] = {"_blank": object.__new__, "_twin": twin, "_defaults": cls._defaults}
+    try:
+        exec("\n".join(lines), names)
+    except SyntaxError:
+        raise TypeError(f"in {cls.__name__}, put the fields that have a default last") from None
+    new: Callable[..., Any] = names["__new__"]
+    new.__qualname__ = cls.__name__
+    return new
+
+
+def _reader(fields: tuple[str, ...]) -> Callable[[Any], tuple[Any, ...]]:
+    if not fields:
+        return lambda message: ()
+    read = attrgetter(*fields)
+    return read if len(fields) > 1 else lambda message: (read(message),)
+
+
+class _MessageType(type):
+    def __new__(mcs, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
+        if not bases:
+            return super().__new__(mcs, name, bases, namespace)
+        if "__init__" in namespace or "__new__" in namespace:
+            raise TypeError(f"{name} needs no constructor: list its fields, as in `depth: Count`")
+        own = _declared_fields(name, namespace)
+        fields = {k: v for base in bases for k, v in getattr(base, "_fields", {}).items()}
+        defaults = {k: v for base in bases for k, v in getattr(base, "_defaults", {}).items()}
+        defaults |= {field: namespace.pop(field) for field in own if field in namespace}
+        namespace["__slots__"] = tuple(field for field in own if field not in fields)
+        cls: Any = super().__new__(mcs, name, bases, namespace)
+        if cls.__dictoffset__:
+            raise TypeError(f"each base of {name} needs __slots__, or it could carry free data")
+        cls._fields = fields | own
+        cls._defaults = defaults
+        cls._meters = {}
+        cls.__match_args__ = tuple(cls._fields)  # type: ignore[misc]
+        cls._values = staticmethod(_reader(cls.__match_args__))
+        cls.__new__ = _constructor(cls)
+        return cls
+
+
+@dataclass_transform(frozen_default=True)
+class Message(metaclass=_MessageType):
+    """Subclass this and annotate the fields. A message costs 8 bits plus its fields.
+
+    >>> from icosian import Count
+    >>> class Wave(Message):
+    ...     depth: Count
+    >>> Wave(3)
+    Wave(depth=3)
+    """
+
+    __slots__ = ()
+    _fields: ClassVar[dict[str, Field]] = {}
+    _meters: ClassVar[dict[int, Callable[[Any], int]]] = {}
+
+    @staticmethod
+    def _values(message: Any) -> tuple[Any, ...]:
+        return ()
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return self._values(self) == self._values(other)
+
+    def __hash__(self) -> int:
+        return hash((type(self).__qualname__, self._values(self)))
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._fields)
+        return f"{type(self).__name__}({fields})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._values(self)
+
+    if not TYPE_CHECKING:  # A visible __setattr__ would let type checkers accept any attribute.
+
+        def __setattr__(self, name, value=None):
+            raise AttributeError(f"a message is immutable: build a new {type(self).__name__}")
+
+        __delattr__ = __setattr__

@@ -1,0 +1,65 @@
+"""Checks a message's fields and counts its bits."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from icosian.actors.blame import brief
+from icosian.actors.fields import Unfit, sized
+from icosian.actors.message import Message
+
+TYPE_BITS = 8
+
+Meter = Callable[[Any], int]
+
+
+def meter(kind: type, n: int) -> Meter:
+    """A function that gives the bits of a message of this type, or raises `Unfit`."""
+    if not issubclass(kind, Message) or kind is Message:
+        return _refuse
+    if n not in kind._meters:
+        kind._meters[n] = _compile(kind, n)
+    return kind._meters[n]
+
+
+def most_bits(kind: type[Message], n: int) -> float:
+    """The widest that a message of this type can be: infinite if a field has no bound."""
+    return TYPE_BITS + sum(field.most_bits(n) for field in kind._fields.values())
+
+
+def _compile(kind: type[Message], n: int) -> Meter:
+    names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, n=n)}
+    fields = {f"x{i}": field for i, field in enumerate(kind._fields.values())}
+    reads = [f"{x} = message.{name}" for x, name in zip(fields, kind._fields, strict=True)]
+    test = " and ".join(field.test(x, n, names) for x, field in fields.items())
+    bits = " + ".join([str(TYPE_BITS), *(field.bits(x, n) for x, field in fields.items())])
+    lines = [
+        "def measure(message):",
+        *(f"    {read}" for read in reads),
+        f"    if not ({test or True}):",
+        "        make_plain(message)",
+        *(f"        {read}" for read in reads),
+        f"    return {bits}",
+    ]
+    exec("\n".join(lines), names)
+    measure: Meter = names["measure"]
+    return measure
+
+
+def _make_plain(message: Message, n: int) -> None:
+    for name, field in message._fields.items():
+        try:
+            value = field.plain(getattr(message, name), n)
+        except Unfit as unfit:
+            raise Unfit(f"the field {type(message).__name__}.{name} {unfit}") from None
+        # The new value equals the old, so the message stays the same to whoever holds it.
+        object.__setattr__(message, name, value)
+
+
+def _refuse(thing: object) -> int:
+    if isinstance(thing, type) and issubclass(thing, Message):
+        raise Unfit(f"{thing.__name__} is a class: send an instance, {thing.__name__}(...)")
+    raise Unfit(
+        f"{brief(thing)} is not a Message of your own: declare one, as in "
+        "`class Value(Message): x: int`, and send Value(...)"
+    )

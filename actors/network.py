@@ -1,0 +1,101 @@
+"""What the nodes of one run share with the runtime, which drains it at each barrier.
+
+A protocol never sees this object.
+"""
+
+import asyncio
+import heapq
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from icosian.actors.errors import RunError
+from icosian.actors.inbox import Kinds
+from icosian.actors.meter import Meter, meter
+
+Send = tuple[int, tuple[int, ...], Any, int, str]
+"""The sender, the receivers, the message, its bits and the sender's phase."""
+
+Event = tuple[int, str, str, dict[str, Any]]
+"""The node, its phase, the event's name and its fields."""
+
+
+class _Meters(dict[type, Meter]):
+    def __init__(self, n: int) -> None:
+        self._n = n
+
+    def __missing__(self, kind: type) -> Meter:
+        self[kind] = measure = meter(kind, self._n)
+        return measure
+
+
+class Timers:
+    """The nodes that sleep until a later round."""
+
+    def __init__(self) -> None:
+        self.sleepers: dict[int, set[int]] = {}
+        self._rounds: list[int] = []
+
+    def add(self, round: int, id: int) -> None:
+        if round not in self.sleepers:
+            self.sleepers[round] = set()
+            heapq.heappush(self._rounds, round)
+        self.sleepers[round].add(id)
+
+    def cancel(self, round: int, id: int) -> None:
+        self.sleepers[round].remove(id)
+        if not self.sleepers[round]:
+            del self.sleepers[round]
+
+    def earliest(self) -> int | None:
+        while self._rounds and self._rounds[0] not in self.sleepers:
+            heapq.heappop(self._rounds)
+        return self._rounds[0] if self._rounds else None
+
+
+class Network:
+    def __init__(
+        self,
+        *,
+        n: int,
+        m: int,
+        seed: int,
+        bandwidth: int | None,
+        inputs: Mapping[int, Any],
+        weights: Mapping[int, Sequence[Any]] | None,
+        listening: bool,
+        on_barrier: Callable[[], object],
+        on_cancel: Callable[[], object],
+    ) -> None:
+        self.n = n
+        self.m = m
+        self.seed = seed
+        self.bandwidth: Any = math.inf if bandwidth is None else bandwidth
+        self.inputs = inputs
+        self.weights = weights
+        self.listening = listening
+        self.on_barrier = on_barrier
+        self.on_cancel = on_cancel
+        self.loop = asyncio.get_running_loop()
+        self.meters = _Meters(n)
+        self.checked_kinds: set[Kinds] = set()
+
+        self.round = 1
+        self.running = 0
+        """How many have yet to reach the barrier in this round."""
+        self.outbox: list[Send] = []
+        self.events: list[Event] = []
+        self.due: list[int] = []
+        """The nodes that wait for the next round."""
+        self.timers = Timers()
+        self.counters: Counter[str] = Counter()
+        self.widest = 0
+        self.fault: RunError | None = None
+        self.closed = False
+
+    def fail(self, error: RunError) -> RunError:
+        """Keeps the lowest id's first fault for the barrier, so that catching it hides nothing."""
+        if self.fault is None or error.node < self.fault.node:
+            self.fault = error
+        return error

@@ -1,0 +1,235 @@
+"""The barrier, and the lifetimes of the nodes' tasks.
+
+Round r + 1 starts only when every node woken in round r waits again or has returned.
+"""
+
+import asyncio
+import contextvars
+import inspect
+from collections.abc import Callable, Coroutine, Sequence
+from operator import itemgetter
+from random import Random
+from typing import Any
+
+from icosian.actors.errors import RunError
+from icosian.actors.network import Network
+from icosian.actors.node import ASLEEP, NEVER, NO_KIND, Node
+from icosian.runtime import diagnose
+from icosian.runtime.accounting import Ledger
+from icosian.runtime.delivery import Delivery
+from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.options import RunOptions
+from icosian.runtime.topology import Topology
+
+Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
+
+_BY_NODE = itemgetter(0)
+# A quiet wake-up costs no round, so `max_rounds` could not stop a protocol that loops on them.
+_MOST_QUIET_WAKEUPS = 100
+
+
+class Coordinator:
+    """Runs one protocol, once, on the nodes of a topology."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        topology: Topology,
+        options: RunOptions,
+        observers: Sequence[Observer] = (),
+    ) -> None:
+        self._protocol = protocol
+        self._topology = topology
+        self._options = options
+        self._observers = observers
+        self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
+        self._nodes: dict[int, Node] = {}
+        self._ran: list[int] = []
+        self._lead: str | None = None
+        """The phase in which the lowest id of this round was woken."""
+        self._in_order = False
+        self._quiet_wakeups = 0
+        self.live: dict[asyncio.Task[Any], Node] = {}
+        self.outputs: dict[int, Any] = {}
+        self.ledger = Ledger()
+
+    async def run(self) -> None:
+        topology = self._topology
+        self.net = net = Network(
+            n=topology.n,
+            m=topology.m,
+            seed=self._options.seed,
+            bandwidth=self._options.bits(topology.n),
+            inputs=topology.inputs,
+            weights=topology.weights,
+            listening=any(observer.wants_events for observer in self._observers),
+            on_barrier=self._on_barrier,
+            on_cancel=lambda: self._stop(self.net.fault),
+        )
+        self._finished: asyncio.Future[BaseException | None] = net.loop.create_future()
+        try:
+            self._start()
+            error = await self._finished
+        finally:
+            await self._end_tasks()
+        if isinstance(error, RunError) and (label := topology.labels[error.node]) != error.node:
+            error._label = f" (label {label!r})"
+        if error is not None:
+            raise error
+
+    def halt(self) -> None:
+        """Cancels every node, so that none runs further when the loop turns again."""
+        if self.live:
+            self.net.closed = True
+            self.net.checked_kinds.clear()  # Sends each later wait to the check for `closed`.
+            for task in self.live:
+                task.cancel()
+
+    # The tasks
+
+    def _start(self) -> None:
+        net = self.net
+        self._nodes = {id: Node(id, row, net) for id, row in self._topology.neighbors.items()}
+        self._delivery = Delivery(net, self._nodes, self.ledger, self._options.queue_size)
+        self._ran = list(self._nodes)
+        if self._shuffle:
+            self._shuffle(self._ran)
+        on_done, context = self._on_done, contextvars.copy_context()
+        for id in self._ran:
+            node = self._nodes[id]
+            try:
+                coroutine = self._protocol(node)
+            except Exception as error:
+                net.fail(diagnose.raised(node, error))
+                continue
+            if not inspect.iscoroutine(coroutine):
+                raise diagnose.not_async(self._protocol)
+            # Not `create_task`: a loop's eager task factory would start the node too soon.
+            node._task = task = asyncio.Task(coroutine, loop=net.loop, name="node")
+            task.add_done_callback(on_done, context=context)
+            self.live[task] = node
+        for observer in self._observers:
+            observer.start(self._nodes)
+        net.running = len(self.live) + 1
+        net.loop.call_soon(self._arrive)
+
+    def _on_done(self, task: asyncio.Task[Any]) -> None:
+        net, node = self.net, self.live.pop(task)
+        node._task, node._used, node._kinds, node._until = None, ASLEEP, NO_KIND, NEVER
+        if node._inbox is not None:
+            self.ledger.undelivered += sum(map(len, node._inbox.queues.values()))
+            node._inbox = None
+        try:
+            self.outputs[node._id] = task.result()
+        except BaseException as error:
+            if not net.closed:
+                net.fail(diagnose.raised(node, error))
+        net.running -= 1
+        if not net.running:
+            self._on_barrier()
+
+    async def _end_tasks(self) -> None:
+        # A protocol may swallow a cancellation, so ask more than once, but not forever.
+        for _ in range(5):
+            if self.live:
+                self.halt()
+                await asyncio.wait(self.live, timeout=1)
+        self.net.closed = True
+
+    def _stop(self, error: BaseException | None) -> None:
+        self.halt()
+        if not self._finished.done():
+            self._finished.set_result(error)
+
+    # The barrier
+
+    def _arrive(self) -> None:
+        """The coordinator's own turn, queued behind the nodes': one turn of the loop a round."""
+        net = self.net
+        net.running -= 1
+        if net.running:  # Some node has returned, or awaits something else and may send late.
+            self._in_order = False
+        else:
+            self._on_barrier()
+
+    def _on_barrier(self) -> None:
+        if not self.net.closed:
+            try:
+                self._end_round()
+            except Exception as error:
+                self._stop(error)
+
+    def _end_round(self) -> None:
+        net = self.net
+        sends = net.outbox
+        if not self._in_order:
+            sends.sort(key=_BY_NODE)
+        upcoming = net.round + 1 if sends or net.due else net.timers.earliest()
+        if self._lead is not None:
+            self.ledger.count_round(net.round, self._lead)
+            self._lead = None
+        if upcoming is None and self.live and net.fault is None and self._wake_the_quiet():
+            return
+        self.ledger.count_sends(net.round, sends)
+        if self._observers:
+            self._report()
+        if net.fault is not None:
+            self._stop(net.fault)
+        elif upcoming is None:
+            self._finish()
+        else:
+            net.round, net.outbox = upcoming, []
+            self._quiet_wakeups = 0
+            self._begin_round(self._delivery.deliver(sends))
+
+    def _begin_round(self, woken: list[int]) -> None:
+        net, limit = self.net, self._options.max_rounds
+        if woken:
+            first = self._nodes[woken[0]]
+            self._lead = first._phase
+            if limit is not None and net.round - 1 > limit:
+                net.fail(diagnose.round_limit(first, limit))
+        self._ran = woken = woken if net.fault is None else []
+        self._wake(woken)
+
+    def _wake(self, ids: list[int]) -> None:
+        net, nodes, mail = self.net, self._nodes, self._delivery.mail
+        self._in_order = self._shuffle is None
+        if self._shuffle:
+            self._shuffle(ids)
+        net.running = len(ids) + 1
+        for id in ids:
+            node = nodes[id]
+            node._used = None
+            try:  # noqa: SIM105 (`suppress` would cost more than the rest of this loop)
+                node._future.set_result(mail[id] or [])
+            except asyncio.InvalidStateError:
+                pass  # The wait was cancelled, which the node is about to report.
+            mail[id] = None
+        net.loop.call_soon(self._arrive)
+
+    def _wake_the_quiet(self) -> bool:
+        """Under `stop_when_quiet`, ends every wait with an empty inbox, within this round."""
+        if not self._options.stop_when_quiet or self._quiet_wakeups == _MOST_QUIET_WAKEUPS:
+            return False
+        self._quiet_wakeups += 1
+        waiting = sorted(node._id for node in self.live.values())
+        self._ran = sorted({*self._ran, *waiting})
+        self._wake(waiting)
+        return True
+
+    def _report(self) -> None:
+        net = self.net
+        events, net.events = net.events, []
+        events.sort(key=_BY_NODE)
+        batch = Batch(net.round, self._ran, events, net.outbox)
+        for observer in self._observers:
+            observer.observe(batch)
+
+    def _finish(self) -> None:
+        if self.live:
+            waiting = sorted(self.live.values(), key=lambda node: node._id)
+            raise diagnose.deadlock(waiting, self.ledger.last_round, self._options.stop_when_quiet)
+        for observer in self._observers:
+            observer.finish()
+        self._stop(None)

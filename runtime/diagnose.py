@@ -1,0 +1,101 @@
+"""The errors that the barrier finds, each with the protocol's own line and the likely fix."""
+
+import functools
+import inspect
+import re
+import traceback
+from collections import Counter
+from collections.abc import Sequence
+from types import TracebackType
+from typing import Any
+
+from icosian.actors.blame import Place, brief, culprit, is_engine, show
+from icosian.actors.errors import Deadlock, InputError, ProtocolError, QueueFull, RoundLimit
+from icosian.actors.inbox import Letter
+from icosian.actors.message import Message
+from icosian.actors.misuse import waiting_place
+from icosian.actors.node import Node
+
+_MOST_PLACES = 5
+_HINTS = {
+    r"'coroutine'|type coroutine": "Did you forget `await`? Write `await node.receive(...)`.",
+    r"can't be used in 'await'|can't be awaited": "Sending takes no `await`; only waits do.",
+    r"'tuple' object has no attribute": "An inbox holds pairs: `for sender, message in inbox`.",
+    r"'Node' object has no attribute": "Keep a node's state in local variables of its protocol.",
+}
+
+
+def _names(messages: Sequence[object]) -> str:
+    counts = Counter(type(message).__name__ for message in messages)
+    return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
+
+
+def queue_full(node: Node, letter: Letter, held: list[Message]) -> QueueFull:
+    sender, message = letter
+    cause = (
+        f"the queue of the edge {sender} -> {node.id} is full when {brief(message)} arrives: it "
+        f"holds {_names(held)}. Read that mail, send less of it, or raise `queue_size`"
+    )
+    cause += show(waiting_place(node))
+    return QueueFull(cause, node.id, node.round, (sender, node.id), message)
+
+
+def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlock:
+    places: dict[Place | None, list[Node]] = {}
+    for node in waiting:
+        places.setdefault(waiting_place(node), []).append(node)
+    cause = "deadlock: every live node waits, and nothing is in flight. " + (
+        "The nodes keep waiting after an empty inbox, which means that the network is quiet: "
+        "write `while inbox := await node.receive(...)`."
+        if endless_quiet
+        else "Send what they wait for, give the wait a deadline with `until=`, or, if the "
+        "algorithm ends by falling silent, run it with `stop_when_quiet`."
+    )
+    for place, nodes in sorted(places.items(), key=lambda item: -len(item[1]))[:_MOST_PLACES]:
+        first = nodes[0]
+        who = f"1 node ({first.id}) waits"
+        if len(nodes) > 1:
+            who = f"{len(nodes)} nodes (the first is {first.id}) wait"
+        cause += f"\n{who} for {' or '.join(kind.__name__ for kind in first._kinds)}"
+        if unread := [message for node in nodes for _, message in node._inbox or ()]:
+            cause += f", with {_names(unread)} unread"
+        cause += show(place)
+    if len(places) > _MOST_PLACES:
+        cause += f"\nand others, at {len(places) - _MOST_PLACES} more lines"
+    return Deadlock(cause, waiting[0].id, round)
+
+
+def round_limit(node: Node, max_rounds: int) -> RoundLimit:
+    cause = f"the run would exceed max_rounds={max_rounds}{show(waiting_place(node))}"
+    return RoundLimit(cause, node.id, node.round)
+
+
+def raised(node: Node, error: BaseException) -> ProtocolError:
+    frames = list(traceback.walk_tb(error.__traceback__))
+    cause = f"the protocol raised {type(error).__name__}" + (f": {error}" if str(error) else "")
+    cause += show(culprit(reversed(frames)))
+    cause += "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, str(error)))
+    own = None
+    for frame, line in reversed(frames):
+        if not is_engine(frame):
+            own = TracebackType(own, frame, frame.f_lasti, line)
+    wrapped = ProtocolError(cause, node.id, node.round)
+    wrapped.__cause__ = error.with_traceback(own)
+    return wrapped
+
+
+def definition(protocol: Any) -> Place | None:
+    while isinstance(protocol, functools.partial):
+        protocol = protocol.func
+    code = getattr(protocol, "__code__", None)
+    return code and (code.co_filename, code.co_firstlineno)
+
+
+def not_async(protocol: Any) -> InputError:
+    if inspect.iscoroutine(protocol):
+        protocol.close()
+        return InputError("pass the protocol itself, without calling it: run(protocol, graph)")
+    if not callable(protocol):
+        return InputError(f"a protocol is an async function of one node, not {brief(protocol)}")
+    cause = "a protocol is an async function: write `async def`, with `await` and no `yield`"
+    return InputError(cause + show(definition(protocol)))

@@ -1,0 +1,30 @@
+"""The seam for whatever watches a run: it gets one batch for each round, and changes nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from icosian.actors.network import Event, Send
+from icosian.actors.node import Node
+
+
+@dataclass(slots=True)
+class Batch:
+    """One round. Each list is in the order of the nodes' ids, except `ran`."""
+
+    round: int
+    ran: Sequence[int]
+    events: Sequence[Event]
+    sends: Sequence[Send]
+
+
+class Observer:
+    wants_events = False
+
+    def start(self, nodes: Mapping[int, Node]) -> None:
+        """Called once, before any node has run."""
+
+    def observe(self, batch: Batch) -> None:
+        """Called at the end of each round, also of the one in which the run fails."""
+
+    def finish(self) -> None:
+        """Called once every node has returned."""

@@ -1,0 +1,92 @@
+"""The interpreter-wide settings that runs need, restored when the last of them ends."""
+
+import asyncio
+import gc
+import re
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from inspect import CO_COROUTINE
+from typing import Any
+
+from icosian.actors import misuse
+from icosian.actors.blame import caller
+from icosian.runtime.coordinator import Coordinator
+
+_UNAWAITED = r"coroutine '(.*)' was never awaited"
+
+_lock = threading.Lock()
+_runs: list[Coordinator] = []
+_restore = ExitStack()
+
+
+@contextmanager
+def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
+    with _lock:
+        if not _runs:
+            _restore.callback(gc.set_threshold, *gc.get_threshold())
+            _catch_forgotten_awaits()
+        _runs.append(run)
+        # Each collection walks every waiting task, so collect seldom. Not never: a protocol that
+        # makes reference cycles would fill the memory.
+        if young := gc.get_threshold()[0]:
+            gc.set_threshold(max(young, 20_000, 10 * n), 2, 2)
+    try:
+        yield
+    finally:
+        with _lock:
+            _runs.remove(run)
+            if not _runs:
+                _restore.close()
+
+
+def _catch_forgotten_awaits() -> None:
+    """Python only warns of a coroutine that is never awaited; in a node, it spoils the counts."""
+    _restore.enter_context(warnings.catch_warnings())
+    warnings.filterwarnings("always", _UNAWAITED, RuntimeWarning)
+    show = warnings.showwarning
+
+    def on_warning(message: Any, *rest: Any, **named: Any) -> None:
+        forgotten = re.match(_UNAWAITED, str(message))
+        if not (forgotten and _blame_running_node(forgotten[1])):
+            show(message, *rest, **named)
+
+    warnings.showwarning = on_warning
+
+
+def _blame_running_node(function: str) -> bool:
+    try:
+        task: Any = asyncio.current_task()
+    except RuntimeError:
+        return False
+    node = next((run.live[task] for run in _runs if task in run.live), None)
+    if node is None:
+        return any(run.net.closed or not run.net.running for run in _runs if hasattr(run, "net"))
+    if node._net.closed:
+        return True
+    name = function.rpartition(".")[2]
+    call = f"node.{name}" if function.startswith("Node.") else name
+    cause = f"{call}(...) was never awaited, so it did nothing: write `await {call}(...)`"
+    code = task.get_coro().cr_code
+    place = caller() or (code.co_filename, code.co_firstlineno)
+    _raise_in_protocol(misuse.violation(node, cause, place=place), place[0])
+    return True
+
+
+def _raise_in_protocol(error: Exception, file: str) -> None:
+    """Ends a loop such as `while node.round < 9: node.next_round()`, which would spin forever.
+
+    A warning's handler cannot raise into the frame that caused it, but a trace function can.
+    """
+
+    def throw(*_: object) -> None:
+        raise error
+
+    frame: Any = sys._getframe()
+    while frame and not (frame.f_code.co_filename == file and frame.f_code.co_flags & CO_COROUTINE):
+        frame = frame.f_back
+    if frame and sys.gettrace() is None:  # Leave a debugger's tracing alone.
+        frame.f_trace = throw
+        sys.settrace(lambda *_: None)
