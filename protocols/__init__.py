@@ -1,0 +1,1 @@
+"""The bundled algorithms and their toolkit. They use only what any protocol can use."""

@@ -1,0 +1,38 @@
+"""A barrier paid for in messages: reports go up a tree, and a verdict comes down."""
+
+from collections.abc import Callable
+from typing import TypeVar, overload
+
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+from icosian.protocols.tree import Tree, broadcast, free, gather
+
+M = TypeVar("M", bound=Message)
+
+
+class Arrived(Message):
+    """The report of a barrier that has nothing to say."""
+
+
+@overload
+async def barrier(node: Node, tree: Tree) -> Arrived: ...
+@overload
+async def barrier(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M: ...
+async def barrier(
+    node: Node,
+    tree: Tree,
+    report: Message = Arrived(),  # noqa: B008 (a message is immutable)
+    combine: Callable[..., Message] = lambda mine, _: mine,
+) -> Message:
+    """Waits for every node of the tree, and returns all their reports, combined.
+
+    Nodes may enter in any round, and all leave in the same one.
+    """
+    return await broadcast(node, tree, await arrive(node, tree, report, combine))
+
+
+async def arrive(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M:
+    """The barrier's way up. An early report waits in its edge's queue until this is called."""
+    if tree.parent is not None:
+        await free(node, [tree.parent])
+    return await gather(node, tree, report, combine)

@@ -1,0 +1,55 @@
+"""How nodes get their colors, 1..K, and learn their neighbors'."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from icosian.actors.fields import Count
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+
+
+class Color(Message):
+    color: Count
+
+
+@dataclass(frozen=True, slots=True)
+class Coloring:
+    node: Node
+    colors: int
+    own: int
+    known: Callable[[], Sequence[int] | dict[int, int]]
+    """Gives the colors by id, to be read for neighbors only."""
+
+    def neighbors_of(self, color: int) -> list[int]:
+        known = self.known()
+        return [v for v in self.node.neighbors if known[v] == color]
+
+    def neighbors_among(self, colors: range) -> Iterator[int]:
+        """From a random start, and lazily: a node of degree 4,000 often needs just one."""
+        known, neighbors = self.known(), self.node.neighbors
+        start = self.node.rng.randrange(len(neighbors))
+        for place in range(start - len(neighbors), start):
+            if known[neighbors[place]] in colors:
+                yield neighbors[place]
+
+
+async def drawn(node: Node, colors: int, seed: int) -> Coloring:
+    """The paper's way: each node draws a color and tells every neighbor, in 2m messages."""
+    own = node.rng.randint(1, colors)
+    node.broadcast(Color(own))
+    heard = {sender: message.color for sender, message in await node.next_round(Color)}
+    return Coloring(node, colors, own, lambda: heard)
+
+
+async def hashed(node: Node, colors: int, seed: int) -> Coloring:
+    """A color is a hash of the id and a shared seed, so a node can work out its neighbors'."""
+    known = functools.partial(_hash_all, seed, colors, node.n)
+    return Coloring(node, colors, known()[node.id], known)
+
+
+@functools.lru_cache(maxsize=4)
+def _hash_all(seed: int, colors: int, n: int) -> tuple[int, ...]:
+    # A pure function of what every node knows, so sharing its result tells no node anything.
+    return tuple(Random(seed).choices(range(1, colors + 1), k=n))

@@ -1,0 +1,150 @@
+"""Leader election by echo waves with extinction, which also builds a breadth-first tree.
+
+Each candidate starts a wave, and a node follows the best that it has heard. Only the best wave
+echoes back from every node, and its root then announces the tree's size and height.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from icosian.actors.fields import Count, NodeId
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+from icosian.protocols.tree import Tree
+
+SAMPLED_EDGES = 3
+
+
+class Picked(Message):
+    """Tells the other end of an edge that it is in the sample."""
+
+
+class Explore(Message):
+    sampled: bool
+    root: NodeId
+    depth: Count
+
+
+class Echo(Message):
+    sampled: bool
+    root: NodeId
+    size: Count
+    height: Count
+
+
+class Elected(Message):
+    size: Count
+    height: Count
+
+
+MESSAGES = (Picked, Explore, Echo, Elected)
+
+
+async def elect(node: Node, among: Iterable[int] | None = None) -> Tree:
+    """Elects the smallest id of each component, and returns a breadth-first tree rooted there.
+
+    `among` limits the election to the edges to those neighbors; both ends must list an edge.
+    All must enter in one round, and a component leaves in one round, O(diameter) later.
+    """
+    edges = node.neighbors if among is None else sorted(among)
+    return await _echo(node, edges, candidate=_is_smallest(node, edges))
+
+
+async def bfs_tree(node: Node, is_root: bool) -> Tree:
+    """Builds a breadth-first tree, with random parents, from the node where `is_root` holds.
+
+    All must enter in one round, and leave in one round. Each component needs a root.
+    """
+    return await _echo(node, node.neighbors, candidate=is_root)
+
+
+async def elect_on_sample(node: Node) -> Tree:
+    """Elects over 3 random edges a node, in O(n log n) messages where `elect` takes O(m) or more.
+
+    If those do not connect the graph, the election widens to all edges.
+    """
+    picks = node.rng.sample(node.neighbors, min(SAMPLED_EDGES, len(node.neighbors)))
+    node.broadcast(Picked(), to=picks)
+    edges = sorted({*picks, *(sender for sender, _ in await node.next_round(Picked))})
+    return await _echo(node, edges, candidate=_is_smallest(node, node.neighbors), sampled=True)
+
+
+def _is_smallest(node: Node, edges: Sequence[int]) -> bool:
+    """A node that knows of a smaller id cannot win, so it starts no wave."""
+    return not edges or node.id < edges[0]
+
+
+class _Wave:
+    """One node's part in the wave that it follows. Making one passes the wave on."""
+
+    def __init__(
+        self, node: Node, edges: Sequence[int], explore: Explore, senders: Sequence[int] = ()
+    ) -> None:
+        self.rank = (explore.sampled, explore.root)  # Any wave over all edges beats a sampled one.
+        self.depth = self.height = explore.depth
+        self.parent = node.rng.choice(senders) if senders else None
+        self.children: list[int] = []
+        self.size = 1
+        self.unheard = len(edges)
+        self.echoed = False
+        node.broadcast(explore, to=[edge for edge in edges if edge != self.parent])
+
+    def hear(self, inbox: Iterable[tuple[int, Explore | Echo]]) -> None:
+        sampled, root = self.rank
+        for sender, message in inbox:
+            if message.root == root and message.sampled == sampled:
+                self.unheard -= 1
+                if type(message) is Echo:
+                    self.children.append(sender)
+                    self.size += message.size
+                    self.height = max(self.height, message.height)
+
+
+async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool = False) -> Tree:
+    wave = _Wave(node, edges, Explore(sampled, node.id, 0)) if candidate else None
+    while True:
+        if wave and not wave.unheard and not wave.echoed:
+            if wave.parent is not None:
+                node.send(wave.parent, Echo(*wave.rank, wave.size, wave.height))
+                wave.echoed = True
+            elif wave.rank[0] and wave.size < node.n:
+                wave = _Wave(node, node.neighbors, Explore(False, node.id, 0))
+                continue
+            else:
+                elected = Elected(wave.size, wave.height)
+                break
+
+        inbox = await node.receive(Explore, Echo, Elected)
+        if isinstance(first := inbox[0][1], Elected):  # Nothing else is in flight by then.
+            elected = first
+            break
+        waves: Sequence[tuple[int, Explore | Echo]] = inbox  # type: ignore[assignment]
+        wave = _follow_best(
+            node, edges, node.neighbors if sampled else edges, candidate, wave, waves
+        )
+        wave.hear(waves)
+
+    assert wave is not None
+    children = tuple(sorted(wave.children))
+    node.broadcast(elected, to=children)
+    await node.sleep_until(node.round + elected.height - wave.depth)
+    return Tree(wave.parent, children, wave.rank[1], wave.depth, elected.height, elected.size)
+
+
+def _follow_best(
+    node: Node,
+    edges: Sequence[int],
+    all_edges: Sequence[int],
+    candidate: bool,
+    wave: _Wave | None,
+    inbox: Sequence[tuple[int, Explore | Echo]],
+) -> _Wave:
+    sampled, root = min({(message.sampled, message.root) for _, message in inbox})
+    if wave and wave.rank <= (sampled, root):
+        return wave
+    edges = edges if sampled else all_edges
+    if candidate and node.id < root:  # The election has just widened, and this node can win it.
+        return _Wave(node, edges, Explore(sampled, node.id, 0))
+    offers = [(sender, m) for sender, m in inbox if m.root == root and m.sampled == sampled]
+    best = offers[0][1]
+    assert isinstance(best, Explore)
+    return _Wave(node, edges, Explore(sampled, root, best.depth + 1), [s for s, _ in offers])

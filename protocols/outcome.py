@@ -1,0 +1,44 @@
+"""What the Hamiltonian-cycle algorithms take, and what each of their nodes returns."""
+
+import enum
+from dataclasses import dataclass
+
+
+class Failure(enum.Enum):
+    """Why an attempt failed. Where several apply, the first in this order is reported."""
+
+    DISCONNECTED = "the election reached only part of the graph"
+    BAD_CLASS = "a color class was empty, in pieces, or had a node of class degree under 2"
+    DEAD_END = "a head had no unused edge left"
+    STEP_BUDGET = "the step budget was spent before the path closed"
+    BAD_PORTS = "the edges between the ports were too few to join them"
+    NO_PARTNER = "a node had no neighbor in the cycle that it was to merge with"
+    NO_BRIDGE = "two cycles found no bridge between them"
+    STALLED = "the insertions stalled"
+    FINAL_CHECK = "the network's own check of the cycle failed"
+
+    @property
+    def code(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(slots=True)
+class Place:
+    """A node's place on a path or a cycle. Indices start at 1; 0 is off the path."""
+
+    index: int = 0
+    pred: int | None = None
+    succ: int | None = None
+
+    def turn_around(self) -> None:
+        self.pred, self.succ = self.succ, self.pred
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A node's two cycle edges, or the failure that all nodes have agreed on."""
+
+    result: Place | Failure
+    attempts: int = 1
+    colors: int = 1
+    left_out: int = 0

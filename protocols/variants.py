@@ -1,0 +1,47 @@
+"""The few choices in which the `paper` and `tuned` variants differ, and a run's settings."""
+
+import math
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+
+from icosian.actors.node import Node
+from icosian.protocols import coloring, steps
+
+
+@dataclass(frozen=True)
+class Variant:
+    color: Callable[[Node, int, int], Awaitable[coloring.Coloring]]
+    rule: type[steps.Rule]
+    questions: int | None
+    """How many questions a node asks, and passes on, in a bridge search. None is all."""
+    least_c: float
+    """The c, in p = c ln s / s, at which a class of s nodes nearly always finds its cycle."""
+
+
+VARIANTS = {
+    "tuned": Variant(coloring.hashed, steps.LookAhead, questions=1, least_c=2),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every node knows of the run."""
+
+    variant: Variant
+    colors: int | None = None
+    max_attempts: int | None = None
+    step_budget: float = 7
+
+    def first_colors(self, n: int, m: int) -> int:
+        """Unless set, as many colors as leave each class dense enough."""
+        fitting = int(2 * m / n / (self.variant.least_c * math.log(n)))
+        return min(self.colors or max(1, fitting), n)
+
+    def tries(self, usual: int) -> int:
+        """Retries within an attempt are recovery too, which `max_attempts=1` turns off."""
+        return 1 if self.max_attempts == 1 else usual
+
+
+def colors_for(n: int, delta: float) -> int:
+    """The paper's n^(1-δ), capped so that classes of under 3 nodes stay rare."""
+    return max(1, min(round(n ** (1 - delta)), int(n / (2 * math.log(max(n, 2))))))
