@@ -1,0 +1,71 @@
+"""The workloads as Icosian protocols."""
+
+from bench.workloads import Answer, Workload
+from icosian import Count, Message, Node, NodeId
+
+
+class Best(Message):
+    id: NodeId
+
+
+class Token(Message):
+    pass
+
+
+class Rumor(Message):
+    origin: NodeId
+    best: NodeId
+
+
+class Pulse(Message):
+    number: Count
+
+
+async def flood(node: Node, load: Workload) -> Answer:
+    best, read = node.id, 0
+    for _ in range(load.repeats):
+        node.broadcast(Best(best))
+        inbox = await node.next_round(Best)
+        read += len(inbox)
+        for _, message in inbox:
+            if message.id > best:
+                best = message.id
+    return read, best
+
+
+async def token(node: Node, load: Workload) -> Answer:
+    laps, first, following = load.repeats // load.n, node.id == 0, (node.id + 1) % node.n
+    if first:
+        node.send(following, Token())
+    for lap in range(1, laps + 1):
+        ((_, message),) = await node.receive(Token)
+        if not first or lap < laps:
+            node.send(following, message)
+    return laps, 0
+
+
+async def gossip(node: Node, load: Workload) -> Answer:
+    id, neighbors, choice = node.id, node.neighbors, node.rng.choice
+    best, read = id, 0
+    for _ in range(load.repeats):
+        node.send(choice(neighbors), Rumor(id, best))
+        for _, rumor in await node.next_round(Rumor):
+            read += 1
+            if rumor.best > best:
+                best = rumor.best
+    return read, best
+
+
+async def wave(node: Node, load: Workload) -> Answer:
+    children, is_root = load.children[node.id], node.id == 0
+    seen = 0
+    for number in range(load.repeats):
+        if is_root:
+            node.broadcast(Pulse(number), to=children)
+            await node.next_round(Pulse)
+            continue
+        ((_, pulse),) = await node.receive(Pulse)
+        seen += pulse.number
+        if children:
+            node.broadcast(pulse, to=children)
+    return 0 if is_root else load.repeats, seen

@@ -1,0 +1,74 @@
+"""Icosian: an emulator of the synchronous CONGEST model."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from icosian import graphs
+    from icosian.actors.errors import (
+        Deadlock,
+        IcosianError,
+        InputError,
+        ModelViolation,
+        ProtocolError,
+        QueueFull,
+        RoundLimit,
+    )
+    from icosian.actors.fields import Count, NodeId, Words
+    from icosian.actors.message import Message
+    from icosian.actors.node import Node
+    from icosian.api import find_cycle, find_cycle_async, run, run_async, verify
+    from icosian.graphs.graph import Graph
+    from icosian.results import CycleResult, RunResult
+
+__all__ = [
+    "Count",
+    "CycleResult",
+    "Deadlock",
+    "Graph",
+    "IcosianError",
+    "InputError",
+    "Message",
+    "ModelViolation",
+    "Node",
+    "NodeId",
+    "ProtocolError",
+    "QueueFull",
+    "RoundLimit",
+    "RunResult",
+    "Words",
+    "find_cycle",
+    "find_cycle_async",
+    "graphs",
+    "run",
+    "run_async",
+    "verify",
+]
+
+# Names load on first use, so that `icosian --help` does not wait for NumPy and pydantic.
+_HOMES = {
+    "actors.errors": "Deadlock IcosianError InputError ModelViolation ProtocolError QueueFull "
+    "RoundLimit",
+    "actors.fields": "Count NodeId Words",
+    "actors.message": "Message",
+    "actors.node": "Node",
+    "api": "find_cycle find_cycle_async run run_async verify",
+    "graphs.graph": "Graph",
+    "results": "CycleResult RunResult",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'icosian' has no attribute {name!r}")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(importlib.import_module(f"icosian.{home}"), name)
+                return globals()[name]
+        return importlib.import_module(f"icosian.{name}")
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -1,0 +1,61 @@
+"""The `icosian` command. For a quick start, a subcommand imports the library only as it runs."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from icosian import __version__
+from icosian.actors.errors import InputError
+from icosian.cli import run
+from icosian.cli.console import Exit, say
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(run.run)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """An emulator of the synchronous CONGEST model.
+
+    Try: icosian run dhc2 --n 1024
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"icosian {__version__}" if version else context.get_help())
+        raise typer.Exit(Exit.DONE if version else Exit.BAD_INPUT)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"notice: {message}")
+            status = app(arguments, prog_name="icosian", standalone_mode=False) or Exit.DONE
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = Exit.INTERRUPTED
+    except typer.TyperException as error:
+        say(f"error: {error.format_message()}")
+        status = Exit.BAD_INPUT
+    except (InputError, MemoryError) as error:
+        say(f"error: {str(error) or 'this does not fit in memory'}")
+        status = Exit.BAD_INPUT
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            say(f"error: {error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exiting flushes again.
+        status = Exit.BAD_INPUT
+    if status == Exit.INTERRUPTED:
+        say("interrupted")
+    sys.exit(int(status))

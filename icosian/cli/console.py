@@ -1,0 +1,85 @@
+"""The terminal: results on standard output, all else on standard error, and text kept as text."""
+
+import enum
+import json
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from icosian.text import printable
+
+
+class Exit(enum.IntEnum):
+    DONE = 0
+    NO_CYCLE = 1
+    BAD_INPUT = 2
+    FAULT = 3
+    INTERRUPTED = 130
+
+
+_ERASE = "\r\x1b[K"
+
+
+def say(text: str) -> None:
+    erase = _ERASE if sys.stderr.isatty() else ""
+    print(erase + printable(text, keep="\n"), file=sys.stderr)
+
+
+def show(text: object = "") -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def show_json(value: Any) -> None:
+    print(json.dumps(value))
+
+
+def cell(value: object) -> str:
+    return f"{value:,}" if type(value) is int else printable("-" if value is None else value)
+
+
+def show_facts(facts: Iterable[tuple[str, object]]) -> None:
+    facts = list(facts)
+    width = max(len(name) for name, _ in facts)
+    for name, value in facts:
+        show(f"{name:<{width}}  {cell(value)}")
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
+    """The first `left` columns are text, and the others numbers. No cell is ever cut short."""
+    from rich.cells import cell_len
+
+    table = [list(header), *([cell(value) for value in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    show()
+    for row in table:
+        pads = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
+        cells = [t + pads[i] if i < left else pads[i] + t for i, t in enumerate(row)]
+        show("  ".join(cells).rstrip())
+
+
+class StatusLine:
+    """One line that rewrites itself, at most ten times a second, and only on a terminal."""
+
+    def __init__(self) -> None:
+        self.enabled = sys.stderr.isatty()
+        self.started = self._shown = time.monotonic()
+
+    def is_due(self) -> bool:
+        return self.enabled and time.monotonic() - self._shown > 0.1
+
+    def update(self, text: str) -> None:
+        self._shown = time.monotonic()
+        self._write(printable(text)[: shutil.get_terminal_size().columns - 1])
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._write("")
+
+    def _write(self, text: str) -> None:
+        if self.enabled:
+            print(_ERASE + text, end="", file=sys.stderr, flush=True)

@@ -1,0 +1,96 @@
+"""`icosian run`: its flags, and the order of its work."""
+
+from contextlib import ExitStack
+from typing import Annotated, Any
+
+from typer import Argument
+
+from icosian.cli import flags
+from icosian.cli.console import Exit, say, show_json
+from icosian.cli.flags import given, option, switch
+
+_STATUS = {"found": Exit.DONE, "done": Exit.DONE, "error": Exit.FAULT}
+
+
+def run(
+    algorithm: Annotated[str, Argument(metavar="ALGORITHM", help="dra or dhc2.")],
+    graph: Annotated[str | None, option("FILE", "A graph file, or - for standard input.")] = None,
+    format: flags.Format = None,
+    weight: flags.Weight = None,
+    n: flags.N = None,
+    delta: flags.Delta = None,
+    c: flags.C = None,
+    p: flags.P = None,
+    model: flags.Model = None,
+    seed: flags.Seed = 0,
+    graph_seed: flags.GraphSeed = None,
+    variant: Annotated[str | None, option("NAME", "tuned (the default).")] = None,
+    colors: flags.Colors = None,
+    max_attempts: flags.MaxAttempts = None,
+    step_budget: flags.StepBudget = None,
+    bandwidth: Annotated[
+        str | None, option("BITS", "Bits a message: a number, auto (8 words) or unlimited.")
+    ] = None,
+    queue_size: flags.QueueSize = None,
+    max_rounds: flags.MaxRounds = None,
+    shuffle: Annotated[int | None, option("S", "Wake the nodes in a random order.")] = None,
+    json: flags.Json = False,
+    out: Annotated[
+        str | None, option("FILE", "Save the cycle: a label a line, or a TSPLIB .tour.")
+    ] = None,
+    log: Annotated[
+        str | None, option("FILE", "Write events as JSON lines; - shows them as text.")
+    ] = None,
+    log_messages: Annotated[bool, switch("--log-messages", "Log every message too.")] = False,
+    log_event: Annotated[list[str] | None, option("NAMES", "Log only these events.")] = None,
+    log_node: Annotated[list[str] | None, option("IDS", "Log only these nodes.")] = None,
+    log_color: Annotated[list[str] | None, option("COLORS", "Log only these colors.")] = None,
+    log_rounds: Annotated[str | None, option("A:B", "Log only these rounds.")] = None,
+) -> Exit:
+    """Run an algorithm on a graph, and print its counts.
+
+    \b
+      icosian run dhc2 --n 4096 --delta 0.5 --seed 1
+      icosian run dra --n 200 --delta 1 --log - --log-event rotation
+
+    Exit status: 0 done, 1 no cycle, 2 bad input, 3 the protocol failed, 130 interrupted.
+    """
+    return _run(dict(locals()))
+
+
+def _run(asked: dict[str, Any]) -> Exit:
+    from icosian.cli import summary, watch
+    from icosian.files import check_outputs
+    from icosian.graphs.formats.tours import write_cycle
+    from icosian.request import Attempt
+
+    request = _request(asked)
+    only = watch.log_filter(asked)
+    out, log = asked["out"], asked["log"]
+    check_outputs([out, None if log == "-" else log], [asked["graph"]])
+    attempt = Attempt(request)
+    with ExitStack() as stack:
+        record = attempt.perform(watch.observers(stack, log, asked["log_messages"], only))
+
+    if record["status"] == "error":
+        say(f"error: {record['reason']['message']}")
+    if asked["json"]:
+        show_json(record)
+    elif record["status"] != "error":
+        summary.show_record(record)
+    if out is not None and record["cycle"] is not None:
+        write_cycle(attempt.graph, record["cycle"], out)
+    elif out is not None:
+        say(f"notice: there is no cycle to save, so {out} was not written")
+    return _STATUS.get(record["status"], Exit.NO_CYCLE)
+
+
+def _request(asked: dict[str, Any]) -> Any:
+    from icosian.algorithms import CycleOptions
+    from icosian.request import Request
+    from icosian.runtime.options import RunOptions
+
+    numbers = {name: flags.number_or_word(asked[name]) for name in ("bandwidth", "weight")}
+    options = RunOptions.of(given(asked | numbers, *RunOptions.model_fields))
+    cycle = CycleOptions.of(given(asked, *CycleOptions.model_fields))
+    return Request(asked["algorithm"], flags.graph_spec(asked), options, cycle)

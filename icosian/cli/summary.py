@@ -1,0 +1,59 @@
+"""A run's record, for people."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from icosian.cli.console import show, show_facts, show_table
+from icosian.graphs.builder import counted
+
+_SHOWN_LABELS = 8
+
+
+def show_record(record: Mapping[str, Any]) -> None:
+    variant = f" ({record['variant']})" if record.get("variant") else ""
+    show(f"{record['algorithm']}{variant} on {_graph(record)}, seed {record['seed']}")
+    show()
+    facts: list[tuple[str, object]] = [("status", _status(record))]
+    if record.get("attempts") != 0 and record["rounds"] is not None:
+        facts += _facts(record)
+    show_facts(facts)
+    if record["phases"]:
+        columns = ("rounds", "messages", "bits")
+        rows = ([phase["name"], *(phase[c] for c in columns)] for phase in record["phases"])
+        show_table(("phase", *columns), rows)
+
+
+def _graph(record: Mapping[str, Any]) -> str:
+    graph = record["graph"]
+    size = f"{counted(record['n'], 'node')}, {counted(record['m'], 'edge')}"
+    density = "" if graph.get("p") is None else f", p = {graph['p']:.3g}"
+    return f"{graph.get('file') or graph.get('model') or 'a graph'} ({size}{density})"
+
+
+def _status(record: Mapping[str, Any]) -> str:
+    if record["status"] == "found":
+        return "found: a Hamiltonian cycle, verified"
+    if reason := record["reason"]:
+        doubt = ". This does not prove that there is no cycle" * (record["status"] == "not_found")
+        return f"{record['status']}: {reason['message'].splitlines()[0]}{doubt}"
+    return str(record["status"])
+
+
+def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
+    facts: list[tuple[str, object]] = []
+    if cycle := record.get("cycle"):
+        more = ", ..." * (len(cycle) > _SHOWN_LABELS)
+        facts.append(("cycle", ", ".join(map(str, cycle[:_SHOWN_LABELS])) + more))
+    rounds, messages, seconds = record["rounds"], record["messages"], max(record["seconds"], 1e-9)
+    width = f"widest message {record['widest_message']}"
+    facts += [
+        ("rounds", rounds),
+        ("messages", messages),
+        ("bits", f"{record['bits']:,} ({width}, bandwidth {record['bandwidth'] or 'unlimited'})"),
+    ]
+    facts += [
+        (name, record[name]) for name in ("undelivered", "colors", "attempts") if record.get(name)
+    ]
+    facts += record["counters"].items()
+    speed = f"{rounds / seconds:,.0f} rounds/s, {messages / seconds:,.0f} messages/s"
+    return [*facts, ("time", f"{seconds:.2f} s ({speed})")]

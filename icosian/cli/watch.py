@@ -1,0 +1,72 @@
+"""What the command attaches to a run: its log, and the progress line."""
+
+import json
+import sys
+import time
+from collections.abc import Mapping, MutableMapping
+from contextlib import ExitStack
+from typing import Any
+
+from icosian.actors.errors import InputError
+from icosian.cli import flags
+from icosian.cli.console import StatusLine
+from icosian.files import writing
+from icosian.runtime.logs import LogFilter, Logs
+from icosian.runtime.observer import Batch, Observer
+from icosian.text import jsonable, printable
+
+
+def log_filter(asked: Mapping[str, Any]) -> LogFilter:
+    for name in ("log_messages", "log_event", "log_node", "log_color", "log_rounds"):
+        if asked[name] and asked["log"] is None:
+            raise InputError(f"--{name.replace('_', '-')} needs --log FILE, or --log - to see it")
+    return LogFilter(
+        frozenset(flags.items(asked["log_event"])),
+        frozenset(flags.integers("--log-node", asked["log_node"])),
+        tuple(flags.integers("--log-color", asked["log_color"])),
+        flags.round_range("--log-rounds", asked["log_rounds"]),
+    )
+
+
+def observers(stack: ExitStack, log: str | None, messages: bool, only: LogFilter) -> list[Observer]:
+    found: list[Observer] = []
+    if log is not None:
+        found.append(Logs(_logger(stack, log), messages, only))
+    if log != "-" and (line := stack.enter_context(StatusLine())).enabled:
+        found.append(_Progress(line))
+    return found
+
+
+def _logger(stack: ExitStack, path: str) -> Any:
+    import structlog
+
+    file, render = sys.stderr, _as_text
+    if path != "-":
+        stack.enter_context(writing(path))
+        file, render = stack.enter_context(open(path, "w", encoding="utf-8")), _as_json  # noqa: SIM115
+    return structlog.BoundLogger(structlog.WriteLogger(file), [render], {})
+
+
+def _as_json(_: object, __: str, entry: MutableMapping[str, Any]) -> str:
+    return json.dumps(jsonable({"event": entry["event"], **entry}))
+
+
+def _as_text(_: object, __: str, entry: MutableMapping[str, Any]) -> str:
+    start = "round {round:<5} node {node:<5} {event:<9}".format_map(entry)
+    rest = (f"{k}={v}" for k, v in jsonable(entry).items() if k not in ("round", "node", "event"))
+    return printable(" ".join([start, *rest]))
+
+
+class _Progress(Observer):
+    def __init__(self, line: StatusLine) -> None:
+        self._line = line
+        self._messages = 0
+
+    def observe(self, batch: Batch) -> None:
+        self._messages += sum([len(send[1]) for send in batch.sends])
+        if batch.sends and self._line.is_due():
+            seconds = time.monotonic() - self._line.started
+            self._line.update(
+                f"round {batch.round:,}, {self._messages:,} messages, "
+                f"phase {batch.sends[0][4]}, {seconds:.0f} s"
+            )

@@ -1,0 +1,158 @@
+"""The one place that cleans edges and orders labels, for files and for networkx alike."""
+
+import itertools
+import math
+import numbers
+import re
+import warnings
+from array import array
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import InputError
+from icosian.graphs.graph import Graph, Weights, stored
+
+is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
+
+
+class Notice(UserWarning):
+    """Something that a user should know, such as what was dropped from a graph."""
+
+
+def notify(text: str) -> None:
+    warnings.warn(text, Notice, stacklevel=3)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Builder:
+    """Collects nodes and edges as they come. `weight` names the weights, if they are wanted."""
+
+    def __init__(self, weight: str | int | None = None) -> None:
+        self.weight = weight
+        self.places: dict[Any, int] = defaultdict(itertools.count().__next__)
+        """Looking a label up adds it."""
+        self.labels: Sequence[Hashable] | None = None
+        """Set by a format that numbers its nodes, and fills `ends` with places itself."""
+        self.ends = array("i")
+        self.weights: list[Any] = []
+        self.directed = False
+        self.remarks: list[str] = []
+
+    def node(self, label: Hashable) -> int:
+        return self.places[label]
+
+    def edge(self, a: Hashable, b: Hashable, weight: Any = None) -> None:
+        self.ends.extend((self.places[a], self.places[b]))
+        if self.weight is not None:
+            self.weigh(weight, a, b)
+
+    def weigh(self, weight: Any, a: object, b: object) -> None:
+        if isinstance(weight, str):
+            weight = _number(weight)
+        elif isinstance(weight, np.generic):
+            weight = weight.item()
+        if not isinstance(weight, numbers.Real) or weight != weight:
+            fault = "nothing" if weight in (None, "") else brief(weight)
+            raise InputError(
+                f"the edge {brief(a)} - {brief(b)} has {fault} as its {self.weight!r}, not a number"
+            )
+        self.weights.append(weight)
+
+    def build(self, name: str, labels_are_text: bool = False) -> Graph:
+        labels = list(self.places) if self.labels is None else self.labels
+        ends = np.asarray(self.ends, np.int64)
+        if not isinstance(labels, range):
+            if labels_are_text and all(map(is_plain_integer, labels)):  # type: ignore[arg-type]
+                labels = list(map(int, labels))  # type: ignore[arg-type]
+            order = _order(labels)
+            ends = np.argsort(order)[ends]
+            labels = tuple(labels[place] for place in order)
+        return self._clean(name, labels, ends[0::2], ends[1::2])
+
+    def _clean(self, name: str, labels: Sequence[Hashable], u: Any, v: Any) -> Graph:
+        n, proper = len(labels), u != v
+        keys = (np.minimum(u, v) * n + np.maximum(u, v))[proper]
+        values = None
+        if self.weight is None:
+            keys.sort()
+        else:
+            values = np.array(self.weights, object)[proper]
+            order = np.argsort(values, kind="stable")
+            order = order[np.argsort(keys[order], kind="stable")]
+            keys, values = keys[order], values[order]
+        first = np.diff(keys, prepend=-1) != 0
+
+        loops, repeats = len(u) - len(keys), len(keys) - int(first.sum())
+        kept = "" if values is None else " (keeping the least weight)"
+        dropped = [
+            *([counted(loops, "self-loop")] if loops else []),
+            *([counted(repeats, "repeated edge") + kept] if repeats else []),
+            *(["the edges' direction"] if self.directed else []),
+        ]
+        if remarks := [f"dropped {', '.join(dropped)}"] * bool(dropped) + self.remarks:
+            notify(f"{name}: {'; '.join(remarks)}")
+        low, high = np.divmod(keys[first], max(n, 1))
+        weights = None
+        if values is not None and self.weight is not None:
+            weights = Weights(self.weight, values[first])
+        return stored(labels, low.astype(np.int32), high.astype(np.int32), weights)
+
+
+def _number(text: str) -> object:
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"the weight {text!r} may hold a decimal or a thousands comma: use a dot")
+    for parse in (int, float):
+        try:
+            number = parse(text.replace(",", "."))
+        except ValueError:
+            continue
+        return text if "_" in text or (parse is float and math.isnan(number)) else number
+    return text
+
+
+def _order(labels: Sequence[Any]) -> list[int]:
+    """Sorted where the labels compare, and otherwise by `repr`: never by the input's order."""
+    places: Any = range(len(labels))
+    if set(map(type, labels)) not in ({int}, {str}):  # Sets compare, but only in part.
+        places = sorted(places, key=lambda place: repr(labels[place]))
+    try:
+        return sorted(places, key=labels.__getitem__)
+    except TypeError:
+        return list(places)
+
+
+def as_graph(graph: Any, weight: str | int | None = None) -> Graph:
+    """Takes a `Graph` or a networkx graph."""
+    if isinstance(graph, Graph):
+        if weight is not None and (graph._weights is None or graph._weights.name != weight):
+            raise InputError(
+                f"the graph has no weights named {weight!r}: read them with "
+                f"graphs.read(path, weight={weight!r}), or pass a networkx graph"
+            )
+        return graph
+
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(
+            f"a graph is an icosian.Graph or a networkx graph, not {brief(graph)}: "
+            "use graphs.read(path) for a file, or networkx.Graph(edges) for a list"
+        )
+    if graph.is_directed():
+        raise InputError("the graph is directed: pass graph.to_undirected()")
+    builder = Builder(weight)
+    for label in graph:
+        builder.node(label)
+    edges: Any = graph.edges(data=True)
+    if weight is not None and edges and not any(weight in data for *_, data in edges):
+        raise InputError(f"no edge of the graph has the attribute {weight!r}")
+    for a, b, data in edges:
+        builder.edge(a, b, data.get(weight, 1))  # As in networkx, a missing weight is 1.
+    return builder.build("the networkx graph")

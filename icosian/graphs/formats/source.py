@@ -1,0 +1,125 @@
+"""A user's file as text, however it was packed or encoded."""
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import InputError
+from icosian.graphs import limits
+
+_CHUNK = 1 << 20
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_PACKED = {
+    b"PK\x03\x04": "a zip file or a spreadsheet: unpack it, or save it as CSV",
+    b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
+    b"BZh91AY": "packed with bzip2: unpack it, or use gzip",
+}
+
+
+@dataclass
+class Source:
+    name: str
+    suffix: str
+    text: str
+    line: int | None = None
+    """Where the reader is, for its errors."""
+
+    def lines(self) -> Iterator[str]:
+        """Every line, while `line` follows along. Never all in memory at once."""
+        text, start, number = self.text, 0, 0
+        while start < len(text):
+            end = text.find("\n", start + _CHUNK) + 1 or len(text)
+            for line in text[start:end].removesuffix("\n").split("\n"):
+                self.line = number = number + 1
+                yield line
+            start = end
+        self.line = None
+
+    def words(self, comments: str = "") -> Iterator[list[str]]:
+        """The words of each line that has any and is no comment."""
+        return (
+            words
+            for line in self.lines()
+            if (words := line.split()) and words[0][0] not in comments
+        )
+
+    def move_to(self, offset: int) -> None:
+        self.line = self.text.count("\n", 0, offset) + 1
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[Source]:
+    """Reads a file, or standard input for "-", and adds its name and line to any `InputError`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is a string or a Path, not {brief(path)}")
+    name = os.fspath(path)
+    suffix = Path(name.lower().removesuffix(".gz")).suffix
+    source = Source("standard input" if path == "-" else name, suffix, "")
+    try:
+        source.text = _decode(_bytes(path)).replace("\r\r\n", "\n")
+        source.text = source.text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        yield source
+    except InputError as error:
+        raise InputError(error.args[0], source.name, error.line or source.line) from None
+
+
+def _bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            if path != "-":
+                _check_length(os.fstat(file.fileno()).st_size)
+            data = b"".join(_chunks(file))
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):  # Measures, keeping nothing.
+            pass
+        return gzip.decompress(data)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+
+
+def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    total = 0
+    while chunk := file.read(_CHUNK):
+        _check_length(total := total + len(chunk))
+        yield chunk
+
+
+def _check_length(size: int) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(f"unpacked, it is over the limit of {limits.MAX_FILE_BYTES:,} bytes")
+
+
+def _decode(data: bytes) -> str:
+    for magic, kind in _PACKED.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {kind}")
+    encodings = [encoding for bom, encoding in _BOMS if data.startswith(bom)][:1]
+    if not encodings and 0 in (head := data[:400]):  # UTF-16 without its mark.
+        big = head[0::2].count(0) > head[1::2].count(0)
+        encodings = ["utf-16-be" if big else "utf-16-le"] * (head.count(0) > len(head) // 5)
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\n\ufeff", "\n")  # Joined files keep their marks.
+    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")

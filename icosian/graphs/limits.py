@@ -1,0 +1,44 @@
+"""Refuses what is too large before anything is allocated for it."""
+
+import contextlib
+import math
+import os
+from pathlib import Path
+
+from icosian.actors.errors import InputError
+
+MAX_NODES = 50_000_000
+MAX_EDGES = 2_000_000_000
+MAX_FILE_BYTES = 1 << 30
+MAX_NESTING = 50
+
+# The least that a run needs, so that only a hopeless one is refused.
+_BYTES_PER_NODE = 1500
+_BYTES_PER_EDGE = 24
+
+
+def check_size(n: int, m: float = 0) -> None:
+    if n > MAX_NODES:
+        raise InputError(f"{n:,} nodes are over the limit of {MAX_NODES:,}")
+    if m > MAX_EDGES:
+        raise InputError(
+            f"{int(m):,} edges are over the limit of {MAX_EDGES:,}, and would not fit in memory"
+        )
+
+
+def check_memory(n: float, m: float) -> None:
+    needed, there = n * _BYTES_PER_NODE + m * _BYTES_PER_EDGE, _memory()
+    if needed > there:
+        raise InputError(
+            f"a run on {int(n):,} nodes and {int(m):,} edges needs over {needed / 1e9:,.0f} GB of "
+            f"memory, and this machine has {there / 1e9:,.0f} GB"
+        )
+
+
+def _memory() -> float:
+    known = [math.inf]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with contextlib.suppress(ValueError, OSError):  # A container's own limit.
+        known.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(known)

@@ -1,0 +1,68 @@
+"""A graph as the command line describes it: a file, or a model with a size and a density."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from icosian.actors.errors import InputError
+from icosian.graphs import models
+from icosian.graphs.builder import notify
+from icosian.graphs.formats import read
+from icosian.graphs.graph import Graph
+from icosian.graphs.limits import check_size
+from icosian.runtime.options import Checked, Natural, Positive
+
+DELTA, C = 0.5, 3
+
+_RANDOM: dict[str, Callable[[int, float, int], Graph]] = {
+    "gnp": models.gnp,
+}
+
+
+class GraphSpec(Checked):
+    """What is None was not given."""
+
+    file: str | None = None
+    format: str | None = None
+    weight: str | Positive | None = None
+    model: str | None = None
+    n: Positive | None = None
+    p: Annotated[float | None, Field(ge=0, allow_inf_nan=False, description="from 0 to 1")] = None
+    delta: Annotated[float | None, Field(gt=0, le=1, description="above 0, up to 1")] = None
+    c: Annotated[float | None, Field(gt=0, allow_inf_nan=False, description="above 0")] = None
+    seed: Natural = 0
+
+    def load(self) -> tuple[Graph, dict[str, Any]]:
+        """The graph, and what a result should say of it."""
+        if self.file is not None:
+            self._refuse("--graph", "model", "n", "p", "delta", "c")
+            graph = read(self.file, self.format, self.weight)
+            return graph, {"file": self.file, "format": graph._format}
+        if self.n is None:
+            raise InputError("name a graph: --graph FILE, or --n N for a random one")
+        self._refuse("--n", "format", "weight")
+        check_size(self.n)
+        model = self.model or "gnp"
+        if model not in _RANDOM:
+            raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM)}")
+        density = self._density(self.n)
+        graph = _RANDOM[model](self.n, density["p"], self.seed)
+        return graph, {"model": model, **density, "seed": self.seed}
+
+    def _density(self, n: int) -> dict[str, Any]:
+        delta, c, p = None, None, self.p
+        if p is None:
+            delta, c = self.delta or DELTA, self.c or C
+            p = c * math.log(n) / n**delta
+        else:
+            self._refuse("--p", "delta", "c")
+        if p > 1:
+            notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph is complete")
+        return {"delta": delta, "c": c, "p": min(p, 1.0)}
+
+    def _refuse(self, chosen: str, *others: str) -> None:
+        for name in others:
+            if getattr(self, name) is not None:
+                raise InputError(f"--{name} does not go with {chosen}")

@@ -1,0 +1,143 @@
+"""One run from end to end: a user's graph and options in, a result under their labels out."""
+
+import functools
+import time
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from random import Random
+from typing import Any, TypeVar
+
+import numpy as np
+
+from icosian import __version__, algorithms, cycles
+from icosian.actors.blame import brief
+from icosian.actors.errors import IcosianError, InputError
+from icosian.actors.node import Node
+from icosian.graphs.adjacency import neighbor_lists
+from icosian.graphs.builder import as_graph, counted
+from icosian.graphs.graph import Ints
+from icosian.graphs.limits import check_memory
+from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.results import CycleResult, Reason, RunResult
+from icosian.runtime.coordinator import Coordinator
+from icosian.runtime.loop import run_blocking
+from icosian.runtime.observer import Observer
+from icosian.runtime.options import RunOptions
+from icosian.runtime.process import tuned_for
+from icosian.runtime.topology import Topology
+
+T = TypeVar("T")
+
+
+class Job:
+    def __init__(
+        self,
+        graph: Any,
+        options: RunOptions,
+        inputs: Mapping[Any, Any] | None = None,
+        observers: Sequence[Observer] = (),
+    ) -> None:
+        self.graph = as_graph(graph, options.weight)
+        self.options = options
+        self.observers = list(observers)
+        check_memory(self.graph.n, self.graph._expected_m)
+        self.topology = self._topology(inputs)
+        self._coordinator: Coordinator | None = None
+
+    def wait(self, method: Callable[..., Coroutine[Any, Any, T]], *args: Any) -> T:
+        """Runs `run` or `find_cycle` on a loop of its own."""
+        try:
+            return run_blocking(lambda: method(*args), self._halt)
+        except IcosianError as error:
+            # Its text has the protocol's line; the loop's frames would only bury that.
+            raise error.with_traceback(None) from error.__cause__
+
+    def _halt(self) -> None:
+        if self._coordinator is not None:
+            self._coordinator.halt()
+
+    async def run(self, protocol: Callable[[Node], Coroutine[Any, Any, T]]) -> RunResult[T]:
+        outputs, counts = await self._emulate(protocol)
+        return RunResult(outputs=dict(zip(self.topology.labels, outputs, strict=True)), **counts)
+
+    async def find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
+        protocol, topology = algorithms.named(algorithm).protocol, self.topology
+        counters = {"steps": 0, "rotations": 0}
+        if proof := cycles.obstacle(topology.labels, topology.m, topology.neighbors):
+            return CycleResult(
+                status="impossible", reason=proof, counters=counters, **self._known()
+            )
+
+        outcomes, counts = await self._emulate(
+            functools.partial(protocol, settings=options.settings())  # type: ignore[call-arg]
+        )
+        first = outcomes[0]
+        counts["counters"] = counters | counts["counters"]
+        counts |= {"colors": first.colors, "attempts": first.attempts}
+        if isinstance(first.result, Place):
+            ring = cycles.assemble([outcome.result for outcome in outcomes])
+            cycle = [topology.labels[id] for id in ring]
+            if fault := cycles.first_fault(self.graph, cycle):
+                raise AssertionError(f"{algorithm} gave a false cycle: {fault}")
+            return CycleResult(status="found", cycle=cycle, **counts)
+        if first.result is Failure.DISCONNECTED:
+            proof = Reason("disconnected", f"the graph is disconnected: {first.result.value}")
+            return CycleResult(status="impossible", reason=proof, **counts)
+        return CycleResult(status="not_found", reason=_why_not(first, first.result), **counts)
+
+    async def _emulate(self, protocol: Any) -> tuple[list[Any], dict[str, Any]]:
+        start = time.perf_counter()
+        self._coordinator = run = Coordinator(protocol, self.topology, self.options, self.observers)
+        with tuned_for(run, self.topology.n):
+            await run.run()
+        phases = run.ledger.phases()
+        return [run.outputs[id] for id in range(self.topology.n)], self._known() | {
+            "rounds": run.ledger.last_round - 1,
+            "messages": sum(phase.messages for phase in phases),
+            "bits": sum(phase.bits for phase in phases),
+            "widest_message": run.net.widest,
+            "undelivered": run.ledger.undelivered,
+            "phases": phases,
+            "counters": dict(sorted(run.net.counters.items())),
+            "seconds": time.perf_counter() - start,
+        }
+
+    def _known(self) -> dict[str, Any]:
+        bandwidth = self.options.bits(self.topology.n)
+        return {"labels": self.topology.labels, "bandwidth": bandwidth, "version": __version__}
+
+    def _topology(self, inputs: Mapping[Any, Any] | None) -> Topology:
+        labels = self.graph.labels
+        if (ids := self._ids()) is not None:
+            labels = tuple(labels[place] for place in np.argsort(ids))
+        rows, weights = neighbor_lists(self.graph, ids)
+        by_id = {}
+        if inputs is not None:
+            _check_keys("inputs", inputs, labels)
+            by_id = {id: inputs[label] for id, label in enumerate(labels) if label in inputs}
+        return Topology(len(labels), self.graph.m, labels, rows, weights, by_id)
+
+    def _ids(self) -> Ints | None:
+        """The id of each of the graph's labels, or None where that is its position."""
+        labels, asked = self.graph.labels, self.options.ids
+        if isinstance(asked, Mapping):
+            _check_keys("ids", asked, labels)
+            if sorted(asked.values()) != list(range(len(labels))):
+                raise InputError(f"ids must give every label its own id in 0..{len(labels) - 1}")
+            return np.array([asked[label] for label in labels], np.int64)
+        if asked == "sorted":
+            return None
+        shuffled = Random(f"{self.options.seed}/ids").sample(range(len(labels)), len(labels))
+        return np.array(shuffled, np.int64)
+
+
+def _check_keys(option: str, mapping: object, labels: Sequence[Any]) -> None:
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"{option} must be a mapping from labels, not {brief(mapping)}")
+    known = set(labels)
+    for key in mapping:
+        if key not in known:
+            raise InputError(f"{option} has the key {brief(key)}, which is no label of the graph")
+
+
+def _why_not(outcome: Outcome, failure: Failure) -> Reason:
+    return Reason(failure.code, f"{failure.value}, after {counted(outcome.attempts, 'attempt')}")

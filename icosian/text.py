@@ -1,0 +1,53 @@
+"""Keeps users' text as text, in a terminal, in JSON and in a spreadsheet."""
+
+import dataclasses
+import enum
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from icosian.actors.message import Message
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_MOST_DEPTH = 50
+
+
+def printable(value: object, keep: str = "") -> str:
+    """Escapes what a terminal would obey instead of show."""
+    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in str(value))
+
+
+def as_cell(value: object) -> object:
+    """Marks text that a spreadsheet would run as a formula. `from_cell` undoes it."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def from_cell(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def jsonable(value: Any, depth: int = 0) -> Any:
+    """The nearest thing that strict JSON can hold; failing that, the `repr`."""
+    if isinstance(value, enum.Enum):
+        return value.name
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else str(value)
+    if depth == _MOST_DEPTH:
+        return "..."
+    if isinstance(value, Message):
+        value = dict(zip(value._fields, value._values(value), strict=True))
+    elif dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    elif type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        return jsonable(value.tolist(), depth + 1)
+    if isinstance(value, Mapping):
+        name = str if len(set(map(str, value))) == len(value) else repr  # Keeps 1 and "1" apart.
+        return {name(key): jsonable(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=lambda x: (0, x) if isinstance(x, int | float) else (1, repr(x)))
+    if isinstance(value, list | tuple | range):
+        return [jsonable(item, depth + 1) for item in value]
+    return value.hex() if isinstance(value, bytes) else repr(value)

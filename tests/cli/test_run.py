@@ -1,0 +1,116 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from icosian import verify
+from tests.helpers import SHARED, dense, edge_set, needs_shared, rebuild
+
+COMMAND = [sys.executable, "-m", "icosian"]
+
+
+def test_the_summary(cli):
+    done = cli("run dhc2 --n 200 --seed 1")
+    assert done.status == 0
+    assert all(word in done.out for word in ("verified", "bits", "merge", "rounds/s", "messages/s"))
+
+
+def test_json_log_and_out_tell_of_one_run(cli):
+    record = cli("run dhc2 --n 300 --c 2.5 --seed 1 --json --out c.txt --log e.jsonl").json
+    assert (record["format"], record["status"], record["options"]["colors"]) == (1, "found", 17)
+    assert verify(dense(300, c=2.5), record["cycle"]) is None
+    assert list(map(int, Path("c.txt").read_text().split())) == record["cycle"]
+    events = map(json.loads, Path("e.jsonl").read_text().splitlines())
+    assert rebuild(events) == edge_set(record["cycle"])
+
+
+def test_rotations_show_on_standard_error(cli):
+    done = cli("run dra --n 200 --delta 1 --log - --log-event rotation --json")
+    assert len(done.err.splitlines()) == done.json["counters"]["rotations"] > 0
+
+
+def test_the_log_filters(cli):
+    def logged(filters):
+        cli(f"run dhc2 --n 100 --c 2 --log e.jsonl {filters}")
+        return [json.loads(line) for line in Path("e.jsonl").read_text().splitlines()]
+
+    every = logged("")
+    middle = every[len(every) // 2]["round"]
+    for filters, keep in {
+        "--log-event start,close --log-event bridge": lambda e: e["event"][0] in "scb",
+        "--log-node 3,4": lambda e: e["node"] in (3, 4),
+        "--log-color 2": lambda e: e.get("color") == 2,
+        f"--log-rounds {middle}:{middle + 1}": lambda e: middle <= e["round"] <= middle + 1,
+    }.items():
+        assert logged(filters) == list(filter(keep, every)) != []
+
+
+@needs_shared
+def test_a_dimacs_file(cli):
+    record = cli("run dhc2 --json --graph", SHARED / "public/DSJC1000.1.col").json
+    assert (record["status"], record["m"], min(record["cycle"])) == ("found", 49629, 1)
+
+
+def test_statuses_other_than_zero(cli):
+    Path("pendant.txt").write_text("a b\nb c\nc a\nc \x1b[31md\n")
+    impossible = cli("run dra --graph pendant.txt --out c.txt")
+    assert impossible.status == 1 and "degree 1" in impossible.out and "\x1b" not in impossible.out
+    assert not Path("c.txt").exists()
+    failed = cli("run dra --n 50 --delta 1 --max-rounds 5 --json")
+    assert (failed.status, failed.json["status"]) == (3, "error")
+    assert (failed.json["reason"]["code"], failed.json["reason"]["round"]) == ("round_limit", 7)
+
+
+def test_a_p_over_one_is_cut_with_a_notice(cli):
+    done = cli("run dhc2 --n 20 --json")
+    assert done.json["graph"]["p"] == 1 and done.err.startswith("notice: p = ")
+
+
+@pytest.mark.parametrize(
+    ("line", "word"),
+    [
+        ("run", "ALGORITHM"),
+        ("run dhc3 --n 9", "dhc2"),
+        ("run dra", "--graph"),
+        ("run dra --n x", "--n"),
+        ("run dra --n 0", "n must"),
+        ("run dra --n 10000000", "memory"),
+        ("run dra --n 9 --delta 0", "delta"),
+        ("run dra --n 9 --c nan", "c must"),
+        ("run dra --n 9 --p 0.5 --delta 1", "--delta"),
+        ("run dra --n 9 --graph g", "--n"),
+        ("run dra --n 9 --colors 0", "colors"),
+        ("run dra --n 9 --bandwidth wide", "bandwidth"),
+        ("run dra --n 9 --frobnicate", "--frobnicate"),
+        ("run dra --n 9 --log-event start", "--log"),
+        ("run dra --n 9 --log - --log-rounds 9:1", "A:B"),
+        ("run dra --n 9 --out no/such/folder", "no/such/folder"),
+        ("run dra --n 9 --out x --log x", "another output"),
+        ("run dra --graph g --out g", "an input"),
+        ("run dra --graph missing.txt", "missing.txt"),
+        ("run dra --graph .", "directory"),
+        ("run dra --n 99 --delta 1 --log /dev/full", "No space"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, line, word):
+    cli(line).refuses(word)
+
+
+def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly():
+    screen, terminal = pty.openpty()
+    arguments = [*COMMAND, "run", "dra", "--n", "20000", "--delta", "1"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"messages" not in shown:
+            shown += os.read(screen, 999)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(timeout=60), process.stdout.read()) == (130, b"")
+    shown += os.read(screen, 99999)
+    os.close(screen)
+    assert shown.endswith(b"\x1b[Kinterrupted\r\n") and shown.count(b"\n") == 1

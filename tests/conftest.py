@@ -1,0 +1,40 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from icosian.cli import main
+
+pytest.register_assert_rewrite("tests.helpers")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Output:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    def refuses(self, *words):
+        assert (self.status, self.out) == (2, "")
+        assert self.err.startswith("error: ") and self.err.count("\n") == 1, self.err
+        assert all(word in self.err for word in words), self.err
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *more):
+        with pytest.raises(SystemExit) as exit:
+            main([*line.split(), *map(str, more)])
+        return Output(exit.value.code, *capsys.readouterr())
+
+    return call

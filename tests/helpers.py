@@ -1,0 +1,87 @@
+"""What many tests share. `find` checks the invariants of every cycle run that goes through it."""
+
+import math
+import os
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+import structlog
+
+import icosian
+from icosian import Count, Message, graphs
+from icosian.algorithms import ALGORITHMS
+from icosian.protocols.variants import VARIANTS
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared" / "graphs"
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir() and not os.environ.get("CI"), reason="the public graph files are absent"
+)
+EVERY_ALGORITHM = [(name, variant) for name in ALGORITHMS for variant in VARIANTS]
+
+
+class Ping(Message):
+    value: Count = 0
+
+
+class Pong(Message):
+    pass
+
+
+def dense(n, delta=0.5, c=3, seed=1):
+    return graphs.gnp(n, min(1, c * math.log(n) / n**delta), seed=seed)
+
+
+def capture():
+    """A structlog logger, and the list that its events land in."""
+    sink = structlog.testing.LogCapture()
+    return structlog.wrap_logger(None, processors=[sink]), sink.entries
+
+
+def edge_set(cycle):
+    return {frozenset(pair) for pair in zip(cycle, [*cycle[1:], cycle[0]], strict=True)}
+
+
+def find(graph, algorithm="dhc2", **options):
+    result = icosian.find_cycle(graph, algorithm, **options)
+    assert result.undelivered == 0, "the algorithm left mail behind"
+    for count in ("rounds", "messages", "bits"):
+        assert sum(getattr(phase, count) for phase in result.phases) == getattr(result, count)
+    if result.status == "found":
+        other = graph.to_networkx() if isinstance(graph, icosian.Graph) else graph
+        assert len(result.cycle) == len(set(result.cycle)) == len(other) >= 3
+        assert all(other.has_edge(*edge) for edge in edge_set(result.cycle))
+    else:
+        assert result.cycle is None and result.reason.code and result.reason.message
+    return result
+
+
+def rebuild(events):
+    """The cycle's edges from the log alone, checking each event against the paths so far."""
+    paths, edges = defaultdict(list), set()
+    for e in events:
+        path = paths[e.get("color")]
+        match e["event"]:
+            case "restart":
+                paths.clear()
+                edges.clear()
+            case "start":
+                path[:] = [e["node"]]
+            case "extend":
+                assert e["head"] == path[-1] and e["node"] not in path
+                path.append(e["node"])
+                assert e["index"] == len(path)
+            case "rotation":
+                j = path.index(e["node"]) + 1 if e["j"] else 0
+                assert (e["head"], e["h"], e["j"]) == (path[-1], len(path), j)
+                path[j:] = reversed(path[j:])
+                assert e["new_head"] == path[-1]
+            case "close":
+                assert (e["node"], e["size"]) == (path[-1], len(path))
+                edges |= edge_set(path)
+            case "bridge":
+                removed = set(map(frozenset, e["removed"]))
+                assert removed <= edges
+                edges = edges - removed | set(map(frozenset, e["added"]))
+    return edges

@@ -1,0 +1,154 @@
+import itertools
+
+import networkx as nx
+import pytest
+
+from icosian import cycles, run
+from icosian.protocols.control import Control
+from icosian.protocols.outcome import Failure, Place
+from icosian.protocols.variants import colors_for
+from tests.helpers import EVERY_ALGORITHM, capture, dense, edge_set, find, rebuild
+
+
+def is_hamiltonian(graph):
+    return len(graph) >= 3 and any(
+        all(graph.has_edge(*edge) for edge in edge_set([0, *rest]))
+        for rest in itertools.permutations(range(1, len(graph)))
+    )
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+def test_the_atlas_against_brute_force(algorithm, variant):
+    for graph in nx.graph_atlas_g()[:209]:
+        status = find(graph, algorithm, variant=variant).status
+        if not is_hamiltonian(graph):
+            simple = len(graph) < 3 or not nx.is_biconnected(graph)
+            assert status == ("impossible" if simple else "not_found")
+        elif variant == "tuned" and algorithm != "insertion":
+            assert status == "found"
+        else:
+            assert status != "impossible"
+
+
+@pytest.mark.parametrize(
+    ("graph", "code"),
+    [
+        (nx.path_graph(2), "too_small"),
+        (nx.lollipop_graph(4, 1), "low_degree"),
+        (nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3)), "disconnected"),
+        (nx.windmill_graph(2, 4), "cut_vertex"),
+    ],
+)
+def test_impossible_comes_with_its_proof(graph, code):
+    result = find(graph)
+    assert (result.status, result.reason.code, result.rounds) == ("impossible", code, 0)
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+def test_the_network_itself_notices_a_disconnection(algorithm, variant, monkeypatch):
+    monkeypatch.setattr(cycles, "MOST_EDGES_SEARCHED", 0)
+    graph = nx.disjoint_union(nx.complete_graph(9), nx.complete_graph(4))
+    result = find(graph, algorithm, variant=variant)
+    assert (result.status, result.reason.code) == ("impossible", "disconnected") and result.rounds
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+@pytest.mark.parametrize("colors", [1, 2, 3, 5, 8, 13, 10**9])
+def test_any_number_of_colors_under_any_ids(algorithm, variant, colors):
+    options = {"variant": variant, "colors": colors, "seed": colors, "ids": "random"}
+    assert find(dense(70, c=1.7), algorithm, **options).status == "found"
+
+
+@pytest.mark.parametrize("delta", [0.05, 0.2, 0.4, 0.6, 0.8, 1])
+def test_dhc2_at_any_delta(delta):
+    assert find(dense(300, delta), colors=colors_for(300, delta)).status == "found"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "n", "delta", "rounds", "messages"),
+    [("dhc2", 1024, 0.5, 430, 400_000), ("dra", 1024, 1, 2400, 300_000)],
+)
+def test_counts(algorithm, n, delta, rounds, messages):
+    result = find(dense(n, delta), algorithm, colors=colors_for(n, delta), seed=1)
+    assert result.status == "found" and result.rounds <= rounds and result.messages <= messages
+
+
+def test_a_failure_halves_the_colors_and_ends_with_three_attempts():
+    log, events = capture()
+    result = find(nx.petersen_graph(), colors=5, log=log)
+    restarts = [(e["attempt"], e["colors"]) for e in events if e["event"] == "restart"]
+    assert restarts == [(2, 3), (3, 2), (4, 1), (5, 1), (6, 1)]
+    assert (result.status, result.reason.code, result.attempts) == ("not_found", "step_budget", 6)
+
+
+@pytest.mark.parametrize("attempts", [1, 5])
+def test_max_attempts_and_the_least_budget(attempts):
+    result = find(nx.petersen_graph(), "dra", max_attempts=attempts, step_budget=0.1)
+    assert (result.attempts, result.counters["steps"]) == (attempts, 100 * attempts)
+
+
+@pytest.fixture
+def force_colors(monkeypatch):
+    def force(classes):
+        def table(seed, colors, n):
+            return classes if colors > 1 else [1] * n
+
+        monkeypatch.setattr("icosian.protocols.coloring._hash_all", table)
+
+    return force
+
+
+def recoveries(graph, algorithm="dhc2", **options):
+    log, events = capture()
+    result = find(graph, algorithm, log=log, **options)
+    if result.status == "found":
+        assert rebuild(events) == edge_set(result.cycle)
+    return result.status, [(e["event"], e["reason"]) for e in events if "reason" in e]
+
+
+def test_a_split_class_is_not_hidden_by_an_empty_one(force_colors):
+    force_colors([1] * 6 + [2] * 3 + [4] * 3)
+    graph = nx.complete_graph(12)
+    graph.remove_edges_from(itertools.product(range(3), range(3, 6)))
+    assert recoveries(graph, colors=4)[1][0] == ("restart", "bad_class")
+
+
+def test_a_class_without_a_cycle_is_mended(force_colors):
+    force_colors([1] * 10 + [2] * 5)
+    graph = nx.full_join(nx.petersen_graph(), nx.complete_graph(range(10, 15)))
+    assert recoveries(graph, colors=2) == ("found", [("restart", "step_budget")])
+
+
+def test_a_node_that_cannot_see_its_partner_class_is_mended(force_colors):
+    force_colors([1] * 4 + [2] * 4)
+    graph = nx.complete_graph(8)
+    graph.remove_edges_from((v, 7) for v in range(4))
+    assert recoveries(graph, colors=2) == ("found", [("restart", "no_partner")])
+
+
+def test_a_missed_bridge_is_searched_again_and_then_given_up(force_colors):
+    force_colors([1] * 5 + [2] * 5)
+    graph = nx.petersen_graph()  # Two pentagons with no bridge, until this edge:
+    graph.add_edge(0, 6)
+    retry = ("retry", "no_bridge")
+    seen = [recoveries(graph, colors=2, seed=seed) for seed in range(40)]
+    assert ("found", [retry]) in seen
+    assert ("found", [retry, retry, ("restart", "no_bridge")]) in seen
+    without_recovery = (find(graph, colors=2, seed=s, max_attempts=1) for s in range(40))
+    assert sum(r.status == "found" for r in without_recovery) == seen.count(("found", []))
+
+
+@pytest.mark.parametrize(
+    ("rings", "fits"), [([range(6)], True), ([range(3), range(3, 6)], False), ([range(5)], False)]
+)
+def test_the_final_check_accepts_only_one_whole_cycle(rings, fits):
+    places = {5: Place()}
+    for ring in rings:
+        for at, id in enumerate(ring):
+            places[id] = Place(id + 1, ring[at - 1], ring[(at + 1) % len(ring)])
+
+    async def protocol(node):
+        return await (await Control.set_up(node)).final_check(places[node.id])
+
+    outputs = run(protocol, nx.complete_graph(6)).outputs
+    assert outputs == (places if fits else dict.fromkeys(range(6), Failure.FINAL_CHECK))

@@ -1,0 +1,76 @@
+import networkx as nx
+import pytest
+
+from icosian import run
+from icosian.protocols.barrier import barrier
+from icosian.protocols.election import bfs_tree, elect, elect_on_sample
+from icosian.protocols.tree import broadcast, convergecast
+from tests.helpers import Ping, Pong, dense
+
+GRAPHS = {
+    "one": nx.empty_graph(1),
+    "path": nx.path_graph(9),
+    "star": nx.star_graph(7),
+    "cliques": nx.ring_of_cliques(12, 14),
+    "random": dense(80).to_networkx(),
+}
+
+
+def add(a, b):
+    return Ping(a.value + b.value)
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.parametrize("build", [elect, elect_on_sample, lambda n: bfs_tree(n, n.id == 0)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tree_spans_the_graph_and_all_leave_together(name, build, seed):
+    async def protocol(node):
+        await build(node)
+        return await build(node), node.round
+
+    graph = GRAPHS[name]
+    result = run(protocol, graph, seed=seed, ids="random", queue_size=1)
+    trees, rounds = zip(*(result.outputs[label] for label in result.labels), strict=True)
+    assert len(set(rounds)) == 1 and result.undelivered == 0
+    height = max(tree.depth for tree in trees)
+    assert {(t.root, t.size, t.height) for t in trees} == {(0, len(graph), height)}
+    distance = nx.single_source_shortest_path_length(graph, result.labels[0])
+    for id, tree in enumerate(trees):
+        assert tree.children == tuple(v for v, t in enumerate(trees) if t.parent == id)
+        assert tree.depth == (trees[tree.parent].depth + 1 if id else 0)
+        assert build is elect_on_sample or tree.depth == distance[result.labels[id]]
+
+
+def test_the_sampled_election_is_cheap_and_widens_only_if_it_must():
+    graph = dense(500)
+    assert run(elect_on_sample, graph).messages < graph.m / 5
+    cliques = GRAPHS["cliques"]
+    assert run(elect_on_sample, cliques).messages > 2 * cliques.number_of_edges()
+
+
+def test_each_component_elects_its_own_leader():
+    result = run(elect_on_sample, nx.disjoint_union(nx.complete_graph(9), nx.cycle_graph(5)))
+    assert {(tree.root, tree.size) for tree in result.outputs.values()} == {(0, 9), (9, 5)}
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+def test_each_cast_can_be_called_twice_in_a_row(name):
+    async def protocol(node):
+        tree = await elect(node)
+        seen = []
+        for value in (1, 0):
+            seen.append(await broadcast(node, tree, Ping(value) if node.id == 0 else Ping))
+        for value in (1, 0):
+            total = await convergecast(node, tree, Ping(value), add)
+            assert node.id or total == Ping(value * node.n)
+        rounds = [node.round]
+        await node.sleep_until(node.round + node.rng.randrange(9))
+        node.broadcast(Pong())
+        seen += [await barrier(node, tree, Ping(value), add) for value in (1, 0)]
+        await barrier(node, tree)
+        await node.next_round(Pong)
+        return tuple(seen), *rounds, node.round
+
+    result = run(protocol, GRAPHS[name])
+    ((seen, *_),) = set(result.outputs.values())
+    assert seen == (Ping(1), Ping(0), Ping(len(GRAPHS[name])), Ping(0)) and not result.undelivered

@@ -1,0 +1,138 @@
+"""Tasks, loops, the collector and repeatability."""
+
+import asyncio
+import gc
+import os
+import subprocess
+import sys
+import warnings
+
+import networkx as nx
+import pytest
+
+import icosian
+from icosian import ProtocolError, graphs, run, run_async
+from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense
+
+RING = nx.cycle_graph(6)
+
+
+async def bfs(node):
+    depth = 0
+    if node.id != 0:
+        depth = 1 + min(ping.value for _, ping in await node.receive(Ping))
+    node.broadcast(Ping(depth))
+    return depth
+
+
+async def forever(node):
+    while True:
+        await node.next_round()
+
+
+def test_bfs_takes_as_many_rounds_as_it_is_deep():
+    graph = graphs.gnp(300, 0.03, seed=1)
+    result = run(bfs, graph)
+    assert result.outputs == nx.single_source_shortest_path_length(graph.to_networkx(), 0)
+    assert (result.rounds, result.messages) == (max(result.outputs.values()), 2 * graph.m)
+
+
+def test_each_node_is_a_task_on_uvloop():
+    async def protocol(node):
+        return asyncio.current_task(), type(asyncio.get_running_loop()).__module__
+
+    tasks, loops = zip(*run(protocol, RING).outputs.values(), strict=True)
+    assert len(set(tasks)) == 6 and set(loops) == {"uvloop"}
+
+
+def test_idle_rounds_are_counted_but_not_run():
+    async def protocol(node):
+        with node.phase("nap"):
+            await node.sleep_until(10**15)
+        await node.next_round()
+
+    phases = run(protocol, RING).phases
+    assert [(phase.name, phase.rounds) for phase in phases] == [("nap", 10**15 - 1), ("main", 1)]
+
+
+def test_an_empty_graph_runs():
+    assert run(bfs, nx.Graph()).outputs == {}
+
+
+def test_the_barrier_waits_for_a_node_that_awaits_something_else():
+    def protocol(delay):
+        async def inner(node):
+            seen = []
+            for _ in range(3):
+                await asyncio.sleep(delay * (node.n - node.id))
+                node.broadcast(Ping(node.id))
+                seen += await node.next_round()
+            return seen
+
+        return inner
+
+    assert run(protocol(0.001), RING) == run(protocol(0), RING)
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+async def test_neither_the_loop_nor_the_wake_order_changes_a_run(algorithm, variant):
+    assert type(asyncio.get_running_loop()).__module__.startswith("asyncio")
+    graph, options = dense(60, c=1.6), {"variant": variant, "seed": 3, "log_messages": True}
+    (log, usual), (other_log, shuffled) = capture(), capture()
+    on_stock_loop = await icosian.find_cycle_async(graph, algorithm, log=log, **options)
+    on_uvloop = icosian.find_cycle(graph, algorithm, log=other_log, shuffle=1, **options)
+    assert on_stock_loop == on_uvloop and usual == shuffled
+
+
+def test_shuffle_really_changes_the_wake_order():
+    order = []
+
+    async def protocol(node):
+        await node.next_round()
+        order.append(node.id)
+
+    run(protocol, RING, shuffle=1)
+    assert order != sorted(order) == list(range(6))
+
+
+def test_the_hash_seed_does_not_change_a_run():
+    code = (
+        "import icosian, networkx as nx, dataclasses as d\n"
+        "g = nx.relabel_nodes(nx.gnp_random_graph(60, 0.6, seed=1), str)\n"
+        "print(d.replace(r := icosian.find_cycle(g), seconds=0), r.cycle, r.phases)"
+    )
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": s}
+        )
+        for s in "12"
+    )
+    assert first == second and b"'found'" in first
+
+
+async def test_a_cancelled_run_ends_every_task_and_restores_the_process():
+    before = asyncio.all_tasks(), gc.get_threshold(), warnings.showwarning
+    runs = [asyncio.create_task(run_async(forever, RING)) for _ in range(2)]
+    await asyncio.sleep(0.01)
+    for task in runs:
+        assert gc.get_threshold()[0] >= 20_000
+        task.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await task
+    assert (asyncio.all_tasks(), gc.get_threshold(), warnings.showwarning) == before
+
+
+async def test_a_failed_run_ends_every_task():
+    ended = []
+
+    async def protocol(node):
+        try:
+            await node.sleep_until(2 + node.id)
+            raise ValueError
+        finally:
+            ended.append(node.id)
+
+    before = asyncio.all_tasks()
+    with pytest.raises(ProtocolError):
+        await run_async(protocol, RING)
+    assert sorted(ended) == list(range(6)) and asyncio.all_tasks() == before

@@ -1,0 +1,58 @@
+import networkx as nx
+import pytest
+import structlog
+
+from icosian import run
+from icosian.runtime.logs import LogFilter, Logs
+from icosian.runtime.observer import Batch
+from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense, edge_set, find, rebuild
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_log_alone_rebuilds_the_cycle_and_changes_nothing(algorithm, variant, seed):
+    graph, (log, events) = dense(90, c=1.7, seed=seed), capture()
+    options = {"variant": variant, "colors": 7, "seed": seed}
+    result = find(graph, algorithm, log=log, **options)
+    assert rebuild(events) == edge_set(result.cycle)
+    assert result == find(graph, algorithm, **options)
+    order = [(event["round"], event["node"]) for event in events]
+    assert order == sorted(order)
+
+
+def test_the_log_has_every_step_and_reversals_too():
+    log, events = capture()
+    result = find(nx.random_regular_graph(4, 60, seed=1), "dra", log=log)
+    rotations = [event for event in events if event["event"] == "rotation"]
+    assert rebuild(events) == edge_set(result.cycle) and any(r["j"] == 0 for r in rotations)
+    assert result.counters == {"rotations": len(rotations), "steps": len(rotations) + 59}
+
+
+def test_send_events_add_up_to_the_counts():
+    log, events = capture()
+    result = find(dense(40), log=log, log_messages=True)
+    sends = [event for event in events if event["event"] == "send"]
+    assert (len(sends), sum(send["bits"] for send in sends)) == (result.messages, result.bits)
+    assert len({(send["round"], send["node"], send["to"]) for send in sends}) == len(sends)
+    assert not structlog.is_configured()
+
+
+def test_an_event_keeps_its_fields_as_they_were():
+    async def protocol(node):
+        items = [1]
+        node.log("saw", items=items, round=9)
+        items.append(2)
+
+    log, events = capture()
+    run(protocol, nx.empty_graph(1), log=log)
+    expected = {"event": "saw", "round": 1, "node": 0, "phase": "main", "items": [1], "round_": 9}
+    assert events == [expected | {"log_level": "info"}]
+
+
+def test_filters_act_before_the_logger_sees_anything():
+    log, events = capture()
+    logs = Logs(log, True, LogFilter(frozenset({"a"}), frozenset({1}), (2,), range(5, 6)))
+    batch = [(v, "p", name, {"color": c}) for v in (0, 1) for name in "ab" for c in (1, 2)]
+    for round in (4, 5, 6):
+        logs.observe(Batch(round, [], batch, [(1, (0,), Ping(), 9, "p")]))
+    assert [(e["round"], e["node"], e["event"], e["color"]) for e in events] == [(5, 1, "a", 2)]
