@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from icosian.actors.message import Message
 from icosian.actors.node import Node
-from icosian.protocols.barrier import barrier
+from icosian.protocols.barrier import arrive
 from icosian.protocols.coloring import Coloring, hashed
 from icosian.protocols.control import Control
 from icosian.protocols.dra import Group, dra
@@ -17,13 +17,10 @@ from icosian.protocols.variants import Settings
 LAST_ATTEMPTS = 3
 
 
-class Fit(Message):
-    """Whether a group of nodes is worth a DRA."""
+class Sees(Message):
+    """Whether some node of a subtree has a neighbor of the next color."""
 
-    degrees: bool
-    """All have two neighbors in it."""
-    sees_next: bool = True
-    """Some node has a neighbor of the next color."""
+    next_color: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,27 +81,29 @@ async def _phase_1(
         coloring = await color(node, colors, control.seed)
         neighbors = coloring.neighbors_of(coloring.own)
         tree = await elect(node, neighbors)
-        # Counting the leaders is not enough: an empty class and a split one would cancel out.
-        following = coloring.own % colors + 1
-        sees_next = any(True for _ in coloring.neighbors_among(range(following, following + 1)))
-        fit = await is_fit(node, tree, Fit(len(neighbors) >= 2, sees_next))
+        if not await _classes_are_sound(control, coloring, neighbors, tree):
+            return Failure.BAD_CLASS
 
     with node.phase("dra"):
         group = Group(coloring.own, neighbors, tree, tree.size)
-        result: Place | Failure = Failure.BAD_CLASS
-        if fit:
-            result = await dra(node, group, settings.variant.rule, settings.step_budget)
-        verdict = await control.barrier(result, count=int(tree.parent is None))
-    if verdict.count != colors:
-        return Failure.BAD_CLASS
+        result = await dra(node, group, settings.variant.rule, settings.step_budget)
+        verdict = await control.barrier(result)
     if verdict.failure:
         return verdict.failure
     assert isinstance(result, Place)
     return ClassCycle(coloring, tree, result)
 
 
-async def is_fit(node: Node, tree: Tree, own: Fit) -> bool:
-    def combine(a: Fit, b: Fit) -> Fit:
-        return Fit(a.degrees and b.degrees, a.sees_next or b.sees_next)
-
-    return await barrier(node, tree, own, combine) == Fit(True, True)
+async def _classes_are_sound(
+    control: Control, coloring: Coloring, neighbors: list[int], tree: Tree
+) -> bool:
+    """Whether each color has exactly one leader, and each node two neighbors of its color."""
+    # Counting the leaders is not enough: an empty class and a split one would cancel out. So each
+    # class also vouches for the next, and an empty one leaves some class with nothing to see.
+    following = coloring.own % coloring.colors + 1
+    sees = Sees(any(True for _ in coloring.neighbors_among(range(following, following + 1))))
+    sees = await arrive(control.node, tree, sees, lambda a, b: a if a.next_color else b)
+    leads = tree.parent is None
+    sound = len(neighbors) >= 2 and (sees.next_color or not leads)
+    verdict = await control.barrier(None if sound else Failure.BAD_CLASS, count=int(leads))
+    return verdict.failure is None and verdict.count == coloring.colors

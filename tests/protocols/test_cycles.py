@@ -91,7 +91,7 @@ def test_max_attempts_and_the_least_budget(attempts):
 def force_colors(monkeypatch):
     def force(classes):
         def table(seed, colors, n):
-            return classes if colors > 1 else [1] * n
+            return [min(color, colors) for color in classes]
 
         monkeypatch.setattr("icosian.protocols.coloring._hash_all", table)
 
