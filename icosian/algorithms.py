@@ -8,8 +8,9 @@ from pydantic import Field
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.meter import meter, most_bits
 from icosian.actors.node import Node
-from icosian.protocols import dhc2, partition
+from icosian.protocols import control, dhc1, dhc2, dra, partition, steps, upcast
 from icosian.protocols.outcome import Outcome
 from icosian.protocols.variants import VARIANTS, Settings, colors_for
 from icosian.runtime.options import Checked, Positive
@@ -18,13 +19,27 @@ from icosian.runtime.options import Checked, Positive
 @dataclass(frozen=True)
 class Algorithm:
     protocol: Callable[[Node, Settings], Coroutine[Any, Any, Outcome]]
+    messages: tuple[Any, ...]
+    """Each type that it sends; or, of a type that holds as much as fits, the narrowest."""
     paper_colors: Callable[[int, float], int | None] = lambda n, delta: None
     """The paper's number of colors, from n and δ."""
 
+    def least_bandwidth(self, n: int) -> int:
+        widths = (
+            most_bits(sent, n) if isinstance(sent, type) else meter(type(sent), n)(sent)
+            for sent in (*control.MESSAGES, *self.messages)
+        )
+        return int(max(widths))
+
+
+_PHASE_1 = (*partition.MESSAGES, *dra.MESSAGES, *steps.MESSAGES)
 
 ALGORITHMS = {
-    "dra": Algorithm(partition.whole_graph_dra),
-    "dhc2": Algorithm(dhc2.dhc2, colors_for),
+    "dra": Algorithm(partition.whole_graph_dra, _PHASE_1),
+    "dhc1": Algorithm(dhc1.dhc1, (*_PHASE_1, *dhc1.MESSAGES), lambda n, _: colors_for(n, 0.5)),
+    "dhc2": Algorithm(dhc2.dhc2, (*_PHASE_1, *dhc2.MESSAGES), colors_for),
+    "upcast": Algorithm(upcast.upcast, upcast.MESSAGES),
+    "collect": Algorithm(upcast.collect, upcast.MESSAGES),
 }
 
 
@@ -35,7 +50,7 @@ def named(name: object) -> Algorithm:
 
 
 class CycleOptions(Checked):
-    variant: Literal["tuned"] = "tuned"
+    variant: Literal["tuned", "paper"] = "tuned"
     colors: Positive | None = None
     max_attempts: Positive | None = None
     step_budget: Annotated[float, Field(gt=0, le=1e12, description="above 0, up to 1e12")] = 7

@@ -17,7 +17,8 @@ from icosian.graphs.builder import as_graph, counted
 from icosian.graphs.graph import Ints
 from icosian.graphs.limits import check_memory
 from icosian.protocols.outcome import Failure, Outcome, Place
-from icosian.results import CycleResult, Reason, RunResult
+from icosian.results import Audit, CycleResult, Reason, RunResult
+from icosian.runtime.audit import Auditor
 from icosian.runtime.coordinator import Coordinator
 from icosian.runtime.loop import run_blocking
 from icosian.runtime.observer import Observer
@@ -60,17 +61,24 @@ class Job:
         return RunResult(outputs=dict(zip(self.topology.labels, outputs, strict=True)), **counts)
 
     async def find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
-        protocol, topology = algorithms.named(algorithm).protocol, self.topology
+        chosen, topology = algorithms.named(algorithm), self.topology
         counters = {"steps": 0, "rotations": 0}
         if proof := cycles.obstacle(topology.labels, topology.m, topology.neighbors):
             return CycleResult(
                 status="impossible", reason=proof, counters=counters, **self._known()
             )
 
+        bandwidth, least = self.options.bits(topology.n), chosen.least_bandwidth(topology.n)
+        if bandwidth is not None and bandwidth < least:
+            raise InputError(
+                f"{algorithm} needs a bandwidth of {least} bits at n = {topology.n}, "
+                f"and {bandwidth} is too little"
+            )
+
         outcomes, counts = await self._emulate(
-            functools.partial(protocol, settings=options.settings())  # type: ignore[call-arg]
+            functools.partial(chosen.protocol, settings=options.settings())  # type: ignore[call-arg]
         )
-        first = outcomes[0]
+        first = max(outcomes, key=lambda outcome: outcome.attempts)  # Upcast's root knows best.
         counts["counters"] = counters | counts["counters"]
         counts |= {"colors": first.colors, "attempts": first.attempts}
         if isinstance(first.result, Place):
@@ -87,6 +95,9 @@ class Job:
     async def _emulate(self, protocol: Any) -> tuple[list[Any], dict[str, Any]]:
         start = time.perf_counter()
         self._coordinator = run = Coordinator(protocol, self.topology, self.options, self.observers)
+        auditor = Auditor(self.topology.n, run.outputs) if self.options.audit else None
+        if auditor:
+            run.observers.append(auditor)
         with tuned_for(run, self.topology.n):
             await run.run()
         phases = run.ledger.phases()
@@ -98,8 +109,13 @@ class Job:
             "undelivered": run.ledger.undelivered,
             "phases": phases,
             "counters": dict(sorted(run.net.counters.items())),
+            "audit": auditor and self._audit(auditor),
             "seconds": time.perf_counter() - start,
         }
+
+    def _audit(self, auditor: Auditor) -> Audit:
+        columns = (auditor.peak, auditor.received)
+        return Audit(*(dict(zip(self.topology.labels, c, strict=True)) for c in columns))
 
     def _known(self) -> dict[str, Any]:
         bandwidth = self.options.bits(self.topology.n)

@@ -84,6 +84,7 @@ def _counts(result: Counts) -> Record:
     return {name: getattr(result, name) for name in _COUNTS} | {
         "counters": result.counters,
         "phases": jsonable(result.phases),
+        "audit": result.audit and result.audit.summary(),
         "seconds": result.seconds,
     }
 

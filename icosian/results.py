@@ -1,5 +1,6 @@
 """What a run returns."""
 
+import statistics
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
@@ -14,6 +15,23 @@ class Reason:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What `audit=True` measured, by label."""
+
+    memory_words: dict[Any, int]
+    """Each node's peak, with its mail and without its list of neighbors."""
+    messages_received: dict[Any, int]
+
+    def summary(self) -> dict[str, dict[str, float]]:
+        """The `max` and the `median` of each measure, over the nodes."""
+        return {
+            name: {"max": max(values), "median": statistics.median(values)}
+            for name, by_label in vars(self).items()
+            for values in [list(by_label.values()) or [0]]
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +50,7 @@ class Counts:
     phases: list[Phase] = field(default_factory=list, repr=False)
     counters: dict[str, int] = field(default_factory=dict)
     seconds: float = field(default=0.0, compare=False)
-    audit: None = field(default=None, repr=False)
+    audit: Audit | None = field(default=None, repr=False)
     version: str
     """Icosian's, since a seed's run may change between versions."""
 

@@ -3,6 +3,9 @@
 import enum
 from dataclasses import dataclass
 
+LAST_ATTEMPTS = 3
+"""How often to try once recovery has nothing left to change."""
+
 
 class Failure(enum.Enum):
     """Why an attempt failed. Where several apply, the first in this order is reported."""

@@ -6,21 +6,22 @@ from dataclasses import dataclass, replace
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.barrier import arrive
-from icosian.protocols.coloring import Coloring, hashed
+from icosian.protocols.coloring import Color, Coloring, hashed
 from icosian.protocols.control import Control
 from icosian.protocols.dra import Group, dra
 from icosian.protocols.election import elect
-from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.protocols.outcome import LAST_ATTEMPTS, Failure, Outcome, Place
 from icosian.protocols.tree import Tree
 from icosian.protocols.variants import Settings
-
-LAST_ATTEMPTS = 3
 
 
 class Sees(Message):
     """Whether some node of a subtree has a neighbor of the next color."""
 
     next_color: bool
+
+
+MESSAGES = (Color, Sees)
 
 
 @dataclass(frozen=True, slots=True)

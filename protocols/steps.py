@@ -87,6 +87,9 @@ class Promising(Message):
     """Neighbor to head: rotate here."""
 
 
+MESSAGES = (Joined, Ask, Probe, Able, Promising)
+
+
 class LookAhead(Rule):
     """Extend where possible, and otherwise rotate to a head that can. Edges may be used again."""
 

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from icosian.actors.node import Node
-from icosian.protocols import coloring, steps
+from icosian.protocols import coloring, solvers, steps
 
 
 @dataclass(frozen=True)
@@ -14,12 +14,30 @@ class Variant:
     rule: type[steps.Rule]
     questions: int | None
     """How many questions a node asks, and passes on, in a bridge search. None is all."""
+    samples: Callable[[int], int]
+    """How many edges a node sends up at first in Upcast, given n."""
+    solve: solvers.Solver
     least_c: float
     """The c, in p = c ln s / s, at which a class of s nodes nearly always finds its cycle."""
 
 
 VARIANTS = {
-    "tuned": Variant(coloring.hashed, steps.LookAhead, questions=1, least_c=2),
+    "paper": Variant(
+        color=coloring.drawn,
+        rule=steps.RandomUnusedEdge,
+        questions=None,
+        samples=lambda n: math.ceil(3 * math.log(n)),
+        solve=solvers.angluin_valiant,
+        least_c=6,
+    ),
+    "tuned": Variant(
+        color=coloring.hashed,
+        rule=steps.LookAhead,
+        questions=1,
+        samples=lambda n: 3,
+        solve=solvers.look_ahead,
+        least_c=2,
+    ),
 }
 
 

@@ -41,7 +41,7 @@ class Coordinator:
         self._protocol = protocol
         self._topology = topology
         self._options = options
-        self._observers = observers
+        self.observers = list(observers)
         self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
         self._nodes: dict[int, Node] = {}
         self._ran: list[int] = []
@@ -62,7 +62,7 @@ class Coordinator:
             bandwidth=self._options.bits(topology.n),
             inputs=topology.inputs,
             weights=topology.weights,
-            listening=any(observer.wants_events for observer in self._observers),
+            listening=any(observer.wants_events for observer in self.observers),
             on_barrier=self._on_barrier,
             on_cancel=lambda: self._stop(self.net.fault),
         )
@@ -108,7 +108,7 @@ class Coordinator:
             node._task = task = asyncio.Task(coroutine, loop=net.loop, name="node")
             task.add_done_callback(on_done, context=context)
             self.live[task] = node
-        for observer in self._observers:
+        for observer in self.observers:
             observer.start(self._nodes)
         net.running = len(self.live) + 1
         net.loop.call_soon(self._arrive)
@@ -171,7 +171,7 @@ class Coordinator:
         if upcoming is None and self.live and net.fault is None and self._wake_the_quiet():
             return
         self.ledger.count_sends(net.round, sends)
-        if self._observers:
+        if self.observers:
             self._report()
         if net.fault is not None:
             self._stop(net.fault)
@@ -223,13 +223,13 @@ class Coordinator:
         events, net.events = net.events, []
         events.sort(key=_BY_NODE)
         batch = Batch(net.round, self._ran, events, net.outbox)
-        for observer in self._observers:
+        for observer in self.observers:
             observer.observe(batch)
 
     def _finish(self) -> None:
         if self.live:
             waiting = sorted(self.live.values(), key=lambda node: node._id)
             raise diagnose.deadlock(waiting, self.ledger.last_round, self._options.stop_when_quiet)
-        for observer in self._observers:
+        for observer in self.observers:
             observer.finish()
         self._stop(None)

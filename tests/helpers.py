@@ -3,6 +3,7 @@
 import math
 import os
 from collections import defaultdict
+from itertools import accumulate
 from pathlib import Path
 
 import pytest
@@ -60,6 +61,13 @@ def find(graph, algorithm="dhc2", **options):
 def rebuild(events):
     """The cycle's edges from the log alone, checking each event against the paths so far."""
     paths, edges = defaultdict(list), set()
+
+    def indices(path, color):
+        if color:
+            return range(1, len(path) + 1)
+        size = {v: len(ring) for c, ring in paths.items() if c for v in ring}
+        return list(accumulate(size[v] - 1 if at % 2 else 1 for at, v in enumerate(path)))
+
     for e in events:
         path = paths[e.get("color")]
         match e["event"]:
@@ -71,15 +79,18 @@ def rebuild(events):
             case "extend":
                 assert e["head"] == path[-1] and e["node"] not in path
                 path.append(e["node"])
-                assert e["index"] == len(path)
+                assert e["index"] == indices(path, e["color"])[-1]
             case "rotation":
                 j = path.index(e["node"]) + 1 if e["j"] else 0
-                assert (e["head"], e["h"], e["j"]) == (path[-1], len(path), j)
+                index = [0, *indices(path, e["color"])]
+                assert (e["head"], e["h"], e["j"]) == (path[-1], index[-1], index[j])
                 path[j:] = reversed(path[j:])
                 assert e["new_head"] == path[-1]
             case "close":
-                assert (e["node"], e["size"]) == (path[-1], len(path))
-                edges |= edge_set(path)
+                assert (e["node"], e["size"]) == (path[-1], indices(path, e["color"])[-1])
+                edges ^= edge_set(path)  # On the ports' path, a class's own edge drops out.
+            case "place":
+                edges.add(frozenset((e["node"], e["succ"])))
             case "bridge":
                 removed = set(map(frozenset, e["removed"]))
                 assert removed <= edges

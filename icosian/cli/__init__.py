@@ -10,7 +10,7 @@ import typer
 
 from icosian import __version__
 from icosian.actors.errors import InputError
-from icosian.cli import run
+from icosian.cli import run, verify
 from icosian.cli.console import Exit, say
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(run.run)
+app.command()(verify.verify)
 
 
 @app.callback(invoke_without_command=True)

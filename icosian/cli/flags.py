@@ -23,7 +23,7 @@ Weight = Annotated[
     str | None, option("COLUMN", "The file's column (by name or number) or attribute of weights.")
 ]
 
-Model = Annotated[str | None, option("NAME", "gnp (the default).")]
+Model = Annotated[str | None, option("NAME", "gnp (the default), gnm, regular or chung-lu.")]
 N = Annotated[int | None, option("N", "The number of nodes of a generated graph.", "--n")]
 P = Annotated[float | None, option("P", "Its edge probability, in place of --delta.", "--p")]
 Delta = Annotated[float | None, option("D", "Sets p = c ln n / n^delta. Default 0.5.")]
@@ -38,6 +38,7 @@ StepBudget = Annotated[
 Colors = Annotated[int | None, option("K", "The number of color classes. Default: by the density.")]
 QueueSize = Annotated[int | None, option("K", "Unread messages that an edge holds. Default 8.")]
 MaxRounds = Annotated[int | None, option("R", "Fail if the run takes more rounds.")]
+Audit = Annotated[bool, switch("--audit", "Measure each node's memory, and catch shared state.")]
 
 
 def given(flags: Mapping[str, Any], *names: str) -> dict[str, Any]:

@@ -13,7 +13,9 @@ _STATUS = {"found": Exit.DONE, "done": Exit.DONE, "error": Exit.FAULT}
 
 
 def run(
-    algorithm: Annotated[str, Argument(metavar="ALGORITHM", help="dra or dhc2.")],
+    algorithm: Annotated[
+        str, Argument(metavar="ALGORITHM", help="dra, dhc1, dhc2, upcast or collect.")
+    ],
     graph: Annotated[str | None, option("FILE", "A graph file, or - for standard input.")] = None,
     format: flags.Format = None,
     weight: flags.Weight = None,
@@ -24,7 +26,9 @@ def run(
     model: flags.Model = None,
     seed: flags.Seed = 0,
     graph_seed: flags.GraphSeed = None,
-    variant: Annotated[str | None, option("NAME", "tuned (the default).")] = None,
+    variant: Annotated[
+        str | None, option("NAME", "tuned (the default), or paper for its own rules.")
+    ] = None,
     colors: flags.Colors = None,
     max_attempts: flags.MaxAttempts = None,
     step_budget: flags.StepBudget = None,
@@ -33,6 +37,7 @@ def run(
     ] = None,
     queue_size: flags.QueueSize = None,
     max_rounds: flags.MaxRounds = None,
+    audit: flags.Audit = False,
     shuffle: Annotated[int | None, option("S", "Wake the nodes in a random order.")] = None,
     json: flags.Json = False,
     out: Annotated[

@@ -55,5 +55,7 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
         (name, record[name]) for name in ("undelivered", "colors", "attempts") if record.get(name)
     ]
     facts += record["counters"].items()
+    for name, spread in (record["audit"] or {}).items():
+        facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))
     speed = f"{rounds / seconds:,.0f} rounds/s, {messages / seconds:,.0f} messages/s"
     return [*facts, ("time", f"{seconds:.2f} s ({speed})")]

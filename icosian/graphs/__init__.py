@@ -2,6 +2,6 @@
 
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
-from icosian.graphs.models import gnp
+from icosian.graphs.models import chung_lu, gnm, gnp, regular
 
-__all__ = ["Graph", "gnp", "read"]
+__all__ = ["Graph", "chung_lu", "gnm", "gnp", "read", "regular"]

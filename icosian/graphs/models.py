@@ -2,16 +2,18 @@
 
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.typing import NDArray
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.arguments import whole
-from icosian.graphs.graph import Block, Graph, Ints
-from icosian.graphs.limits import check_size
+from icosian.graphs.graph import Block, Graph, Ints, stored
+from icosian.graphs.limits import check_memory, check_size
 
 _BLOCK = 1 << 18
 
@@ -27,6 +29,88 @@ def gnp(n: int, p: float, seed: int = 0) -> Graph:
         raise InputError(f"p must be a number from 0 to 1, not {brief(p)}")
     check_size(n, expected := p * math.comb(n, 2))
     return Graph(range(n), partial(_gnp_blocks, n, float(p), whole("seed", seed)), expected)
+
+
+def gnm(n: int, m: int, seed: int = 0) -> Graph:
+    """G(n, M): uniform among the graphs with exactly `m` edges.
+
+    >>> gnm(10, 17, seed=1)
+    <Graph of 10 nodes and 17 edges>
+    """
+    check_size(n := whole("n", n))
+    check_size(n, m := whole("m", m, most=math.comb(n, 2)))
+    check_memory(0, m)
+    rng = np.random.default_rng(whole("seed", seed))
+    # Thinning a slightly denser G(n, p) is uniform too, and never lists all the pairs.
+    ranks: Ints = np.empty(0, np.int64)
+    while len(ranks) < m:
+        p = min(1, (m + 4 * math.sqrt(m)) / math.comb(n, 2))
+        ranks = np.concatenate(list(_successes(math.comb(n, 2), p, rng)))
+    ranks = np.delete(ranks, rng.choice(len(ranks), len(ranks) - m, replace=False))
+    u, v = _unrank(ranks)
+    return stored(range(n), u.astype(np.int32), v.astype(np.int32))
+
+
+def regular(n: int, degree: int, seed: int = 0) -> Graph:
+    """A random graph in which every node has this degree. `n * degree` must be even.
+
+    It pairs stubs as Steger and Wormald do, which is close to uniform, though not exactly.
+
+    >>> regular(10, 3, seed=1)
+    <Graph of 10 nodes and 15 edges>
+    """
+    import networkx as nx
+
+    check_size(n := whole("n", n, least=1))
+    degree = whole("degree", degree, most=n - 1)
+    if n * degree % 2:
+        raise InputError(f"no graph has {n} nodes of degree {degree}: one of them must be even")
+    check_memory(n, 5 * n * degree)  # networkx takes ten times our bytes for an edge.
+    # The pairing seldom ends well in a dense graph, so draw the complement.
+    graph = nx.random_regular_graph(min(degree, n - 1 - degree), n, seed=whole("seed", seed))
+    if degree > n - 1 - degree:
+        graph = nx.complement(graph)
+    ends = np.array(list(graph.edges), np.int32).reshape(-1, 2)
+    return stored(range(n), ends[:, 0], ends[:, 1])
+
+
+def chung_lu(weights: Iterable[float], seed: int = 0) -> Graph:
+    """Chung and Lu's model: the edge uv has probability min(1, w[u] w[v] / sum(w)).
+
+    So a node's expected degree is about its weight.
+
+    >>> chung_lu([9, 9, 9, 0], seed=1)
+    <Graph of 4 nodes and 3 edges>
+    """
+    try:
+        w = np.fromiter(weights, float)
+    except (TypeError, ValueError, OverflowError):
+        w = np.array([math.nan])
+    if not np.all((w >= 0) & (w < 1e100)):
+        raise InputError(f"weights must be finite numbers from 0, not {brief(weights)}")
+    check_size(len(w), expected := expected_edges(w))
+    return Graph(range(len(w)), partial(_chung_lu_blocks, w, whole("seed", seed)), expected)
+
+
+def expected_edges(w: NDArray[np.float64]) -> float:
+    """Of `chung_lu(w)`."""
+    w = np.sort(w[w > 0])
+    total = w.sum()
+    certain = np.searchsorted(w, total / w)  # From there on, a partner's probability is 1.
+    below = np.concatenate([[0], np.cumsum(w)])[certain]
+    return float((w * below / total + len(w) - certain - np.minimum(1, w * w / total)).sum() / 2)
+
+
+def _chung_lu_blocks(w: NDArray[np.float64], seed: int) -> Iterator[Block]:
+    """Draws each pair of bands of like weights at its highest probability, then thins."""
+    rng, total, scale = np.random.default_rng(seed), w.sum(), np.frexp(w)[1]
+    bands = [np.flatnonzero((scale == s) & (w > 0)) for s in np.unique(scale[w > 0])]
+    for a, b in combinations_with_replacement(bands, 2):
+        top = min(1, w[a].max() * w[b].max() / total)
+        for ranks in _successes(len(a) * len(b), top, rng):
+            u, v = a[ranks // len(b)], b[ranks % len(b)]
+            kept = (rng.random(len(u)) * top < w[u] * w[v] / total) & ((u < v) | (a is not b))
+            yield u[kept], v[kept]
 
 
 def _gnp_blocks(n: int, p: float, seed: int) -> Iterator[Block]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from icosian.actors.errors import InputError
@@ -11,13 +12,34 @@ from icosian.graphs import models
 from icosian.graphs.builder import notify
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
-from icosian.graphs.limits import check_size
+from icosian.graphs.limits import check_memory, check_size
 from icosian.runtime.options import Checked, Natural, Positive
 
 DELTA, C = 0.5, 3
 
+
+def _regular(n: int, p: float, seed: int) -> Graph:
+    degree = round(p * (n - 1)) if n % 2 == 0 else 2 * round(p * (n - 1) / 2)
+    return models.regular(n, degree, seed)
+
+
+def _chung_lu(n: int, p: float, seed: int) -> Graph:
+    """Degrees with a power-law tail of exponent 3, scaled to the same expected number of edges."""
+    check_size(n, edges := p * math.comb(n, 2))
+    check_memory(n, 0)
+    shape, low, high = np.arange(1, n + 1) ** -0.5, 1e-12, 4.0 * n * n
+    for _ in range(40):
+        middle = math.sqrt(low * high)
+        too_few = models.expected_edges(middle * shape) < edges
+        low, high = (middle, high) if too_few else (low, middle)
+    return models.chung_lu(high * shape, seed)
+
+
 _RANDOM: dict[str, Callable[[int, float, int], Graph]] = {
     "gnp": models.gnp,
+    "gnm": lambda n, p, seed: models.gnm(n, round(p * math.comb(n, 2)), seed),
+    "regular": _regular,
+    "chung-lu": _chung_lu,
 }
 
 

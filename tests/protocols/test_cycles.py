@@ -3,7 +3,9 @@ import itertools
 import networkx as nx
 import pytest
 
-from icosian import cycles, run
+from icosian import InputError, cycles, run
+from icosian.algorithms import ALGORITHMS
+from icosian.protocols import control
 from icosian.protocols.control import Control
 from icosian.protocols.outcome import Failure, Place
 from icosian.protocols.variants import colors_for
@@ -66,7 +68,11 @@ def test_dhc2_at_any_delta(delta):
 
 @pytest.mark.parametrize(
     ("algorithm", "n", "delta", "rounds", "messages"),
-    [("dhc2", 1024, 0.5, 430, 400_000), ("dra", 1024, 1, 2400, 300_000)],
+    [
+        ("dhc2", 1024, 0.5, 430, 400_000),
+        ("dhc1", 1024, 0.5, 300, 200_000),
+        ("dra", 1024, 1, 2400, 300_000),
+    ],
 )
 def test_counts(algorithm, n, delta, rounds, messages):
     result = find(dense(n, delta), algorithm, colors=colors_for(n, delta), seed=1)
@@ -152,3 +158,62 @@ def test_the_final_check_accepts_only_one_whole_cycle(rings, fits):
 
     outputs = run(protocol, nx.complete_graph(6)).outputs
     assert outputs == (places if fits else dict.fromkeys(range(6), Failure.FINAL_CHECK))
+
+
+def test_dhc1_picks_its_ports_again_and_then_halves_the_colors(force_colors):
+    force_colors([1] * 6 + [2] * 6)
+    graph = nx.circular_ladder_graph(6)  # The ports join only if both pick the same rung.
+    retry = ("retry", "bad_ports")
+    seen = [recoveries(graph, "dhc1", colors=2, seed=seed) for seed in range(30)]
+    assert ("found", [retry]) in seen
+    assert ("found", [retry] * 4 + [("restart", "bad_ports")]) in seen
+
+
+@pytest.mark.parametrize("variant", ["paper", "tuned"])
+def test_dhc1_rotates_among_its_ports(variant):
+    log, events = capture()
+    graph = nx.gnp_random_graph(400, 0.9 if variant == "paper" else 0.45, seed=1)
+    for seed in range(4):
+        events.clear()
+        result = find(graph, "dhc1", variant=variant, colors=12, seed=seed, log=log)
+        assert rebuild(events) == edge_set(result.cycle)
+        if any(e["event"] == "rotation" and e["color"] == 0 for e in events):
+            return
+    pytest.fail("no rotation among the ports")
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.cycle_graph(40),
+        nx.grid_2d_graph(4, 6),
+        nx.hypercube_graph(5),
+        nx.complete_bipartite_graph(6, 7),
+        nx.ring_of_cliques(5, 12),
+    ],
+)
+def test_structured_graphs_end_with_a_true_answer(algorithm, variant, graph):
+    assert find(graph, algorithm, variant=variant, queue_size=1).status != "impossible"
+
+
+@pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
+def test_an_algorithm_says_what_bandwidth_it_needs(algorithm, variant):
+    graph, least = dense(64, c=1.8), ALGORITHMS[algorithm].least_bandwidth(64)
+    with pytest.raises(InputError, match=f"needs a bandwidth of {least} bits"):
+        find(graph, algorithm, variant=variant, bandwidth=least - 1)
+    log, events = capture()
+    options = {"colors": 4, "bandwidth": least, "log": log, "log_messages": True}
+    assert find(graph, algorithm, variant=variant, **options).status == "found"
+    declared = (*control.MESSAGES, *ALGORITHMS[algorithm].messages)
+    names = {getattr(sent, "__name__", type(sent).__name__) for sent in declared}
+    assert {e["type"] for e in events if e["event"] == "send"} <= names
+
+
+def test_the_papers_rule_needs_a_larger_c():
+    def successes(c):
+        graphs = (dense(128, 1, c, seed) for seed in range(12))
+        options = {"variant": "paper", "max_attempts": 1}
+        return sum(find(graph, "dra", **options).status == "found" for graph in graphs)
+
+    assert successes(2.5) <= 2 and successes(8) >= 11

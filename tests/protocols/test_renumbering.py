@@ -2,6 +2,7 @@
 
 from itertools import product
 
+from icosian.protocols.dhc1 import whole_index
 from icosian.protocols.dhc2 import active_index, passive_index
 from icosian.protocols.dra import rotated
 
@@ -22,3 +23,13 @@ def test_merge():
             merged = [active_index(x, i, b) for x in range(1, a + 1)]
             merged[i:i] = [passive_index(y, i, j, b, backward) for y in from_u]
             assert merged == list(range(1, a + b + 1))
+
+
+def test_a_class_entered_through_its_ports():
+    for size, backward in product(range(3, 9), (False, True)):
+        for first in range(1, size + 1):
+            forward = [(first + k) % size + 1 for k in range(size)]  # From the mate to `first`.
+            walk = forward[::-1] if backward else forward
+            index = 10 + walk.index(first)
+            found = [whole_index(y, first, size, index, backward) for y in walk]
+            assert found == list(range(10, 10 + size))

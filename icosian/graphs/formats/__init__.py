@@ -5,7 +5,7 @@ import re
 
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
-from icosian.graphs.formats import dimacs
+from icosian.graphs.formats import dimacs, tsplib
 from icosian.graphs.formats.source import opened
 from icosian.graphs.graph import Graph
 
@@ -16,9 +16,13 @@ def read(
     """Reads a DIMACS file or a plain edge list."""
     builder = Builder(weight)
     with opened(path) as source:
+        if format is None and "EDGE_DATA_SECTION" in source.text:
+            format = "hcp"
         if format is None:
             format = "dimacs" if re.search(r"(?im)^\s*p\s+[a-z]+\s+\d", source.text) else "edgelist"
-        if format == "dimacs":
+        if format == "hcp":
+            tsplib.parse(source, builder)
+        elif format == "dimacs":
             dimacs.parse(source, builder)
         else:
             for words in source.words("#%"):

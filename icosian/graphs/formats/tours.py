@@ -1,13 +1,20 @@
 """Files that hold a cycle: one label a line, or a TSPLIB tour."""
 
+import contextlib
+import csv
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
+from icosian.actors.errors import InputError
 from icosian.files import PathLike, write_lines
+from icosian.graphs.formats.numbered import integer
+from icosian.graphs.formats.source import Source, opened
+from icosian.graphs.formats.tsplib import numbers_of
 from icosian.graphs.graph import Graph
-from icosian.text import as_cell
+from icosian.text import as_cell, from_cell
 
 
 def _suffix(path: PathLike) -> str:
@@ -33,3 +40,47 @@ def _line(label: object, sheet: bool) -> str:
     if sheet and isinstance(label, str):
         return '"' + str(as_cell(text)).replace('"', '""') + '"'
     return text
+
+
+def read_cycle(graph: Graph, path: PathLike) -> list[Any]:
+    """The labels that a file lists. What names no node stays as it is, for `verify` to report."""
+    with opened(path) as source:
+        if source.suffix == ".tour" or re.search(r"(?im)^[ \t]*TOUR_SECTION", source.text):
+            return _tour(graph, source)
+        known = {str(label): label for label in graph.labels}
+        lines = (line for line in source.lines() if line.strip(" \t,;"))
+        return [label for line in lines for label in _labels(line.strip(), known)]
+
+
+def _tour(graph: Graph, source: Source) -> list[Any]:
+    numbers, ended = [], False
+    for word in numbers_of("TOUR_SECTION", source, {}):
+        if word == "-1":
+            ended = True
+        elif ended:
+            raise InputError("the file holds a second tour: keep one")
+        else:
+            numbers.append(integer(word, "a node"))
+    if all(1 <= number <= graph.n for number in numbers):
+        return [graph.labels[number - 1] for number in numbers]
+    return list(numbers)
+
+
+def _labels(line: str, known: dict[str, Any]) -> list[Any]:
+    """A line is one label, bare or quoted; failing that, a comment or a row of labels."""
+    readings = [line]
+    with contextlib.suppress(csv.Error):
+        readings.append(from_cell(next(csv.reader([line.rstrip(",;")]))[0].strip()))
+        readings = readings[: 2 if line.startswith('"') or "," not in line.rstrip(",;") else 1]
+    for text in list(readings):
+        with contextlib.suppress(ValueError):
+            readings.append(json.loads(text) if text.startswith('"') else text)
+    for text in readings:
+        if text in known:
+            return [known[text]]
+    if line.startswith("#"):
+        return []
+    words = re.split(r"[\s,;]+", line.strip("[],;"))
+    if words[0] in known:
+        return [known.get(word, word) for word in words]
+    return [line]

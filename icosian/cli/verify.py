@@ -1,0 +1,27 @@
+"""`icosian verify`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from icosian.cli import flags
+from icosian.cli.console import Exit, show
+
+
+def verify(
+    graph: Annotated[str, Argument(metavar="GRAPH", help="A graph file.")],
+    cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, or a TSPLIB tour.")],
+    format: flags.Format = None,
+) -> Exit:
+    """Check a Hamiltonian cycle, and name its first fault.
+
+    Exit status: 0 valid, 1 invalid, 2 bad input.
+    """
+    loaded, _ = flags.graph_spec(locals()).load()
+
+    from icosian.cycles import first_fault
+    from icosian.graphs.formats.tours import read_cycle
+
+    fault = first_fault(loaded, read_cycle(loaded, cycle))
+    show(f"invalid: {fault}" if fault else f"valid: a Hamiltonian cycle of {loaded.n:,} nodes")
+    return Exit.NO_CYCLE if fault else Exit.DONE

@@ -1,0 +1,60 @@
+"""TSPLIB: `KEY : VALUE` lines, then sections of numbers that each end at -1."""
+
+import re
+from collections.abc import Iterator
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import InputError
+from icosian.graphs.builder import Builder
+from icosian.graphs.formats.numbered import Numbered
+from icosian.graphs.formats.source import Source
+
+_KEYWORD = re.compile(r"\s*([A-Za-z_]+)\s*:?\s*(.*)")
+
+
+def numbers_of(section: str, source: Source, header: dict[str, str]) -> Iterator[str]:
+    """The words of one section, to its end. `header` is filled on the way."""
+    inside = found = False
+    for line in source.lines():
+        if keyword := _KEYWORD.match(line):
+            key = keyword[1].upper()
+            if inside and not (key in ("EOF", "FIXED_EDGES") or key.endswith("_SECTION")):
+                raise InputError(f"expected node numbers, not {brief(line.strip())}")
+            header[key] = keyword[2].strip()
+            inside = key == section
+            found |= inside
+            line = keyword[2]
+        if inside:
+            yield from line.split()
+    if not found:
+        raise InputError(f"there is no {section}")
+
+
+def parse(source: Source, builder: Builder) -> None:
+    header: dict[str, str] = {}
+    row: list[str] = []
+    graph, last = None, ""
+    for word in numbers_of("EDGE_DATA_SECTION", source, header):
+        graph, last = graph or _declared(header, builder), word
+        as_lists = header.get("EDGE_DATA_FORMAT", "").upper() == "ADJ_LIST"
+        if word == "-1":
+            if row and not as_lists:
+                raise InputError(f"the edge from node {row[0]} has no other end")
+            row = []
+        elif row:
+            graph.edge(row[0], word)
+            row = row if as_lists else []
+        else:
+            row = [word]
+    if row or not (last == "-1" or "EOF" in header):
+        raise InputError("the edges do not end with -1: the file may be cut short")
+    if graph is None:
+        _declared(header, builder)
+    if "FIXED_EDGES" in header or "FIXED_EDGES_SECTION" in header:
+        builder.remarks.append("ignored FIXED_EDGES, so a cycle need not use them")
+
+
+def _declared(header: dict[str, str], builder: Builder) -> Numbered:
+    if "DIMENSION" not in header:
+        raise InputError("the edges come before any line `DIMENSION : NODES`")
+    return Numbered(builder, header["DIMENSION"])

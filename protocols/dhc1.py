@@ -1,0 +1,108 @@
+"""DHC1: the paper's Algorithm 2. A cycle in each color class, then one DRA that joins them.
+
+Each class gives up one edge of its cycle, a hypernode, whose two ends are its ports. A path that
+enters a class at one port runs through all of it and leaves at the other:
+
+    ... exit -- entry ~~~ class ~~~ exit -- entry ~~~ class ~~~ exit ...
+
+The second DRA runs over the ports, not over the hypernodes as printed, since a rotation swaps the
+entries and exits that it reverses. With √n colors on G(n, c ln n / √n) it takes Õ(√n) rounds.
+"""
+
+from random import Random
+
+from icosian.actors.fields import Count
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+from icosian.protocols.control import Control
+from icosian.protocols.dra import Group, dra
+from icosian.protocols.election import elect
+from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.protocols.partition import ClassCycle, partitioned
+from icosian.protocols.tree import relay
+from icosian.protocols.variants import Settings
+
+PICKS = 5
+PORTS_COLOR = 0
+
+
+class Port(Message):
+    """The sender is a port."""
+
+
+class Renumber(Message):
+    """From a class's first port: its index in the whole cycle, and whether it is the entry."""
+
+    index: Count
+    backward: bool
+
+
+MESSAGES = (Port, Renumber)
+
+
+async def dhc1(node: Node, settings: Settings) -> Outcome:
+    return await partitioned(node, settings, _join_classes)
+
+
+async def _join_classes(
+    node: Node, control: Control, settings: Settings, cycle: ClassCycle
+) -> Place | Failure:
+    with node.phase("ports"):
+        failure = None
+        for _ in range(settings.tries(PICKS)):
+            if failure:
+                control.log("retry", reason=failure.code)
+            first = Random(f"{control.seed}/{cycle.coloring.own}").randint(1, cycle.tree.size)
+            port = await _cycle_of_ports(node, control, settings, cycle, first)
+            if not isinstance(port, Failure):
+                place = await _renumber(node, cycle, first, port)
+                await control.barrier()
+                return place
+            failure = port
+    assert failure is not None
+    return failure
+
+
+async def _cycle_of_ports(
+    node: Node, control: Control, settings: Settings, cycle: ClassCycle, first: int
+) -> Place | Failure | None:
+    """The hypernode is the edge from index `first` to its successor. None is for other nodes."""
+    place, size = cycle.place, cycle.tree.size
+    mate = {first: place.succ, first % size + 1: place.pred}.get(place.index)
+    if mate is not None:
+        node.broadcast(Port())
+    ports = [sender for sender, _ in await node.next_round(Port)]
+
+    group, sound = None, True
+    if mate is not None:
+        tree = await elect(node, ports)
+        group = Group(PORTS_COLOR, ports, tree, node.n, mate, span=size - 1)
+        sound = tree.size == 2 * cycle.coloring.colors and len(ports) >= 2
+    if failure := (await control.barrier(None if sound else Failure.BAD_PORTS)).failure:
+        return failure
+    port = await dra(node, group, settings.variant.rule, settings.step_budget) if group else None
+    return (await control.barrier(port)).failure or port
+
+
+async def _renumber(node: Node, cycle: ClassCycle, first: int, port: Place | None) -> Place:
+    place, sender = cycle.place, None
+    if port is not None and place.index == first:
+        order = Renumber(port.index, backward=port.succ == place.succ)
+    else:
+        ((sender, order),) = await node.receive(Renumber)
+    relay(node, cycle.tree, order, sender)
+
+    if port is not None:  # Its edge to its mate gives way to its edge to another class.
+        is_first = place.index == first
+        outside = port.pred if is_first == order.backward else port.succ
+        place.pred, place.succ = (place.pred, outside) if is_first else (outside, place.succ)
+    if order.backward:
+        place.turn_around()
+    place.index = whole_index(place.index, first, cycle.tree.size, order.index, order.backward)
+    return place
+
+
+def whole_index(y: int, first: int, size: int, index: int, backward: bool) -> int:
+    """Where class index `y` falls in the whole cycle, if the first port falls at `index`."""
+    behind = (first - y) % size
+    return index + behind if backward else index - behind

@@ -1,0 +1,153 @@
+"""Measures each node's peak memory and its mail, and catches state that two nodes share.
+
+It finds mistakes, and is no sandbox: docs/model.md says what it can miss.
+"""
+
+import types
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import ModelViolation
+from icosian.actors.fields import word_bits
+from icosian.actors.node import Node
+from icosian.runtime.memory import Kind, Snapshot, buffer_words, kind_of, parts, scalar_words
+from icosian.runtime.observer import Batch, Observer
+
+_ALWAYS_WALKED_ROUNDS = 2
+# A node earns its next walk by the work that it gives the engine, so the cost stays in proportion.
+# The unit is one object visited.
+_CREDIT_PER_WAKE = 6
+_CREDIT_PER_LETTER = 0.25
+_ONLY_INTS = frozenset({int})
+
+
+def _are_small_ints(things: Sequence[Any], word: int) -> bool:
+    return _ONLY_INTS.issuperset(map(type, things)) and max(map(int.bit_length, things)) <= word
+
+
+class Auditor(Observer):
+    def __init__(self, n: int, outputs: Mapping[int, Any]) -> None:
+        self.peak = [0] * n
+        self.received = [0] * n
+        self._word = word_bits(n)
+        self._outputs = outputs
+        self._words = [0] * n
+        """At the last walk."""
+        self._arrived = [0] * n
+        """Words of mail since the node last ran."""
+        self._credit = [0.0] * n
+        self._owners: dict[int, int] = {}
+        self._held: list[list[object]] = [[] for _ in range(n)]
+        """What each node owns. Holding an object keeps its `id` from being used again."""
+        self._shared: dict[int, object] = {}
+        self._watched: list[tuple[Snapshot, int, int]] = []
+        self._watch_cost = self._watch_credit = 0
+        self._batches = 0
+        self._round = 1
+
+    def start(self, nodes: Mapping[int, Node]) -> None:
+        self._nodes = nodes
+        for node in nodes.values():  # What two nodes reach before either runs is input.
+            self._walk(node, starting=True)
+        self._credit = [0.0] * len(nodes)
+
+    def observe(self, batch: Batch) -> None:
+        self._batches, self._round = self._batches + 1, batch.round
+        early = self._batches <= _ALWAYS_WALKED_ROUNDS
+        self._watch_credit += _CREDIT_PER_WAKE * len(batch.ran)
+        if early or self._watch_credit >= self._watch_cost:
+            self._check_shared()
+        nodes, credit, peak, arrived = self._nodes, self._credit, self.peak, self._arrived
+        for id in batch.ran:
+            peak[id] = max(peak[id], self._words[id] + arrived[id])
+            credit[id] += _CREDIT_PER_WAKE + _CREDIT_PER_LETTER * arrived[id]
+            arrived[id] = 0
+            if early or credit[id] >= 0 or nodes[id]._task is None:
+                self._words[id] = self._walk(nodes[id])
+                peak[id] = max(peak[id], self._words[id])
+        received = self.received
+        for _, receivers, message, _, _ in batch.sends:
+            words = 1 + self._message_words(message._values(message))
+            for id in receivers:
+                if nodes[id]._task is not None:
+                    arrived[id] += words
+                    received[id] += 1
+
+    def finish(self) -> None:
+        self._check_shared()
+
+    def _message_words(self, values: Iterable[Any]) -> int:
+        word = self._word
+        return sum(
+            [self._message_words(v) if type(v) is tuple else scalar_words(v, word) for v in values]
+        )
+
+    def _walk(self, node: Node, starting: bool = False) -> int:
+        """Counts the words that only this node reaches, and notes what another reaches too."""
+        me, owners, shared, word = node._id, self._owners, self._shared, self._word
+        for thing in self._held[me]:
+            owners.pop(id(thing), None)
+        held = self._held[me] = []
+        seen = {id(node._neighbors), id(node._rng)}
+        state = self._outputs.get(me) if node._task is None else node._task.get_coro()
+        roots = [state, node.input, *(node._inbox or ())]
+        stack: list[Sequence[Any]] = [[root for root in roots if root is not None]]
+        words = cost = 0
+        while stack:
+            things = stack.pop()
+            if len(things) > 8 and _are_small_ints(things, word):
+                words += len(things)
+                cost += len(things) // 4
+                continue
+            cost += len(things)
+            for thing in things:
+                kind = kind_of(type(thing))
+                if kind is Kind.SCALAR:
+                    size = scalar_words(thing, word)
+                    if size < 8 or not (starting or id(thing) in shared):
+                        words += size
+                        continue
+                if kind is Kind.IGNORED or (key := id(thing)) in seen or key in shared:
+                    continue
+                seen.add(key)
+                cost += 3
+                if starting or kind is Kind.MUTABLE:
+                    if (owner := owners.setdefault(key, me)) != me:
+                        self._share(thing, owner, me)
+                        continue
+                    held.append(thing)
+                    words += buffer_words(thing)
+                stack.append(parts(thing))
+        self._credit[me] = -cost
+        return words
+
+    def _share(self, root: object, first: int, second: int) -> None:
+        stack = [root]
+        while stack:
+            thing = stack.pop()
+            kind = kind_of(type(thing))
+            if kind is Kind.IGNORED or id(thing) in self._shared:
+                continue
+            if kind is Kind.SCALAR and scalar_words(thing, self._word) < 8:
+                continue
+            self._shared[id(thing)] = thing
+            if kind is Kind.MUTABLE:
+                self._watched.append((snapshot := Snapshot(thing), *sorted((first, second))))  # type: ignore[arg-type]
+                self._watch_cost += snapshot.cost
+            stack += parts(thing)
+
+    def _check_shared(self) -> None:
+        self._watch_credit = 0
+        for snapshot, first, second in self._watched:
+            if snapshot.has_changed():
+                thing = snapshot.thing
+                what = f"the {type(thing).__name__} {brief(thing)}"
+                if isinstance(thing, types.CellType):
+                    what = "a variable of an enclosing function"
+                raise ModelViolation(
+                    f"state shared by nodes {first} and {second} has changed: {what}. Nodes may "
+                    "learn from each other only through messages, so give each its own copy",
+                    first,
+                    self._round,
+                )
