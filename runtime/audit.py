@@ -18,7 +18,7 @@ _ALWAYS_WALKED_ROUNDS = 2
 # A node earns its next walk by the work that it gives the engine, so the cost stays in proportion.
 # The unit is one object visited.
 _CREDIT_PER_WAKE = 6
-_CREDIT_PER_LETTER = 0.25
+_CREDIT_PER_WORD = 0.25
 _ONLY_INTS = frozenset({int})
 
 
@@ -37,6 +37,9 @@ class Auditor(Observer):
         self._arrived = [0] * n
         """Words of mail since the node last ran."""
         self._credit = [0.0] * n
+        self._largest = 0
+        self._spare = 0.0
+        """Credit that all nodes earn for the largest, whose peak is the one that users quote."""
         self._owners: dict[int, int] = {}
         self._held: list[list[object]] = [[] for _ in range(n)]
         """What each node owns. Holding an object keeps its `id` from being used again."""
@@ -61,11 +64,18 @@ class Auditor(Observer):
         nodes, credit, peak, arrived = self._nodes, self._credit, self.peak, self._arrived
         for id in batch.ran:
             peak[id] = max(peak[id], self._words[id] + arrived[id])
-            credit[id] += _CREDIT_PER_WAKE + _CREDIT_PER_LETTER * arrived[id]
+            earned = _CREDIT_PER_WAKE + _CREDIT_PER_WORD * arrived[id]
+            credit[id] += earned
+            self._spare += earned
             arrived[id] = 0
+            if id == self._largest and 0 < -credit[id] <= self._spare:
+                self._spare += credit[id]
+                credit[id] = 0
             if early or credit[id] >= 0 or nodes[id]._task is None:
-                self._words[id] = self._walk(nodes[id])
-                peak[id] = max(peak[id], self._words[id])
+                self._words[id] = words = self._walk(nodes[id])
+                peak[id] = max(peak[id], words)
+                if words > self._words[self._largest]:
+                    self._largest = id
         received = self.received
         for _, receivers, message, _, _ in batch.sends:
             words = 1 + self._message_words(message._values(message))

@@ -110,4 +110,4 @@ def test_the_algorithms_share_nothing_and_the_audit_changes_nothing(algorithm, v
 def test_only_upcast_has_a_node_that_holds_the_graph():
     graph = dense(1024, 0.7)
     assert max(find(graph, "dhc2", colors=8, audit=True).audit.memory_words.values()) < 1024
-    assert find(graph, "upcast", audit=True).audit.memory_words[0] > 1024
+    assert find(graph, "upcast", audit=True).audit.memory_words[0] > 2 * 2.9 * 1024
