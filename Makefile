@@ -15,7 +15,7 @@ test-slow: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict -p icosian -p bench
+	$(BIN)/mypy --strict -p icosian -p bench -p examples
 	$(BIN)/lint-imports
 
 bench: .venv/dev

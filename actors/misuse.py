@@ -91,6 +91,12 @@ def cancelled(node: Node) -> None:
         node._net.on_cancel()
 
 
+def never_awaited(node: Node, function: str, place: Place | None) -> RunError:
+    name = function.rpartition(".")[2]
+    call = f"node.{name}(...)" if function.startswith("Node.") else f"{name}(...)"
+    return violation(node, f"{call} was never awaited: write `await {call}`", place=place)
+
+
 def waiting_place(node: Node) -> Place | None:
     """The line at which a node's task is suspended."""
     frames = []

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from icosian import graphs
+    from icosian import graphs, toolkit
     from icosian.actors.errors import (
         Deadlock,
         IcosianError,
@@ -44,6 +44,7 @@ __all__ = [
     "graphs",
     "run",
     "run_async",
+    "toolkit",
     "verify",
 ]
 

@@ -1,10 +1,13 @@
 """What a run returns."""
 
+import html
 import statistics
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
+from icosian.actors.blame import brief
 from icosian.runtime.accounting import Phase
+from icosian.text import printable
 
 T = TypeVar("T")
 
@@ -54,6 +57,25 @@ class Counts:
     version: str
     """Icosian's, since a seed's run may change between versions."""
 
+    def _rows(self) -> list[tuple[str, str]]:
+        totals = {name: getattr(self, name) for name in ("rounds", "messages", "bits")}
+        rows = [(name, f"{value:,}") for name, value in [*totals.items(), *self.counters.items()]]
+        for phase in self.phases if len(self.phases) > 1 else ():
+            cost = f"{phase.rounds:,} rounds, {phase.messages:,} messages"
+            rows.append((f"phase {phase.name}", cost))
+        return [("nodes", f"{len(self.labels):,}"), *rows, ("seconds", f"{self.seconds:.3f}")]
+
+    def __str__(self) -> str:
+        rows = self._rows()
+        width = max(len(name) for name, _ in rows)
+        return "\n".join(printable(f"{name:<{width}}  {value}") for name, value in rows)
+
+    def _repr_html_(self) -> str:
+        """For Jupyter. The classes keep MathJax from typesetting a `$` in a label."""
+        cells = ([html.escape(text) for text in row] for row in self._rows())
+        rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in cells)
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult(Counts, Generic[T]):
@@ -61,6 +83,9 @@ class RunResult(Counts, Generic[T]):
 
     outputs: dict[Any, T] = field(repr=False)
     """What each node returned, by label."""
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [*super()._rows(), ("outputs", brief(self.outputs))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,3 +99,7 @@ class CycleResult(Counts):
     colors: int = 0
     """Of the last attempt."""
     attempts: int = 0
+
+    def _rows(self) -> list[tuple[str, str]]:
+        detail = ("reason", self.reason.message) if self.reason else ("cycle", brief(self.cycle))
+        return [("status", self.status), detail, *super()._rows()]

@@ -9,8 +9,10 @@ import inspect
 from collections.abc import Callable, Coroutine, Sequence
 from operator import itemgetter
 from random import Random
+from types import CoroutineType
 from typing import Any
 
+from icosian.actors import misuse
 from icosian.actors.errors import RunError
 from icosian.actors.network import Network
 from icosian.actors.node import ASLEEP, NEVER, NO_KIND, Node
@@ -100,7 +102,7 @@ class Coordinator:
             try:
                 coroutine = self._protocol(node)
             except Exception as error:
-                net.fail(diagnose.raised(node, error))
+                net.fail(diagnose.raised(node, error, before_task=True))
                 continue
             if not inspect.iscoroutine(coroutine):
                 raise diagnose.not_async(self._protocol)
@@ -120,10 +122,14 @@ class Coordinator:
             self.ledger.undelivered += sum(map(len, node._inbox.queues.values()))
             node._inbox = None
         try:
-            self.outputs[node._id] = task.result()
+            self.outputs[node._id] = output = task.result()
         except BaseException as error:
             if not net.closed:
                 net.fail(diagnose.raised(node, error))
+        else:
+            if type(output) is CoroutineType:
+                misuse.never_awaited(node, output.__qualname__, diagnose.definition(self._protocol))
+                output.close()
         net.running -= 1
         if not net.running:
             self._on_barrier()

@@ -70,15 +70,23 @@ def round_limit(node: Node, max_rounds: int) -> RoundLimit:
     return RoundLimit(cause, node.id, node.round)
 
 
-def raised(node: Node, error: BaseException) -> ProtocolError:
+def raised(node: Node, error: BaseException, before_task: bool = False) -> ProtocolError:
     frames = list(traceback.walk_tb(error.__traceback__))
     cause = f"the protocol raised {type(error).__name__}" + (f": {error}" if str(error) else "")
     cause += show(culprit(reversed(frames)))
     cause += "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, str(error)))
+    if before_task and len(frames) > 1:
+        cause += "\nA protocol must be an `async def`, and this line ran in a plain one."
     own = None
     for frame, line in reversed(frames):
         if not is_engine(frame):
             own = TracebackType(own, frame, frame.f_lasti, line)
+            for value in list(frame.f_locals.values()):
+                if (
+                    inspect.iscoroutine(value)
+                    and inspect.getcoroutinestate(value) == "CORO_CREATED"
+                ):
+                    value.close()  # Or Python would warn of it later, at some unrelated line.
     wrapped = ProtocolError(cause, node.id, node.round)
     wrapped.__cause__ = error.with_traceback(own)
     return wrapped

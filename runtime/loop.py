@@ -4,9 +4,11 @@ import asyncio
 import concurrent.futures
 import contextvars
 import ctypes
+import signal
 import threading
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -28,7 +30,28 @@ def run_blocking(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], 
         in_thread = False
     else:
         in_thread = True
-    return _in_thread(main, halt) if in_thread else _drive(new_loop(), main, halt)
+    if in_thread:
+        return _in_thread(main, halt)
+    with _halting_on_ctrl_c(halt):
+        return _drive(new_loop(), main, halt)
+
+
+@contextmanager
+def _halting_on_ctrl_c(halt: Callable[[], None]) -> Iterator[None]:
+    """After an interrupt, uvloop still runs every ready callback: the rest of the round."""
+
+    def interrupt(*_: object) -> None:
+        halt()
+        raise KeyboardInterrupt
+
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours := usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _drive(
@@ -62,6 +85,10 @@ def _drive(
 def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], None]) -> T:
     result: concurrent.futures.Future[T] = concurrent.futures.Future()
 
+    class Interrupt(KeyboardInterrupt):
+        def __init__(self) -> None:
+            halt()  # The class is instantiated in the thread that it is raised in.
+
     def work() -> None:
         def breathe() -> None:
             # uvloop retakes the GIL so often that a waiting thread never asks for its turn.
@@ -75,16 +102,19 @@ def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], No
         except BaseException as error:
             result.set_exception(error)
 
-    thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True)
-    thread.start()
+    thread = threading.Thread(
+        target=contextvars.copy_context().run, args=(work,), name="icosian run", daemon=True
+    )
     try:
+        thread.start()
         while not result.done():
             concurrent.futures.wait([result], timeout=0.1)
     except BaseException:
-        # Signals reach only the main thread; this also stops a node that never waits.
+        # Signals reach only the main thread. This also stops a node that never waits.
         ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
+            ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Interrupt)
         )
-        thread.join(timeout=10)
+        if thread.is_alive():
+            thread.join(timeout=10)
         raise
     return result.result()

@@ -66,12 +66,9 @@ def _blame_running_node(function: str) -> bool:
         return any(run.net.closed or not run.net.running for run in _runs if hasattr(run, "net"))
     if node._net.closed:
         return True
-    name = function.rpartition(".")[2]
-    call = f"node.{name}" if function.startswith("Node.") else name
-    cause = f"{call}(...) was never awaited, so it did nothing: write `await {call}(...)`"
     code = task.get_coro().cr_code
     place = caller() or (code.co_filename, code.co_firstlineno)
-    _raise_in_protocol(misuse.violation(node, cause, place=place), place[0])
+    _raise_in_protocol(misuse.never_awaited(node, function, place), place[0])
     return True
 
 

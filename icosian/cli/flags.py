@@ -23,7 +23,14 @@ Weight = Annotated[
     str | None, option("COLUMN", "The file's column (by name or number) or attribute of weights.")
 ]
 
-Model = Annotated[str | None, option("NAME", "gnp (the default), gnm, regular or chung-lu.")]
+Model = Annotated[
+    str | None,
+    option(
+        "NAME",
+        "gnp (the default), gnm, regular, chung-lu; or ring, path, grid, complete, star, tree, "
+        "hypercube.",
+    ),
+]
 N = Annotated[int | None, option("N", "The number of nodes of a generated graph.", "--n")]
 P = Annotated[float | None, option("P", "Its edge probability, in place of --delta.", "--p")]
 Delta = Annotated[float | None, option("D", "Sets p = c ln n / n^delta. Default 0.5.")]
@@ -39,6 +46,11 @@ Colors = Annotated[int | None, option("K", "The number of color classes. Default
 QueueSize = Annotated[int | None, option("K", "Unread messages that an edge holds. Default 8.")]
 MaxRounds = Annotated[int | None, option("R", "Fail if the run takes more rounds.")]
 Audit = Annotated[bool, switch("--audit", "Measure each node's memory, and catch shared state.")]
+Param = Annotated[list[str] | None, option("NAME=VALUE", "An argument of your own protocol.")]
+Ids = Annotated[str | None, option("HOW", "sorted (the default), random, or a JSON file of ids.")]
+StopWhenQuiet = Annotated[
+    bool, switch("--stop-when-quiet", "End each wait once nothing is in flight.")
+]
 
 
 def given(flags: Mapping[str, Any], *names: str) -> dict[str, Any]:
@@ -59,6 +71,16 @@ def integers(flag: str, values: list[str] | None) -> list[int]:
         return [int(item) for item in items(values)]
     except ValueError:
         raise InputError(f"{flag} takes whole numbers, not {','.join(values or ())!r}") from None
+
+
+def params(values: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for value in values or ():
+        name, equals, text = value.partition("=")
+        if not equals or name in found:
+            raise InputError(f"--param takes NAME=VALUE, once for each name, not {value!r}")
+        found[name] = text
+    return found
 
 
 def round_range(flag: str, text: str | None) -> range | None:

@@ -1,10 +1,13 @@
 """`icosian run`: its flags, and the order of its work."""
 
-from contextlib import ExitStack
+import os
+import sys
+from contextlib import ExitStack, redirect_stdout
 from typing import Annotated, Any
 
 from typer import Argument
 
+from icosian.actors.errors import InputError
 from icosian.cli import flags
 from icosian.cli.console import Exit, say, show_json
 from icosian.cli.flags import given, option, switch
@@ -14,7 +17,11 @@ _STATUS = {"found": Exit.DONE, "done": Exit.DONE, "error": Exit.FAULT}
 
 def run(
     algorithm: Annotated[
-        str, Argument(metavar="ALGORITHM", help="dra, dhc1, dhc2, upcast or collect.")
+        str,
+        Argument(
+            metavar="ALGORITHM",
+            help="dra, dhc1, dhc2, upcast, collect, or your own FILE.py:FUNCTION.",
+        ),
     ],
     graph: Annotated[str | None, option("FILE", "A graph file, or - for standard input.")] = None,
     format: flags.Format = None,
@@ -26,6 +33,10 @@ def run(
     model: flags.Model = None,
     seed: flags.Seed = 0,
     graph_seed: flags.GraphSeed = None,
+    param: flags.Param = None,
+    inputs: Annotated[str | None, option("FILE", "A JSON object: each label's node.input.")] = None,
+    ids: flags.Ids = None,
+    stop_when_quiet: flags.StopWhenQuiet = False,
     variant: Annotated[
         str | None, option("NAME", "tuned (the default), or paper for its own rules.")
     ] = None,
@@ -57,6 +68,7 @@ def run(
     \b
       icosian run dhc2 --n 4096 --delta 0.5 --seed 1
       icosian run dra --n 200 --delta 1 --log - --log-event rotation
+      icosian run examples/mis.py:luby --n 1000 --p 0.02
 
     Exit status: 0 done, 1 no cycle, 2 bad input, 3 the protocol failed, 130 interrupted.
     """
@@ -72,9 +84,13 @@ def _run(asked: dict[str, Any]) -> Exit:
     request = _request(asked)
     only = watch.log_filter(asked)
     out, log = asked["out"], asked["log"]
-    check_outputs([out, None if log == "-" else log], [asked["graph"]])
-    attempt = Attempt(request)
+    if out is not None and request.is_custom:
+        raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
+    check_outputs([out, None if log == "-" else log], request.files())
     with ExitStack() as stack:
+        if asked["json"]:  # A protocol's own prints must not spoil the JSON.
+            stack.enter_context(redirect_stdout(sys.stderr))
+        attempt = Attempt(request)
         record = attempt.perform(watch.observers(stack, log, asked["log_messages"], only))
 
     if record["status"] == "error":
@@ -96,6 +112,16 @@ def _request(asked: dict[str, Any]) -> Any:
     from icosian.runtime.options import RunOptions
 
     numbers = {name: flags.number_or_word(asked[name]) for name in ("bandwidth", "weight")}
-    options = RunOptions.of(given(asked | numbers, *RunOptions.model_fields))
-    cycle = CycleOptions.of(given(asked, *CycleOptions.model_fields))
-    return Request(asked["algorithm"], flags.graph_spec(asked), options, cycle)
+    ids_file = None if asked["ids"] in (None, "sorted", "random") else asked["ids"]
+    if ids_file is not None and not os.path.exists(ids_file):
+        raise InputError(f"--ids takes sorted, random or a JSON file, not {ids_file!r}")
+    options = given(asked | numbers | ({"ids": None} if ids_file else {}), *RunOptions.model_fields)
+    return Request(
+        asked["algorithm"],
+        flags.graph_spec(asked),
+        RunOptions.of(options),
+        CycleOptions.of(given(asked, *CycleOptions.model_fields)),
+        flags.params(asked["param"]),
+        asked["inputs"],
+        ids_file,
+    )

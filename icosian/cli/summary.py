@@ -1,5 +1,8 @@
 """A run's record, for people."""
 
+import json
+import statistics
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,6 +47,8 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
     if cycle := record.get("cycle"):
         more = ", ..." * (len(cycle) > _SHOWN_LABELS)
         facts.append(("cycle", ", ".join(map(str, cycle[:_SHOWN_LABELS])) + more))
+    if record.get("outputs"):
+        facts.append(("outputs", _outputs(record["outputs"])))
     rounds, messages, seconds = record["rounds"], record["messages"], max(record["seconds"], 1e-9)
     width = f"widest message {record['widest_message']}"
     facts += [
@@ -59,3 +64,26 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
         facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))
     speed = f"{rounds / seconds:,.0f} rounds/s, {messages / seconds:,.0f} messages/s"
     return [*facts, ("time", f"{seconds:.2f} s ({speed})")]
+
+
+def _outputs(outputs: Mapping[str, Any]) -> str:
+    def short(value: Any) -> str:
+        text = json.dumps(value, ensure_ascii=False)
+        return text if len(text) <= 40 else f"{text[:37]}..."
+
+    values = list(outputs.values())
+    counts = Counter(map(json.dumps, values))
+    if len(counts) <= _SHOWN_LABELS:
+        tallies = counts.most_common()
+        return ", ".join(f"{short(json.loads(v))} at {counted(k, 'node')}" for v, k in tallies)
+    if numbers := [value for value in values if type(value) in (int, float)]:
+        others = len(values) - len(numbers)
+        shown = (
+            f"from {min(numbers):,} to {max(numbers):,}, median {statistics.median_low(numbers):,}"
+        )
+        shown += f", and {counted(others, 'other value')}" * bool(others)
+    else:
+        shown = (
+            ", ".join(f"{label}: {short(outputs[label])}" for label in list(outputs)[:2]) + ", ..."
+        )
+    return f"{len(counts):,} distinct: {shown} (--json has all)"

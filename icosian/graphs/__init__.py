@@ -1,7 +1,22 @@
-"""Graphs to run on: random models and files."""
+"""Graphs to run on: random models, named topologies and files."""
 
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
 from icosian.graphs.models import chung_lu, gnm, gnp, regular
+from icosian.graphs.topologies import complete, grid, hypercube, path, ring, star, tree
 
-__all__ = ["Graph", "chung_lu", "gnm", "gnp", "read", "regular"]
+__all__ = [
+    "Graph",
+    "chung_lu",
+    "complete",
+    "gnm",
+    "gnp",
+    "grid",
+    "hypercube",
+    "path",
+    "read",
+    "regular",
+    "ring",
+    "star",
+    "tree",
+]

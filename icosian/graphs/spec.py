@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from icosian.actors.errors import InputError
-from icosian.graphs import models
+from icosian.graphs import models, topologies
 from icosian.graphs.builder import notify
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
@@ -43,6 +43,30 @@ _RANDOM: dict[str, Callable[[int, float, int], Graph]] = {
 }
 
 
+def _grid(n: int) -> Graph:
+    rows = max(d for d in range(1, math.isqrt(n) + 1) if n % d == 0)
+    if rows * rows != n:
+        notify(f"{n} is no square, so the grid is {rows} by {n // rows}")
+    return topologies.grid(rows, n // rows)
+
+
+def _hypercube(n: int) -> Graph:
+    if n & (n - 1):
+        raise InputError(f"a hypercube needs a power of 2 for --n, such as {1 << n.bit_length()}")
+    return topologies.hypercube(n.bit_length() - 1)
+
+
+_NAMED: dict[str, Callable[[int], Graph]] = {
+    "ring": topologies.ring,
+    "path": topologies.path,
+    "grid": _grid,
+    "complete": topologies.complete,
+    "star": topologies.star,
+    "tree": topologies.tree,
+    "hypercube": _hypercube,
+}
+
+
 class GraphSpec(Checked):
     """What is None was not given."""
 
@@ -67,8 +91,11 @@ class GraphSpec(Checked):
         self._refuse("--n", "format", "weight")
         check_size(self.n)
         model = self.model or "gnp"
+        if model in _NAMED:
+            self._refuse(f"--model {model}", "p", "delta", "c")
+            return _NAMED[model](self.n), {"model": model}
         if model not in _RANDOM:
-            raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM)}")
+            raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM | _NAMED)}")
         density = self._density(self.n)
         graph = _RANDOM[model](self.n, density["p"], self.seed)
         return graph, {"model": model, **density, "seed": self.seed}

@@ -101,10 +101,16 @@ def test_bad_input_gets_one_line(cli, line, word):
     cli(line).refuses(word)
 
 
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A background job inherits SIG_IGN.
+
+
 def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly():
     screen, terminal = pty.openpty()
     arguments = [*COMMAND, "run", "dra", "--n", "20000", "--delta", "1"]
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=terminal) as process:
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=terminal, preexec_fn=heed_ctrl_c
+    ) as process:
         os.close(terminal)
         shown = b""
         while b"messages" not in shown:

@@ -53,3 +53,21 @@ def test_impossible_arguments_are_refused(model, args):
 def test_every_model_keeps_the_density(model, p):
     graph, _ = GraphSpec(model=model, n=301, p=p).load()
     assert graph.m == pytest.approx(p * math.comb(301, 2), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "other"),
+    [
+        ("ring", 7, nx.cycle_graph(7)),
+        ("path", 1, nx.path_graph(1)),
+        ("path", 7, nx.path_graph(7)),
+        ("star", 7, nx.star_graph(6)),
+        ("tree", 12, nx.full_rary_tree(2, 12)),
+        ("complete", 6, nx.complete_graph(6)),
+        ("grid", 9, nx.grid_2d_graph(3, 3)),
+        ("hypercube", 16, nx.hypercube_graph(4)),
+    ],
+)
+def test_the_named_topologies(model, n, other):
+    graph, _ = GraphSpec(model=model, n=n).load()
+    assert graph.m == other.number_of_edges() and nx.is_isomorphic(graph.to_networkx(), other)

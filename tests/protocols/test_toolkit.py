@@ -1,10 +1,9 @@
 import networkx as nx
 import pytest
 
-from icosian import run
-from icosian.protocols.barrier import barrier
-from icosian.protocols.election import bfs_tree, elect, elect_on_sample
-from icosian.protocols.tree import broadcast, convergecast
+from icosian import Message, NodeId, run
+from icosian.protocols.election import elect_on_sample
+from icosian.toolkit import Backlog, barrier, bfs_tree, broadcast, convergecast, elect
 from tests.helpers import Ping, Pong, dense
 
 GRAPHS = {
@@ -74,3 +73,26 @@ def test_each_cast_can_be_called_twice_in_a_row(name):
     result = run(protocol, GRAPHS[name])
     ((seen, *_),) = set(result.outputs.values())
     assert seen == (Ping(1), Ping(0), Ping(len(GRAPHS[name])), Ping(0)) and not result.undelivered
+
+
+class Bundle(Message):
+    ids: tuple[NodeId, ...]
+
+
+@pytest.mark.parametrize(("pack", "rounds"), [(None, 10), (lambda ids: Bundle(tuple(ids)), 3)])
+def test_a_backlog_pipelines_in_order_and_packs_to_the_bandwidth(pack, rounds):
+    async def protocol(node):
+        backlog, got = Backlog(node, pack), []
+        if node.id == 0:
+            backlog.put(1, *(range(10) if pack else map(Ping, range(10))))
+            assert len(backlog) == 10
+        while node.id and len(got) < 10:
+            for _, message in await backlog.receive():
+                got += (items := message.ids if pack else [message])
+                if node.id < 15:
+                    backlog.put(node.id + 1, *items)
+        await backlog.drain()
+        return [getattr(item, "value", item) for item in got]
+
+    result = run(protocol, nx.path_graph(16), bandwidth=8 + 5 + 4 * 4, queue_size=1)
+    assert (result.outputs[15], result.rounds) == (list(range(10)), 14 + rounds)

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import os
+import signal
 import subprocess
 import sys
 import warnings
@@ -99,7 +100,7 @@ def test_the_hash_seed_does_not_change_a_run():
     code = (
         "import icosian, networkx as nx, dataclasses as d\n"
         "g = nx.relabel_nodes(nx.gnp_random_graph(60, 0.6, seed=1), str)\n"
-        "print(d.replace(r := icosian.find_cycle(g), seconds=0), r.cycle, r.phases)"
+        "print(repr(d.replace(r := icosian.find_cycle(g), seconds=0)), r.cycle, r.phases)"
     )
     first, second = (
         subprocess.check_output(
@@ -136,3 +137,21 @@ async def test_a_failed_run_ends_every_task():
     with pytest.raises(ProtocolError):
         await run_async(protocol, RING)
     assert sorted(ended) == list(range(6)) and asyncio.all_tasks() == before
+
+
+def test_ctrl_c_stops_the_round_at_once_and_ends_every_task():
+    started, ended = [], []
+
+    async def protocol(node):
+        try:
+            await node.next_round()
+            started.append(node.id)
+            signal.raise_signal(signal.SIGINT)
+        finally:
+            ended.append(node.id)
+
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        run(protocol, RING)
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert (started, sorted(ended)) == ([0], list(range(6)))

@@ -1,0 +1,1 @@
+"""Short protocols to read and to copy."""

@@ -1,0 +1,117 @@
+"""Loads a user's protocol from `FILE.py:FUNCTION`, and binds its parameters."""
+
+import ast
+import contextlib
+import difflib
+import functools
+import inspect
+import json
+import sys
+import traceback
+import types
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pydantic
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import InputError
+from icosian.graphs.formats.source import opened
+from icosian.runtime import diagnose
+
+
+def names_a_file(algorithm: str) -> bool:
+    return ":" in algorithm or algorithm.endswith(".py")
+
+
+def load_protocol(target: str, params: Mapping[str, Any]) -> functools.partial[Any]:
+    file, _, name = target.rpartition(":") if ":" in target else (target, "", "")
+    module = _import(file)
+    function = getattr(module, name, None)
+    if function is None:
+        own = [k for k, v in vars(module).items() if inspect.iscoroutinefunction(v)]
+        own = difflib.get_close_matches(name, own) or own or ["FUNCTION"]
+        fault = f"it has no function {name!r}" if name else "name the function too"
+        raise InputError(f"{fault}: try {' or '.join(f'{file}:{one}' for one in own)}", file)
+    if not callable(function):
+        raise diagnose.not_async(function)
+    return functools.partial(function, **_bind(function, name, params))
+
+
+def _import(file: str) -> types.ModuleType:
+    path = Path(file).resolve()
+    # Not its own name, which may be that of a library, such as select.py.
+    module = types.ModuleType(f"_protocol_{path.stem}")
+    module.__file__ = str(path)
+    with opened(file) as source:
+        sys.modules[module.__name__] = module
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))
+        try:
+            exec(compile(source.text, str(path), "exec", dont_inherit=True), vars(module))
+        except (Exception, SystemExit) as error:
+            lines = [
+                f.lineno
+                for f in traceback.extract_tb(error.__traceback__)
+                if f.filename == str(path)
+            ]
+            source.line = lines[-1] if lines else getattr(error, "lineno", None)
+            raise InputError(f"{type(error).__name__}: {getattr(error, 'msg', error)}") from None
+    return module
+
+
+def _bind(function: Any, name: str, params: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        signature = inspect.signature(function, eval_str=True)
+    except Exception:  # An annotation may name what is imported only for type checkers.
+        signature = inspect.signature(function)
+    if not signature.parameters:
+        raise InputError(f"{name} must take the node as its first parameter")
+    rest = list(signature.parameters.values())[1:]
+    known = {p.name: p for p in rest if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    for key in params:
+        if key not in known and not any(p.kind is p.VAR_KEYWORD for p in rest):
+            raise InputError(
+                f"{name} has no parameter {key!r}: it takes {', '.join(known) or 'none'}"
+            )
+    for key, parameter in known.items():
+        if key not in params and parameter.default is parameter.empty:
+            raise InputError(f"{name} needs --param {key}=VALUE")
+    return {key: _convert(key, value, known.get(key)) for key, value in params.items()}
+
+
+def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:
+    """Reads text as the annotation says, or else as the default suggests, or else as a literal."""
+    if not isinstance(value, str):
+        return value
+    literal: Any = value
+    with contextlib.suppress(ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        literal = ast.literal_eval(value)
+    if parameter is None:
+        return literal
+    hint = parameter.annotation
+    if hint is parameter.empty or isinstance(hint, str):
+        hint = {bool: bool, str: str, int: int | float, float: float}.get(
+            type(parameter.default), Any
+        )
+    if hint is Any:
+        return literal
+    for reading in (None,) * (literal is None) + (value, literal):
+        with contextlib.suppress(pydantic.ValidationError, pydantic.PydanticUserError):
+            return pydantic.TypeAdapter(hint).validate_python(reading)
+    raise InputError(f"--param {key} must be {getattr(hint, '__name__', hint)}, not {brief(value)}")
+
+
+def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
+    """A JSON object whose keys are the labels, as text."""
+    with opened(path) as source:
+        try:
+            values = json.loads(source.text)
+        except (ValueError, RecursionError) as error:
+            source.line = getattr(error, "lineno", None)
+            raise InputError(f"this is not JSON: {getattr(error, 'msg', error)}") from None
+        if not isinstance(values, dict):
+            raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
+    known = {str(label): label for label in labels}
+    return {known.get(key, key): value for key, value in values.items()}

@@ -1,0 +1,105 @@
+"""A beginner's mistake shows the user's own line, marked `# here`, and the likely fix."""
+
+import asyncio
+import traceback
+
+import networkx as nx
+import pytest
+
+from icosian import IcosianError, run, toolkit
+from tests.helpers import Ping, Pong
+
+
+async def forgot_await(node):
+    node.next_round()  # here
+    return 1
+
+
+async def forgot_await_in_a_loop(node):
+    while node.round < 5:
+        node.next_round()  # here
+
+
+async def forgot_await_then_used_it(node):
+    inbox = node.receive(Ping)
+    return min(ping.value for _, ping in inbox)  # here
+
+
+async def forgot_await_and_kept_it(node):  # here
+    inbox = node.receive(Ping)
+    return bool(inbox)
+
+
+async def forgot_await_on_a_part(node):
+    toolkit.elect(node)  # here
+
+
+async def forgot_await_and_returned_it(node):  # here
+    return toolkit.elect(node)
+
+
+async def awaited_a_send(node):
+    await node.broadcast(Ping())  # here
+
+
+def plain_def(node):  # here
+    node.broadcast(Ping())
+
+
+def plain_def_that_reads(node):
+    return [sender for sender, _ in node.receive()]  # here
+
+
+async def sent_a_number(node):
+    node.broadcast(42)  # here
+
+
+async def used_a_label(node):
+    node.send("b", Ping())  # here
+
+
+async def gathered(node):
+    await asyncio.gather(node.receive(Ping), node.receive(Pong))  # here
+
+
+async def stuck_in_a_part(node):
+    await toolkit.bfs_tree(node, is_root=False)  # here
+
+
+async def sent_before_a_part(node):
+    node.broadcast(Ping())
+    await toolkit.elect(node)  # here
+
+
+async def ignored_the_pairs(node):
+    node.broadcast(Ping())
+    return [ping.value for ping in await node.next_round()]  # here
+
+
+@pytest.mark.parametrize(
+    ("protocol", "fix"),
+    [
+        (forgot_await, "write `await node.next_round"),
+        (forgot_await_in_a_loop, "write `await node.next_round"),
+        (forgot_await_then_used_it, "`await"),
+        (forgot_await_and_kept_it, "write `await node.receive"),
+        (forgot_await_on_a_part, "write `await elect"),
+        (forgot_await_and_returned_it, "write `await elect"),
+        (awaited_a_send, "takes no `await`"),
+        (plain_def, "async def"),
+        (plain_def_that_reads, "async def"),
+        (sent_a_number, "class Value(Message)"),
+        (used_a_label, "never by label"),
+        (gathered, "node.receive(A, B, until=round)"),
+        (stuck_in_a_part, "deadlock"),
+        (sent_before_a_part, "await node.next_round()"),
+        (ignored_the_pairs, "for sender, message in inbox"),
+    ],
+)
+def test_the_error_shows_the_users_line_and_the_fix(protocol, fix):
+    with pytest.raises(IcosianError) as raised:
+        run(protocol, nx.path_graph("abc"))
+    text = str(raised.value)
+    assert fix in text and __file__ in text and "# here" in text
+    printed = "".join(traceback.format_exception(raised.value))
+    assert not any(f"{part}/" in printed for part in ("actors", "asyncio", "icosian/runtime"))
