@@ -1,0 +1,115 @@
+import math
+import random
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from examples import bfs, mis, mst, ring, shortest_paths
+from icosian import ModelViolation, run
+
+ROOT = Path(__file__).parent.parent
+MODES = {
+    "plain": {},
+    "random-ids": {"ids": "random"},
+    "shuffle": {"shuffle": 1},
+    "audit": {"audit": True},
+}
+WEIGHTS = {"tied": (1, 1), "few": (0, 3), "spread": (1, 1000), "largest": (2**32 - 2, 2**32)}
+
+
+@pytest.fixture(params=MODES)
+def emulate(request):
+    def call(protocol, graph, **options):
+        result = run(protocol, graph, seed=len(graph), **MODES[request.param], **options)
+        assert result.undelivered == 0
+        return result
+
+    return call
+
+
+def samples(weights=(1, 1)):
+    """Tiny, deep, dense and disconnected graphs."""
+    rng = random.Random(0)
+    graphs = [nx.empty_graph(1), nx.path_graph(2), nx.path_graph(9), nx.complete_graph(6)]
+    graphs += [nx.gnp_random_graph(24, p, seed=seed) for seed, p in enumerate((0.07, 0.15, 0.3))]
+    for graph in graphs:
+        for u, v in graph.edges:
+            graph[u][v]["weight"] = rng.randint(*weights)
+    return graphs
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 16, 37])
+def test_ring_elects_the_smallest_id(emulate, n):
+    result = emulate(ring.elect, nx.cycle_graph(random.Random(n).sample(range(n), n)))
+    assert set(result.outputs.values()) == {0}
+    phases = math.log2(n) + 1
+    assert result.rounds <= n * phases and result.messages <= 2 * n * phases
+
+
+def test_bfs_builds_a_breadth_first_tree(emulate):
+    for graph in filter(nx.is_connected, samples()):
+        root = len(graph) // 2
+        result = emulate(partial(bfs.bfs, root=root), graph)
+        places = {id: result.outputs[label] for id, label in enumerate(result.labels)}
+        by_id = nx.relabel_nodes(graph, {label: id for id, label in enumerate(result.labels)})
+        depths = nx.shortest_path_length(by_id, root)
+        for id, place in places.items():
+            assert place.depth == depths[id]
+            assert place.children == [v for v in places if places[v].parent == id]
+            if id == root:
+                assert place.parent is None
+            else:
+                assert by_id.has_edge(id, place.parent) and depths[place.parent] == depths[id] - 1
+        assert result.rounds <= nx.diameter(graph) + 1
+        assert result.messages == 2 * graph.number_of_edges()
+
+
+def test_luby_finds_a_maximal_independent_set(emulate):
+    for graph in samples():
+        outputs = emulate(mis.luby, graph).outputs
+        assert all(isinstance(joined, bool) for joined in outputs.values())
+        chosen = [v for v in graph if outputs[v]]
+        assert nx.is_empty(graph.subgraph(chosen)) and nx.is_dominating_set(graph, chosen)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_bellman_ford_agrees_with_dijkstra(emulate, weights):
+    for graph in samples(WEIGHTS[weights]):
+        source = len(graph) // 2
+        protocol = partial(shortest_paths.bellman_ford, source=source)
+        result = emulate(protocol, graph, weight="weight", stop_when_quiet=True)
+        distances = nx.single_source_dijkstra_path_length(graph, result.labels[source])
+        assert result.outputs == {v: distances.get(v) for v in graph}
+        assert result.rounds <= len(graph)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_boruvka_finds_a_minimum_spanning_forest(emulate, weights):
+    for graph in samples(WEIGHTS[weights]):
+        result = emulate(mst.boruvka, graph, weight="weight")
+        edges = {(u, result.labels[id]) for u, ids in result.outputs.items() for id in ids}
+        assert edges == {(v, u) for u, v in edges}
+        expected = nx.minimum_spanning_tree(graph)
+        forest = nx.create_empty_copy(graph)
+        forest.add_edges_from((u, v, graph[u][v]) for u, v in edges)
+        assert nx.is_forest(forest) and forest.size() == expected.size()
+        assert forest.size("weight") == expected.size("weight")
+
+
+@pytest.mark.parametrize("module", [bfs, mis, mst, ring, shortest_paths], ids=lambda m: m.__name__)
+def test_the_docstring_command_runs(cli, module):
+    (line,) = [line for line in module.__doc__.splitlines() if "icosian run" in line]
+    _, command, target, *flags = line.split()
+    assert target.startswith(f"examples/{Path(module.__file__).name}:")
+    output = cli(command, ROOT / target, *flags, "--json")
+    assert output.status == 0, output.err
+    assert (output.json["status"], output.json["undelivered"]) == ("done", 0)
+
+
+@pytest.mark.parametrize("protocol", [shortest_paths.bellman_ford, mst.boruvka])
+def test_a_fractional_weight_is_refused_not_rounded(protocol):
+    graph = nx.Graph([(0, 1, {"weight": 1.5})])
+    with pytest.raises(ModelViolation, match="integer"):
+        run(protocol, graph, weight="weight", stop_when_quiet=True)
