@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numbers
 import operator
+from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from icosian.actors.blame import Place, brief, caller, culprit, show
-from icosian.actors.errors import ModelViolation, RunError
+from icosian.actors.errors import ModelViolation, QueueFull, RunError
 from icosian.actors.message import Message
 
 if TYPE_CHECKING:
@@ -66,6 +68,21 @@ def sent_asleep(node: Node, receivers: tuple[int, ...], message: Message) -> Run
     return violation(node, cause, receivers[0] if receivers else None, message)
 
 
+def tally(messages: Iterable[object]) -> str:
+    counts = Counter(type(message).__name__ for message in messages)
+    return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
+
+
+def queue_full(node: Node, letter: tuple[int, Message], held: list[Message]) -> RunError:
+    sender, message = letter
+    cause = (
+        f"the queue of the edge {sender} -> {node.id} is full when {brief(message)} arrives: it "
+        f"holds {tally(held)}. Read that mail, send less of it, or raise `queue_size`"
+    )
+    cause += show(caller() or waiting_place(node))
+    return node._net.fail(QueueFull(cause, node.id, node.round, (sender, node.id), message))
+
+
 def foreign_wait(node: Node) -> RunError:
     cause = "only a node's own task may wait on it, not one of gather, wait_for or create_task. "
     return violation(node, cause + _USE_RECEIVE, place=caller() or waiting_place(node))
@@ -86,7 +103,8 @@ def as_round(node: Node, round: Any) -> int:
 
 
 def cancelled(node: Node) -> None:
-    if not node._net.closed:
+    # Cancelling one wait for the next round also wakes all others, who are not to blame.
+    if not node._net.closed and node._task and node._task.cancelling():
         violation(node, f"a wait cannot be cancelled, nor given a timeout. {_USE_RECEIVE}")
         node._net.on_cancel()
 

@@ -11,7 +11,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.errors import RunError
-from icosian.actors.inbox import Kinds
 from icosian.actors.meter import Meter, meter
 
 Send = tuple[int, tuple[int, ...], Any, int, str]
@@ -62,6 +61,7 @@ class Network:
         m: int,
         seed: int,
         bandwidth: int | None,
+        queue_size: int,
         inputs: Mapping[int, Any],
         weights: Mapping[int, Sequence[Any]] | None,
         listening: bool,
@@ -72,6 +72,7 @@ class Network:
         self.m = m
         self.seed = seed
         self.bandwidth: Any = math.inf if bandwidth is None else bandwidth
+        self.queue_size = queue_size
         self.inputs = inputs
         self.weights = weights
         self.listening = listening
@@ -79,7 +80,6 @@ class Network:
         self.on_cancel = on_cancel
         self.loop = asyncio.get_running_loop()
         self.meters = _Meters(n)
-        self.checked_kinds: set[Kinds] = set()
 
         self.round = 1
         self.running = 0
@@ -87,7 +87,13 @@ class Network:
         self.outbox: list[Send] = []
         self.events: list[Event] = []
         self.due: list[int] = []
-        """The nodes that wait for the next round."""
+        """The nodes that wait for `tick`."""
+        self.tick: asyncio.Future[None] | None = None
+        """Done when the next round starts. None where each node must be woken on its own."""
+        self.mail: list[Any] = [None] * n
+        """Each woken node's fresh letters."""
+        self.kind: type | None = None
+        """The type of all those letters, if they share one."""
         self.timers = Timers()
         self.counters: Counter[str] = Counter()
         self.widest = 0

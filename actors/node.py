@@ -16,7 +16,7 @@ from typing import Any, NoReturn, TypeVar, overload
 
 from icosian.actors import misuse
 from icosian.actors.fields import Unfit
-from icosian.actors.inbox import Inbox, Kinds, Letter
+from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
 from icosian.actors.network import Network
 from icosian.actors.snapshot import snapshot
@@ -31,8 +31,9 @@ EVERY_KIND: Kinds = (Message,)
 NO_KIND: Kinds = ()
 ASLEEP: frozenset[int] = frozenset()
 """Stands for the used edges of a node that waits or has returned, so one test covers both."""
-NEXT, NEVER = -1, 0
-"""A wait's deadline, where it is not a round with a timer."""
+_MESSAGE_TYPE = type(Message)
+NEVER = 0
+"""The deadline of a wait that has none."""
 
 
 class Node:
@@ -61,6 +62,7 @@ class Node:
         self._task: Task[Any] | None = None
         self._inbox: Inbox | None = None
         self._kinds = NO_KIND
+        """What the latest wait asked for."""
         self._until = NEVER
         self._used: Collection[int] | None = None
         self._phase = "main"
@@ -241,11 +243,31 @@ class Node:
     async def next_round(self, *types: type[Message]) -> Mail[Message]: ...
     async def next_round(self, *types: type[Message]) -> Mail[Any]:
         """Waits exactly one round, and returns the queued mail of `types` (none means all)."""
+        # All who wait for the next round share one future, and fetch their own mail: the barrier
+        # then need not visit them. `_wait` is inlined for speed.
+        net = self._net
+        kinds = types or EVERY_KIND
         try:
-            return await self._wait(types or EVERY_KIND, NEXT)
+            if net.tick is None:
+                return await self._wait(kinds, net.round + 1)
+            if kinds != self._kinds or current_task(net.loop) is not self._task or net.closed:
+                self._check_wait(kinds)
+                self._kinds = kinds
+            net.due.append(self._id)
+            self._used = ASLEEP
+            net.running -= 1
+            if not net.running:
+                net.loop.call_soon(net.on_barrier)
+            await net.tick
         except CancelledError:
             misuse.cancelled(self)
             raise
+        self._used = None
+        mail: list[Letter] = net.mail[self._id]
+        net.mail[self._id] = None
+        if self._inbox is None and net.kind in kinds:
+            return mail
+        return self._sift(mail)
 
     @overload
     async def receive(self, a: type[A], /, *, until: int | None = None) -> Mail[A]: ...
@@ -267,7 +289,8 @@ class Node:
         """Returns the queued mail of `types`, sleeping until there is some or round `until`."""
         kinds = types or EVERY_KIND
         if self._inbox is not None or until is not None:
-            until = self._check_wait(kinds, until)
+            self._check_wait(kinds)
+            until = None if until is None else misuse.as_round(self, until)
             if self._inbox is not None and (mail := self._inbox.take(kinds)):
                 if not self._inbox.queues:
                     self._inbox = None
@@ -282,7 +305,7 @@ class Node:
 
     async def sleep_until(self, round: int) -> None:
         """Sleeps without reading until `round` starts. Returns at once if it has."""
-        self._check_wait(NO_KIND, None)
+        self._check_wait(NO_KIND)
         round = misuse.as_round(self, round)
         if round > self._net.round:
             try:
@@ -291,32 +314,25 @@ class Node:
                 misuse.cancelled(self)
                 raise
 
-    def _check_wait(self, kinds: Kinds, until: int | None) -> int | None:
+    def _check_wait(self, kinds: Kinds) -> None:
         net = self._net
         if net.closed:
             raise CancelledError
         if current_task(net.loop) is not self._task:
             raise misuse.foreign_wait(self)
-        if not all(isinstance(kind, type) and issubclass(kind, Message) for kind in kinds):
-            raise misuse.not_types(self, kinds)
-        net.checked_kinds.add(kinds)
-        return None if until is None else misuse.as_round(self, until)
+        for kind in kinds:
+            if not isinstance(kind, _MESSAGE_TYPE):
+                raise misuse.not_types(self, kinds)
 
     def _wait(self, kinds: Kinds, until: int) -> Future[list[Letter]]:
         """Arrives at the barrier, which sets the future to this wait's mail."""
         net = self._net
         loop = net.loop
-        try:
-            checked = kinds in net.checked_kinds
-        except TypeError:
-            checked = False
-        if not checked or current_task(loop) is not self._task:
-            self._check_wait(kinds, None)
-        if until == NEXT:
-            net.due.append(self._id)
-        elif until != NEVER:
+        if kinds != self._kinds or current_task(loop) is not self._task or net.closed:
+            self._check_wait(kinds)
+            self._kinds = kinds
+        if until != NEVER:
             net.timers.add(until, self._id)
-        self._kinds = kinds
         self._until = until
         self._used = ASLEEP
         self._future = future = loop.create_future()
@@ -324,6 +340,23 @@ class Node:
         if not net.running:
             loop.call_soon(net.on_barrier)
         return future
+
+    def _sift(self, letters: list[Letter]) -> list[Letter]:
+        """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
+        kinds, inbox = self._kinds, self._inbox
+        if inbox is None:
+            for _, message in () if kinds is EVERY_KIND else letters:
+                if type(message) not in kinds:
+                    break
+            else:
+                return letters
+            inbox = Inbox(self._net.queue_size)
+        try:
+            letters = inbox.accept(letters, kinds)
+        except Overflow as overflow:
+            raise misuse.queue_full(self, *overflow.args) from None
+        self._inbox = inbox if inbox.queues else None
+        return letters
 
     # Reporting. None of this can be seen by any node.
 

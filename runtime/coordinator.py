@@ -14,7 +14,7 @@ from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.errors import RunError
-from icosian.actors.network import Network
+from icosian.actors.network import Network, Send
 from icosian.actors.node import ASLEEP, NEVER, NO_KIND, Node
 from icosian.runtime import diagnose
 from icosian.runtime.accounting import Ledger
@@ -62,6 +62,7 @@ class Coordinator:
             m=topology.m,
             seed=self._options.seed,
             bandwidth=self._options.bits(topology.n),
+            queue_size=self._options.queue_size,
             inputs=topology.inputs,
             weights=topology.weights,
             listening=any(observer.wants_events for observer in self.observers),
@@ -83,7 +84,6 @@ class Coordinator:
         """Cancels every node, so that none runs further when the loop turns again."""
         if self.live:
             self.net.closed = True
-            self.net.checked_kinds.clear()  # Sends each later wait to the check for `closed`.
             for task in self.live:
                 task.cancel()
 
@@ -92,10 +92,12 @@ class Coordinator:
     def _start(self) -> None:
         net = self.net
         self._nodes = {id: Node(id, row, net) for id, row in self._topology.neighbors.items()}
-        self._delivery = Delivery(net, self._nodes, self.ledger, self._options.queue_size)
+        self._delivery = Delivery(net, self._nodes, self.ledger)
         self._ran = list(self._nodes)
         if self._shuffle:
             self._shuffle(self._ran)
+        else:
+            net.tick = net.loop.create_future()
         on_done, context = self._on_done, contextvars.copy_context()
         for id in self._ran:
             node = self._nodes[id]
@@ -162,6 +164,8 @@ class Coordinator:
         if not self.net.closed:
             try:
                 self._end_round()
+            except asyncio.InvalidStateError:
+                pass  # A wait was cancelled, which its node is about to report.
             except Exception as error:
                 self._stop(error)
 
@@ -186,31 +190,37 @@ class Coordinator:
         else:
             net.round, net.outbox = upcoming, []
             self._quiet_wakeups = 0
-            self._begin_round(self._delivery.deliver(sends))
+            self._begin_round(sends)
 
-    def _begin_round(self, woken: list[int]) -> None:
+    def _begin_round(self, sends: list[Send]) -> None:
         net, limit = self.net, self._options.max_rounds
-        if woken:
-            first = self._nodes[woken[0]]
+        due = net.due
+        self._ran = woken = self._delivery.deliver(sends, due)
+        self._in_order = True
+        if due:
+            self._ran = sorted(due + woken)
+            self._in_order = self._ran == due + woken
+        if self._ran:
+            first = self._nodes[self._ran[0]]
             self._lead = first._phase
             if limit is not None and net.round - 1 > limit:
-                net.fail(diagnose.round_limit(first, limit))
-        self._ran = woken = woken if net.fault is None else []
-        self._wake(woken)
+                raise net.fail(diagnose.round_limit(first, limit))
+        if due and net.tick:
+            net.tick.set_result(None)
+            net.tick, net.due = net.loop.create_future(), []
+        self._wake(woken, len(due))
 
-    def _wake(self, ids: list[int]) -> None:
-        net, nodes, mail = self.net, self._nodes, self._delivery.mail
-        self._in_order = self._shuffle is None
+    def _wake(self, ids: list[int], ticking: int = 0) -> None:
+        net, nodes = self.net, self._nodes
+        mail = net.mail
         if self._shuffle:
             self._shuffle(ids)
-        net.running = len(ids) + 1
+            self._in_order = False
+        net.running = len(ids) + ticking + 1
         for id in ids:
             node = nodes[id]
             node._used = None
-            try:  # noqa: SIM105 (`suppress` would cost more than the rest of this loop)
-                node._future.set_result(mail[id] or [])
-            except asyncio.InvalidStateError:
-                pass  # The wait was cancelled, which the node is about to report.
+            node._future.set_result(mail[id] or [])
             mail[id] = None
         net.loop.call_soon(self._arrive)
 
@@ -221,6 +231,7 @@ class Coordinator:
         self._quiet_wakeups += 1
         waiting = sorted(node._id for node in self.live.values())
         self._ran = sorted({*self._ran, *waiting})
+        self._in_order = False
         self._wake(waiting)
         return True
 

@@ -4,16 +4,13 @@ import functools
 import inspect
 import re
 import traceback
-from collections import Counter
 from collections.abc import Sequence
 from types import TracebackType
 from typing import Any
 
 from icosian.actors.blame import Place, brief, culprit, is_engine, show
-from icosian.actors.errors import Deadlock, InputError, ProtocolError, QueueFull, RoundLimit
-from icosian.actors.inbox import Letter
-from icosian.actors.message import Message
-from icosian.actors.misuse import waiting_place
+from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
+from icosian.actors.misuse import tally, waiting_place
 from icosian.actors.node import Node
 
 _MOST_PLACES = 5
@@ -23,21 +20,6 @@ _HINTS = {
     r"'tuple' object has no attribute": "An inbox holds pairs: `for sender, message in inbox`.",
     r"'Node' object has no attribute": "Keep a node's state in local variables of its protocol.",
 }
-
-
-def _names(messages: Sequence[object]) -> str:
-    counts = Counter(type(message).__name__ for message in messages)
-    return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
-
-
-def queue_full(node: Node, letter: Letter, held: list[Message]) -> QueueFull:
-    sender, message = letter
-    cause = (
-        f"the queue of the edge {sender} -> {node.id} is full when {brief(message)} arrives: it "
-        f"holds {_names(held)}. Read that mail, send less of it, or raise `queue_size`"
-    )
-    cause += show(waiting_place(node))
-    return QueueFull(cause, node.id, node.round, (sender, node.id), message)
 
 
 def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlock:
@@ -58,7 +40,7 @@ def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlo
             who = f"{len(nodes)} nodes (the first is {first.id}) wait"
         cause += f"\n{who} for {' or '.join(kind.__name__ for kind in first._kinds)}"
         if unread := [message for node in nodes for _, message in node._inbox or ()]:
-            cause += f", with {_names(unread)} unread"
+            cause += f", with {tally(unread)} unread"
         cause += show(place)
     if len(places) > _MOST_PLACES:
         cause += f"\nand others, at {len(places) - _MOST_PLACES} more lines"
