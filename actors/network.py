@@ -11,10 +11,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.errors import RunError
+from icosian.actors.inbox import Letter
 from icosian.actors.meter import Meter, meter
 
-Send = tuple[int, tuple[int, ...], Any, int, str]
-"""The sender, the receivers, the message, its bits and the sender's phase."""
+Send = tuple[Letter, tuple[int, ...], int, str]
+"""The letter, its receivers, its bits and the sender's phase."""
 
 Event = tuple[int, str, str, dict[str, Any]]
 """The node, its phase, the event's name and its fields."""

@@ -144,7 +144,7 @@ class Node:
             self._used = receivers
         else:
             self._claim(receivers, message, bits)
-        net.outbox.append((self._id, receivers, message, bits, self._phase))
+        net.outbox.append(((self._id, message), receivers, bits, self._phase))
 
     def broadcast(self, message: Message, to: Iterable[int] | None = None) -> None:
         """Sends to all neighbors, or to those in `to`."""
@@ -159,7 +159,7 @@ class Node:
         else:
             self._claim(receivers, message, bits)
         if receivers:
-            net.outbox.append((self._id, receivers, message, bits, self._phase))
+            net.outbox.append(((self._id, message), receivers, bits, self._phase))
 
     def can_send(self, to: int) -> bool:
         """Whether the edge to the neighbor `to` is still free in this round."""

@@ -1,19 +1,49 @@
-"""Prints round and message throughput beside SimPy's."""
+"""`python -m bench [SECTION ...]` prints tables, and saves them as JSON."""
 
-from functools import partial
+import argparse
+import json
+import os
+import platform
+from pathlib import Path
 
-from bench import on_icosian, on_simpy
-from bench.timing import in_turn
-from bench.workloads import NAMES, workload
-from icosian.cli.console import show_table
+import icosian
+from bench import algorithms, engines, scale
+from icosian.cli.console import show, show_table
 
-rows = []
-for name in NAMES:
-    load = workload(name)
-    counts = on_icosian.emulate(load)
-    sides = {"icosian": partial(on_icosian.run, load), "simpy": partial(on_simpy.run, load)}
-    timings = in_turn(sides, load.n, turns=5)
-    for side in sides:
-        rates = [int(count / timings.median(side)) for count in (counts.rounds, counts.messages)]
-        rows.append([name, side, *rates, f"{timings.ratio('simpy', side):.2f}"])
-show_table(["workload", "engine", "rounds/s", "messages/s", "speed over SimPy"], rows, left=2)
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        *(engines.engines, engines.loops),
+        *(algorithms.algorithms, algorithms.watching),
+        *(scale.scale, scale.dense, scale.startup),
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default, all")
+    parser.add_argument("--turns", type=int, default=5, help="paired runs for each ratio")
+    parser.add_argument("--json", type=Path, default=Path(__file__).with_name("results.json"))
+    asked = parser.parse_args()
+    if set(asked.sections) - set(SECTIONS) or asked.turns < 1:
+        parser.error(f"choose sections of {', '.join(SECTIONS)}, and at least 1 turn")
+
+    machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    results: dict[str, object] = {"version": icosian.__version__, "machine": machine}
+    for name in asked.sections or SECTIONS:
+        show(f"{name}: {SECTIONS[name].__doc__}")
+        results[name] = rows = list(SECTIONS[name](asked.turns))
+        columns = list(rows[0])
+        cells = [
+            [f"{v:.2f}" if isinstance(v, float) else v for v in map(row.get, columns)]
+            for row in rows
+        ]
+        show_table(columns, cells, left=sum(isinstance(v, str) for v in rows[0].values()))
+        show()
+    asked.json.write_text(json.dumps(results, indent=1))
+    show(f"Saved as {asked.json}")
+
+
+if __name__ == "__main__":
+    main()

@@ -8,8 +8,12 @@ from bench import protocols
 from bench.workloads import Answer, Workload, total
 
 
+def protocol(load: Workload) -> Any:
+    return partial(getattr(protocols, load.name), load=load)
+
+
 def emulate(load: Workload, **options: Any) -> icosian.RunResult[Answer]:
-    return icosian.run(partial(getattr(protocols, load.name), load=load), load.graph, **options)
+    return icosian.run(protocol(load), load.graph, **options)
 
 
 def run(load: Workload, **options: Any) -> Answer:

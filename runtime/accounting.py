@@ -31,18 +31,17 @@ class Ledger:
         """The last round in which a node ran."""
         self.undelivered = 0
 
-    def count_round(self, round: int, phase: str) -> None:
-        """Counts a busy round, and the idle ones before it."""
-        tally = self.tallies.get(phase) or self._open(phase, round, -1)
-        tally.rounds += round - self.last_round
-        self.last_round = round
-
-    def count_sends(self, round: int, sends: list[Send]) -> None:
+    def count(self, round: int, lead: str | None, sends: list[Send]) -> None:
+        """Counts a round's sends; and, under the phase `lead`, it and the idle rounds before it."""
+        if lead is not None:
+            tally = self.tallies.get(lead) or self._open(lead, round, -1)
+            tally.rounds += round - self.last_round
+            self.last_round = round
         current = None
-        for sender, receivers, _, bits, phase in sends:
+        for letter, receivers, bits, phase in sends:
             if phase is not current:
                 current = phase
-                tally = self.tallies.get(phase) or self._open(phase, round, sender)
+                tally = self.tallies.get(phase) or self._open(phase, round, letter[0])
             copies = len(receivers)
             tally.messages += copies
             tally.bits += copies * bits

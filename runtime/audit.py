@@ -77,7 +77,7 @@ class Auditor(Observer):
                 if words > self._words[self._largest]:
                     self._largest = id
         received = self.received
-        for _, receivers, message, _, _ in batch.sends:
+        for (_, message), receivers, _, _ in batch.sends:
             words = 1 + self._message_words(message._values(message))
             for id in receivers:
                 if nodes[id]._task is not None:

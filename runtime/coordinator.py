@@ -5,7 +5,8 @@ Round r + 1 starts only when every node woken in round r waits again or has retu
 
 import asyncio
 import contextvars
-import inspect
+import math
+from collections import Counter
 from collections.abc import Callable, Coroutine, Sequence
 from operator import itemgetter
 from random import Random
@@ -14,7 +15,7 @@ from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.errors import RunError
-from icosian.actors.network import Network, Send
+from icosian.actors.network import Network
 from icosian.actors.node import ASLEEP, NEVER, NO_KIND, Node
 from icosian.runtime import diagnose
 from icosian.runtime.accounting import Ledger
@@ -50,7 +51,10 @@ class Coordinator:
         self._lead: str | None = None
         """The phase in which the lowest id of this round was woken."""
         self._in_order = False
-        self._quiet_wakeups = 0
+        self._quiet_wakeups: Counter[int] = Counter()
+        self._last_allowed = math.inf if options.max_rounds is None else options.max_rounds + 1
+        self._context = contextvars.copy_context()
+        """For the coordinator's callbacks, which would otherwise each copy it."""
         self.live: dict[asyncio.Task[Any], Node] = {}
         self.outputs: dict[int, Any] = {}
         self.ledger = Ledger()
@@ -98,7 +102,7 @@ class Coordinator:
             self._shuffle(self._ran)
         else:
             net.tick = net.loop.create_future()
-        on_done, context = self._on_done, contextvars.copy_context()
+        on_done, context = self._on_done, self._context
         for id in self._ran:
             node = self._nodes[id]
             try:
@@ -106,7 +110,7 @@ class Coordinator:
             except Exception as error:
                 net.fail(diagnose.raised(node, error, before_task=True))
                 continue
-            if not inspect.iscoroutine(coroutine):
+            if type(coroutine) is not CoroutineType:
                 raise diagnose.not_async(self._protocol)
             # Not `create_task`: a loop's eager task factory would start the node too soon.
             node._task = task = asyncio.Task(coroutine, loop=net.loop, name="node")
@@ -157,44 +161,39 @@ class Coordinator:
         net.running -= 1
         if net.running:  # Some node has returned, or awaits something else and may send late.
             self._in_order = False
-        else:
-            self._on_barrier()
-
-    def _on_barrier(self) -> None:
-        if not self.net.closed:
+        elif not net.closed:
             try:
-                self._end_round()
+                self._turn()
             except asyncio.InvalidStateError:
                 pass  # A wait was cancelled, which its node is about to report.
             except Exception as error:
                 self._stop(error)
 
-    def _end_round(self) -> None:
-        net = self.net
-        sends = net.outbox
+    def _on_barrier(self) -> None:
+        """For a node that arrives last, behind the coordinator."""
+        self.net.running = 1
+        self._arrive()
+
+    def _turn(self) -> None:
+        """Ends a round and starts the next. One function, for the speed of rounds with one node."""
+        net, ledger = self.net, self.ledger
+        sends, due = net.outbox, net.due
         if not self._in_order:
-            sends.sort(key=_BY_NODE)
-        upcoming = net.round + 1 if sends or net.due else net.timers.earliest()
-        if self._lead is not None:
-            self.ledger.count_round(net.round, self._lead)
-            self._lead = None
+            sends.sort(key=lambda send: send[0][0])
+        upcoming = net.round + 1 if sends or due else net.timers.earliest()
+        ledger.count(net.round, self._lead, sends)
+        self._lead = None
         if upcoming is None and self.live and net.fault is None and self._wake_the_quiet():
             return
-        self.ledger.count_sends(net.round, sends)
         if self.observers:
             self._report()
         if net.fault is not None:
-            self._stop(net.fault)
-        elif upcoming is None:
+            raise net.fault
+        if upcoming is None:
             self._finish()
-        else:
-            net.round, net.outbox = upcoming, []
-            self._quiet_wakeups = 0
-            self._begin_round(sends)
+            return
 
-    def _begin_round(self, sends: list[Send]) -> None:
-        net, limit = self.net, self._options.max_rounds
-        due = net.due
+        net.round, net.outbox = upcoming, []
         self._ran = woken = self._delivery.deliver(sends, due)
         self._in_order = True
         if due:
@@ -203,8 +202,8 @@ class Coordinator:
         if self._ran:
             first = self._nodes[self._ran[0]]
             self._lead = first._phase
-            if limit is not None and net.round - 1 > limit:
-                raise net.fail(diagnose.round_limit(first, limit))
+            if upcoming > self._last_allowed:
+                raise net.fail(diagnose.round_limit(first, self._options.max_rounds))
         if due and net.tick:
             net.tick.set_result(None)
             net.tick, net.due = net.loop.create_future(), []
@@ -222,13 +221,13 @@ class Coordinator:
             node._used = None
             node._future.set_result(mail[id] or [])
             mail[id] = None
-        net.loop.call_soon(self._arrive)
+        net.loop.call_soon(self._arrive, context=self._context)
 
     def _wake_the_quiet(self) -> bool:
         """Under `stop_when_quiet`, ends every wait with an empty inbox, within this round."""
-        if not self._options.stop_when_quiet or self._quiet_wakeups == _MOST_QUIET_WAKEUPS:
+        self._quiet_wakeups[round := self.net.round] += 1
+        if not self._options.stop_when_quiet or self._quiet_wakeups[round] > _MOST_QUIET_WAKEUPS:
             return False
-        self._quiet_wakeups += 1
         waiting = sorted(node._id for node in self.live.values())
         self._ran = sorted({*self._ran, *waiting})
         self._in_order = False

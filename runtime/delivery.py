@@ -28,16 +28,33 @@ class Delivery:
         """
         net, nodes = self._net, self._nodes
         boxes, round = net.mail, net.round
-        stirred = list(net.timers.sleepers.pop(round, ()))
-        for id in due + stirred:
-            boxes[id] = []
-        if len(sends) >= self._pull_from and all(s[1] is nodes[s[0]]._neighbors for s in sends):
-            self._pull(sends, stirred)
+        stirred: list[int] = []
+        if round in net.timers.sleepers:
+            stirred += net.timers.sleepers.pop(round)
+        if due or stirred:
+            for id in due + stirred:
+                boxes[id] = []
+        # Receivers drop their letters in a random order. Holding on to them for a round frees
+        # them in order instead, which keeps later allocations close together: a tenth faster.
+        self._delivered = sends
+
+        if len(sends) >= self._pull_from and all(s[1] is nodes[s[0][0]]._neighbors for s in sends):
+            kind = self._pull(sends, stirred)
         else:
-            self._push(sends, stirred)
+            kind = type(sends[0][0][1]) if sends else None
+            for letter, receivers, _, _ in sends:
+                if type(letter[1]) is not kind:
+                    kind = None
+                for id in receivers:
+                    if (box := boxes[id]) is None:
+                        boxes[id] = [letter]
+                        stirred.append(id)
+                    else:
+                        box.append(letter)
+        net.kind = kind
         stirred.sort()
 
-        woken, kind = [], net.kind
+        woken = []
         for id in stirred:
             node = nodes[id]
             # Most often the node wants all that has come, and gets the very list.
@@ -52,28 +69,12 @@ class Delivery:
             woken.append(id)
         return woken
 
-    def _push(self, sends: list[Send], stirred: list[int]) -> None:
-        boxes = self._net.mail
-        kind = type(sends[0][2]) if sends else None
-        for sender, receivers, message, _, _ in sends:
-            if type(message) is not kind:
-                kind = None
-            letter = (sender, message)
-            for id in receivers:
-                box = boxes[id]
-                if box is None:
-                    boxes[id] = [letter]
-                    stirred.append(id)
-                else:
-                    box.append(letter)
-        self._net.kind = kind
-
-    def _pull(self, sends: list[Send], stirred: list[int]) -> None:
+    def _pull(self, sends: list[Send], stirred: list[int]) -> type | None:
         """Lets every node collect its neighbors' broadcasts, in a loop that runs in C."""
         boxes = self._net.mail
         letters: list[Letter | None] = [None] * len(boxes)
-        for sender, _, message, _, _ in sends:
-            letters[sender] = (sender, message)
+        for letter, _, _, _ in sends:
+            letters[letter[0]] = letter
         gaps = len(sends) < len(boxes)
         for id, node in enumerate(self._nodes):
             neighbors = node._neighbors
@@ -85,8 +86,8 @@ class Delivery:
                 if boxes[id] is None:
                     stirred.append(id)
                 boxes[id] = box
-        kinds = {type(send[2]) for send in sends}
-        self._net.kind = kinds.pop() if len(kinds) == 1 else None
+        kinds = {type(send[0][1]) for send in sends}
+        return kinds.pop() if len(kinds) == 1 else None
 
     def _sift(self, node: Node, letters: list[Letter]) -> list[Letter]:
         if node._task is None:

@@ -47,7 +47,7 @@ def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlo
     return Deadlock(cause, waiting[0].id, round)
 
 
-def round_limit(node: Node, max_rounds: int) -> RoundLimit:
+def round_limit(node: Node, max_rounds: int | None) -> RoundLimit:
     cause = f"the run would exceed max_rounds={max_rounds}{show(waiting_place(node))}"
     return RoundLimit(cause, node.id, node.round)
 

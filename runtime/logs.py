@@ -47,7 +47,7 @@ class Logs(Observer):
             self._info(event, round=batch.round, node=node, phase=phase, **fields)
 
     def _sends(self, batch: Batch) -> Iterator[Event]:
-        for sender, receivers, message, bits, phase in batch.sends:
+        for (sender, message), receivers, bits, phase in batch.sends:
             if self._only.passes(sender, "send", None):
                 kind = type(message).__name__
                 for to in receivers:

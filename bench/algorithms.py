@@ -1,0 +1,57 @@
+"""The bundled algorithms from end to end, and what watching them costs."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import structlog
+
+import icosian
+from bench.engines import Row
+from bench.memory import alone
+from bench.timing import in_turn
+from icosian.algorithms import ALGORITHMS
+from icosian.graphs.spec import GraphSpec
+
+
+def find(algorithm: str, n: int, delta: float, **options: Any) -> tuple[int, int]:
+    graph, _ = GraphSpec(n=n, delta=delta, seed=1).load()
+    colors = ALGORITHMS[algorithm].paper_colors(n, delta)
+    result = icosian.find_cycle(graph, algorithm, colors=colors, seed=1, **options)
+    if result.status != "found":
+        raise AssertionError(f"{algorithm} found no cycle: {result.reason}")
+    return result.rounds, result.messages
+
+
+def end_to_end(algorithm: str, n: int, delta: float) -> Row:
+    usage = alone(partial(find, algorithm, n, delta))
+    rounds, messages = usage.result
+    row = {"algorithm": algorithm, "n": n, "delta": delta, "rounds": rounds, "messages": messages}
+    return row | {"seconds": usage.seconds, "peak MB": round(usage.peak_mb)}
+
+
+def algorithms(turns: int) -> Iterator[Row]:
+    """At c = 3 and seed 1, with generating the graph and verifying the cycle."""
+    sizes = {"dra": (1024, 1.0), "collect": (1024, 0.7)}
+    for algorithm in ALGORITHMS:
+        yield end_to_end(algorithm, *sizes.get(algorithm, (4096, 0.5)))
+
+
+def watching(turns: int) -> Iterator[Row]:
+    """Cost is the time over a plain run's, at n = 1024. Logs are JSON lines to a null device."""
+    with open(os.devnull, "w") as sink:
+        log = structlog.wrap_logger(
+            structlog.WriteLogger(sink), [structlog.processors.JSONRenderer()]
+        )
+        ways: dict[str, dict[str, Any]] = {
+            "plain": {},
+            "log": {"log": log},
+            "log every message": {"log": log, "log_messages": True},
+            "audit": {"audit": True},
+        }
+        for algorithm, delta in (("dhc2", 0.5), ("dra", 1.0), ("upcast", 0.7)):
+            sides = {way: partial(find, algorithm, 1024, delta, **ways[way]) for way in ways}
+            timings = in_turn(sides, 1024, min(turns, 3))
+            costs = {way: timings.ratio(way, "plain") for way in ways if way != "plain"}
+            yield {"algorithm": algorithm, **costs}

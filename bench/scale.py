@@ -1,0 +1,48 @@
+"""Large networks, and the time to start."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from functools import partial
+
+from bench import on_icosian
+from bench.algorithms import end_to_end
+from bench.engines import Row
+from bench.memory import alone
+from bench.workloads import Workload
+from icosian import graphs
+
+
+def _three_broadcasts(n: int) -> int:
+    return on_icosian.emulate(Workload("flood", graphs.gnp(n, 10 / (n - 1)), [], 3, [])).messages
+
+
+def scale(turns: int) -> Iterator[Row]:
+    """Three broadcast rounds at degree 10. Growth is over a tenth of the nodes."""
+    for n in (200_000, 1_000_000):
+        small, large = (alone(partial(_three_broadcasts, size)) for size in (n // 10, n))
+        yield {
+            "nodes": n,
+            "seconds": large.seconds,
+            "peak MB": round(large.peak_mb),
+            "growth in time": large.seconds / small.seconds,
+            "growth in memory": large.added_mb / small.added_mb,
+        }
+
+
+def dense(turns: int) -> Iterator[Row]:
+    """30 million edges."""
+    yield end_to_end("dhc2", 16_384, 0.5)
+
+
+def startup(turns: int) -> Iterator[Row]:
+    """Wall time of a new interpreter."""
+    for arguments in (["-c", "pass"], ["-c", "import icosian"], ["-m", "icosian", "--help"]):
+        seconds = []
+        for _ in range(turns):
+            start = time.perf_counter()
+            subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+            seconds.append(time.perf_counter() - start)
+        yield {"command": f"python {' '.join(arguments)}", "seconds": statistics.median(seconds)}
