@@ -8,13 +8,27 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from icosian.actors.errors import RunError
 from icosian.actors.inbox import Letter
 from icosian.actors.meter import Meter, meter
 
-Send = tuple[Letter, tuple[int, ...], int, str]
+
+@dataclass(slots=True)
+class Tally:
+    """The cost of one phase so far."""
+
+    name: str
+    first_use: tuple[int, int]
+    """The round and the id that first entered it, which order the phases."""
+    rounds: int = 0
+    messages: int = 0
+    bits: int = 0
+
+
+Send = tuple[Letter, tuple[int, ...], int, Tally]
 """The letter, its receivers, its bits and the sender's phase."""
 
 Event = tuple[int, str, str, dict[str, Any]]
@@ -96,10 +110,22 @@ class Network:
         self.kind: type | None = None
         """The type of all those letters, if they share one."""
         self.timers = Timers()
+        self.main_phase = Tally("main", (0, 0))
+        self.phases = {"main": self.main_phase}
+        self.last_round = 1
+        """The last round in which a node ran."""
+        self.undelivered = 0
         self.counters: Counter[str] = Counter()
         self.widest = 0
         self.fault: RunError | None = None
         self.closed = False
+
+    def enter(self, phase: str, id: int) -> Tally:
+        now = (self.round, id)
+        if (tally := self.phases.get(phase)) is None:
+            tally = self.phases[phase] = Tally(phase, now)
+        tally.first_use = min(tally.first_use, now)
+        return tally
 
     def fail(self, error: RunError) -> RunError:
         """Keeps the lowest id's first fault for the barrier, so that catching it hides nothing."""

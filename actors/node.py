@@ -32,8 +32,10 @@ NO_KIND: Kinds = ()
 ASLEEP: frozenset[int] = frozenset()
 """Stands for the used edges of a node that waits or has returned, so one test covers both."""
 _MESSAGE_TYPE = type(Message)
-NEVER = 0
-"""The deadline of a wait that has none."""
+
+
+class _Nothing(Message):
+    """Never sent, so a wait for it reads no mail."""
 
 
 class Node:
@@ -63,9 +65,9 @@ class Node:
         self._inbox: Inbox | None = None
         self._kinds = NO_KIND
         """What the latest wait asked for."""
-        self._until = NEVER
+        self._until: int | None = None
         self._used: Collection[int] | None = None
-        self._phase = "main"
+        self._phase = net.main_phase
         self._rng: Random | None = None
 
     def __reduce__(self) -> NoReturn:
@@ -144,7 +146,10 @@ class Node:
             self._used = receivers
         else:
             self._claim(receivers, message, bits)
-        net.outbox.append(((self._id, message), receivers, bits, self._phase))
+        phase = self._phase
+        phase.messages += 1
+        phase.bits += bits
+        net.outbox.append(((self._id, message), receivers, bits, phase))
 
     def broadcast(self, message: Message, to: Iterable[int] | None = None) -> None:
         """Sends to all neighbors, or to those in `to`."""
@@ -158,8 +163,11 @@ class Node:
             self._used = receivers
         else:
             self._claim(receivers, message, bits)
-        if receivers:
-            net.outbox.append(((self._id, message), receivers, bits, self._phase))
+        if copies := len(receivers):
+            phase = self._phase
+            phase.messages += copies
+            phase.bits += copies * bits
+            net.outbox.append(((self._id, message), receivers, bits, phase))
 
     def can_send(self, to: int) -> bool:
         """Whether the edge to the neighbor `to` is still free in this round."""
@@ -244,15 +252,15 @@ class Node:
     async def next_round(self, *types: type[Message]) -> Mail[Any]:
         """Waits exactly one round, and returns the queued mail of `types` (none means all)."""
         # All who wait for the next round share one future, and fetch their own mail: the barrier
-        # then need not visit them. `_wait` is inlined for speed.
+        # then need not visit them.
         net = self._net
         kinds = types or EVERY_KIND
+        if net.tick is None:
+            await self.sleep_until(net.round + 1)
+            return await self.receive(*types, until=net.round)
         try:
-            if net.tick is None:
-                return await self._wait(kinds, net.round + 1)
             if kinds != self._kinds or current_task(net.loop) is not self._task or net.closed:
                 self._check_wait(kinds)
-                self._kinds = kinds
             net.due.append(self._id)
             self._used = ASLEEP
             net.running -= 1
@@ -287,32 +295,34 @@ class Node:
     async def receive(self, *types: type[Message], until: int | None = None) -> Mail[Message]: ...
     async def receive(self, *types: type[Message], until: int | None = None) -> Mail[Any]:
         """Returns the queued mail of `types`, sleeping until there is some or round `until`."""
+        net = self._net
+        loop = net.loop
         kinds = types or EVERY_KIND
-        if self._inbox is not None or until is not None:
+        if kinds != self._kinds or current_task(loop) is not self._task or net.closed:
             self._check_wait(kinds)
-            until = None if until is None else misuse.as_round(self, until)
-            if self._inbox is not None and (mail := self._inbox.take(kinds)):
-                if not self._inbox.queues:
-                    self._inbox = None
-                return mail
-            if until is not None and until <= self._net.round:
+        if self._inbox is not None and (mail := self._inbox.take(kinds)):
+            if not self._inbox.queues:
+                self._inbox = None
+            return mail
+        if until is not None:
+            if (until := misuse.as_round(self, until)) <= net.round:
                 return []
+            net.timers.add(until, self._id)
+        self._until = until
+        self._used = ASLEEP
+        self._future = future = loop.create_future()
+        net.running -= 1
+        if not net.running:
+            loop.call_soon(net.on_barrier)
         try:
-            return await self._wait(kinds, until or NEVER)
+            return await future
         except CancelledError:
             misuse.cancelled(self)
             raise
 
     async def sleep_until(self, round: int) -> None:
         """Sleeps without reading until `round` starts. Returns at once if it has."""
-        self._check_wait(NO_KIND)
-        round = misuse.as_round(self, round)
-        if round > self._net.round:
-            try:
-                await self._wait(NO_KIND, round)
-            except CancelledError:
-                misuse.cancelled(self)
-                raise
+        await self.receive(_Nothing, until=misuse.as_round(self, round))
 
     def _check_wait(self, kinds: Kinds) -> None:
         net = self._net
@@ -323,23 +333,7 @@ class Node:
         for kind in kinds:
             if not isinstance(kind, _MESSAGE_TYPE):
                 raise misuse.not_types(self, kinds)
-
-    def _wait(self, kinds: Kinds, until: int) -> Future[list[Letter]]:
-        """Arrives at the barrier, which sets the future to this wait's mail."""
-        net = self._net
-        loop = net.loop
-        if kinds != self._kinds or current_task(loop) is not self._task or net.closed:
-            self._check_wait(kinds)
-            self._kinds = kinds
-        if until != NEVER:
-            net.timers.add(until, self._id)
-        self._until = until
-        self._used = ASLEEP
-        self._future = future = loop.create_future()
-        net.running -= 1
-        if not net.running:
-            loop.call_soon(net.on_barrier)
-        return future
+        self._kinds = kinds
 
     def _sift(self, letters: list[Letter]) -> list[Letter]:
         """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
@@ -363,7 +357,7 @@ class Node:
     def log(self, event: str, **fields: object) -> None:
         """Records a structured event, if anybody listens."""
         if self._net.listening:
-            self._net.events.append((self._id, self._phase, str(event), snapshot(fields)))
+            self._net.events.append((self._id, self._phase.name, str(event), snapshot(fields)))
 
     def count(self, name: str, k: int = 1) -> None:
         """Adds the whole number `k` to the result's `counters[name]`."""
@@ -372,7 +366,7 @@ class Node:
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         """Counts the rounds and messages inside under `name`."""
-        outer, self._phase = self._phase, str(name)
+        outer, self._phase = self._phase, self._net.enter(str(name), self._id)
         try:
             yield
         finally:

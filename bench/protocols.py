@@ -1,7 +1,9 @@
 """The workloads as Icosian protocols."""
 
+from typing import Annotated
+
 from bench.workloads import Answer, Workload
-from icosian import Count, Message, Node, NodeId
+from icosian import Message, Node, NodeId, Words
 
 
 class Best(Message):
@@ -18,7 +20,7 @@ class Rumor(Message):
 
 
 class Pulse(Message):
-    number: Count
+    number: Annotated[int, Words(1)]
 
 
 async def flood(node: Node, load: Workload) -> Answer:

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from icosian.runtime.process import thresholds
+
 
 @dataclass(frozen=True)
 class Timings:
@@ -25,7 +27,7 @@ def in_turn(sides: Mapping[str, Callable[[], object]], n: int, turns: int) -> Ti
     seconds: dict[str, list[float]] = {side: [] for side in sides}
     answers = {}
     usual = gc.get_threshold()
-    gc.set_threshold(max(20_000, 10 * n), 2, 2)
+    gc.set_threshold(*thresholds(n))
     try:
         for turn in range(turns):
             for side in reversed(list(sides)) if turn % 2 else sides:

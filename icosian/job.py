@@ -18,6 +18,7 @@ from icosian.graphs.graph import Ints
 from icosian.graphs.limits import check_memory
 from icosian.protocols.outcome import Failure, Outcome, Place
 from icosian.results import Audit, CycleResult, Reason, RunResult
+from icosian.runtime.accounting import Ledger, totals
 from icosian.runtime.audit import Auditor
 from icosian.runtime.coordinator import Coordinator
 from icosian.runtime.loop import run_blocking
@@ -100,15 +101,8 @@ class Job:
             run.observers.append(auditor)
         with tuned_for(run, self.topology.n):
             await run.run()
-        phases = run.ledger.phases()
-        return [run.outputs[id] for id in range(self.topology.n)], self._known() | {
-            "rounds": run.ledger.last_round - 1,
-            "messages": sum(phase.messages for phase in phases),
-            "bits": sum(phase.bits for phase in phases),
-            "widest_message": run.net.widest,
-            "undelivered": run.ledger.undelivered,
-            "phases": phases,
-            "counters": dict(sorted(run.net.counters.items())),
+        outputs = [run.outputs[id] for id in range(self.topology.n)]
+        return outputs, self._known() | totals([Ledger.of(run.net)]) | {
             "audit": auditor and self._audit(auditor),
             "seconds": time.perf_counter() - start,
         }

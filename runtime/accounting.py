@@ -1,8 +1,11 @@
-"""Counts rounds, messages and bits, by phase."""
+"""A finished run's counts, in a form that the parts of a sharded run can add up."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from icosian.actors.network import Send
+from icosian.actors.network import Network, Tally
 
 
 @dataclass(frozen=True)
@@ -15,41 +18,35 @@ class Phase:
     bits: int
 
 
-@dataclass(slots=True)
-class Tally:
-    first_use: tuple[int, int]
-    """The round and the sender, which order the phases."""
-    rounds: int = 0
-    messages: int = 0
-    bits: int = 0
-
-
+@dataclass(frozen=True)
 class Ledger:
-    def __init__(self) -> None:
-        self.tallies: dict[str, Tally] = {}
-        self.last_round = 1
-        """The last round in which a node ran."""
-        self.undelivered = 0
+    tallies: list[Tally]
+    counters: Counter[str]
+    widest: int
+    undelivered: int
 
-    def count(self, round: int, lead: str | None, sends: list[Send]) -> None:
-        """Counts a round's sends; and, under the phase `lead`, it and the idle rounds before it."""
-        if lead is not None:
-            tally = self.tallies.get(lead) or self._open(lead, round, -1)
-            tally.rounds += round - self.last_round
-            self.last_round = round
-        current = None
-        for letter, receivers, bits, phase in sends:
-            if phase is not current:
-                current = phase
-                tally = self.tallies.get(phase) or self._open(phase, round, letter[0])
-            copies = len(receivers)
-            tally.messages += copies
-            tally.bits += copies * bits
+    @classmethod
+    def of(cls, net: Network) -> "Ledger":
+        return cls(list(net.phases.values()), net.counters, net.widest, net.undelivered)
 
-    def _open(self, phase: str, round: int, sender: int) -> Tally:
-        self.tallies[phase] = tally = Tally((round, sender))
-        return tally
 
-    def phases(self) -> list[Phase]:
-        ordered = sorted(self.tallies.items(), key=lambda item: (item[1].first_use, item[0]))
-        return [Phase(name, t.rounds, t.messages, t.bits) for name, t in ordered]
+def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
+    """The counts, under the names that results give them."""
+    by_name: dict[str, list[Tally]] = {}
+    tallies = [tally for ledger in ledgers for tally in ledger.tallies]
+    for tally in sorted(tallies, key=lambda tally: (tally.first_use, tally.name)):
+        by_name.setdefault(tally.name, []).append(tally)
+
+    def sums(parts: list[Tally]) -> dict[str, int]:
+        return {c: sum(getattr(part, c) for part in parts) for c in ("rounds", "messages", "bits")}
+
+    counters: Counter[str] = Counter()
+    for ledger in ledgers:
+        counters.update(ledger.counters)
+    phases = [Phase(name, **sums(parts)) for name, parts in by_name.items()]
+    return sums(tallies) | {
+        "widest_message": max(ledger.widest for ledger in ledgers),
+        "undelivered": sum(ledger.undelivered for ledger in ledgers),
+        "phases": [phase for phase in phases if phase.rounds or phase.messages],
+        "counters": dict(sorted(counters.items())),
+    }

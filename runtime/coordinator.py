@@ -16,9 +16,8 @@ from typing import Any
 from icosian.actors import misuse
 from icosian.actors.errors import RunError
 from icosian.actors.network import Network
-from icosian.actors.node import ASLEEP, NEVER, NO_KIND, Node
+from icosian.actors.node import ASLEEP, NO_KIND, Node
 from icosian.runtime import diagnose
-from icosian.runtime.accounting import Ledger
 from icosian.runtime.delivery import Delivery
 from icosian.runtime.observer import Batch, Observer
 from icosian.runtime.options import RunOptions
@@ -48,8 +47,6 @@ class Coordinator:
         self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
         self._nodes: dict[int, Node] = {}
         self._ran: list[int] = []
-        self._lead: str | None = None
-        """The phase in which the lowest id of this round was woken."""
         self._in_order = False
         self._quiet_wakeups: Counter[int] = Counter()
         self._last_allowed = math.inf if options.max_rounds is None else options.max_rounds + 1
@@ -57,7 +54,6 @@ class Coordinator:
         """For the coordinator's callbacks, which would otherwise each copy it."""
         self.live: dict[asyncio.Task[Any], Node] = {}
         self.outputs: dict[int, Any] = {}
-        self.ledger = Ledger()
 
     async def run(self) -> None:
         topology = self._topology
@@ -96,7 +92,7 @@ class Coordinator:
     def _start(self) -> None:
         net = self.net
         self._nodes = {id: Node(id, row, net) for id, row in self._topology.neighbors.items()}
-        self._delivery = Delivery(net, self._nodes, self.ledger)
+        self._delivery = Delivery(net, self._nodes)
         self._ran = list(self._nodes)
         if self._shuffle:
             self._shuffle(self._ran)
@@ -123,9 +119,9 @@ class Coordinator:
 
     def _on_done(self, task: asyncio.Task[Any]) -> None:
         net, node = self.net, self.live.pop(task)
-        node._task, node._used, node._kinds, node._until = None, ASLEEP, NO_KIND, NEVER
+        node._task, node._used, node._kinds, node._until = None, ASLEEP, NO_KIND, None
         if node._inbox is not None:
-            self.ledger.undelivered += sum(map(len, node._inbox.queues.values()))
+            net.undelivered += sum(map(len, node._inbox.queues.values()))
             node._inbox = None
         try:
             self.outputs[node._id] = output = task.result()
@@ -176,13 +172,11 @@ class Coordinator:
 
     def _turn(self) -> None:
         """Ends a round and starts the next. One function, for the speed of rounds with one node."""
-        net, ledger = self.net, self.ledger
+        net = self.net
         sends, due = net.outbox, net.due
         if not self._in_order:
             sends.sort(key=lambda send: send[0][0])
         upcoming = net.round + 1 if sends or due else net.timers.earliest()
-        ledger.count(net.round, self._lead, sends)
-        self._lead = None
         if upcoming is None and self.live and net.fault is None and self._wake_the_quiet():
             return
         if self.observers:
@@ -201,7 +195,8 @@ class Coordinator:
             self._in_order = self._ran == due + woken
         if self._ran:
             first = self._nodes[self._ran[0]]
-            self._lead = first._phase
+            first._phase.rounds += upcoming - net.last_round  # With the idle ones before it.
+            net.last_round = upcoming
             if upcoming > self._last_allowed:
                 raise net.fail(diagnose.round_limit(first, self._options.max_rounds))
         if due and net.tick:
@@ -245,7 +240,7 @@ class Coordinator:
     def _finish(self) -> None:
         if self.live:
             waiting = sorted(self.live.values(), key=lambda node: node._id)
-            raise diagnose.deadlock(waiting, self.ledger.last_round, self._options.stop_when_quiet)
+            raise diagnose.deadlock(waiting, self.net.last_round, self._options.stop_when_quiet)
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -7,17 +7,15 @@ from typing import Any
 from icosian.actors.errors import QueueFull
 from icosian.actors.inbox import Letter
 from icosian.actors.network import Network, Send
-from icosian.actors.node import NEVER, Node
-from icosian.runtime.accounting import Ledger
+from icosian.actors.node import Node
 
 # Pulling reads every edge, at a fraction of the cost of pushing over one.
 _PULL_FROM_SHARE = 0.4
 
 
 class Delivery:
-    def __init__(self, net: Network, nodes: Mapping[int, Node], ledger: Ledger) -> None:
+    def __init__(self, net: Network, nodes: Mapping[int, Node]) -> None:
         self._net = net
-        self._ledger = ledger
         self._nodes: list[Any] = [nodes.get(id) for id in range(net.n)]
         self._pull_from = _PULL_FROM_SHARE * net.n if len(nodes) == net.n else net.n + 1
 
@@ -64,7 +62,7 @@ class Delivery:
                 if not boxes[id]:
                     boxes[id] = None
                     continue
-                if until != NEVER:
+                if until is not None:
                     net.timers.cancel(until, id)
             woken.append(id)
         return woken
@@ -91,7 +89,7 @@ class Delivery:
 
     def _sift(self, node: Node, letters: list[Letter]) -> list[Letter]:
         if node._task is None:
-            self._ledger.undelivered += len(letters)
+            self._net.undelivered += len(letters)
             return []
         try:
             return node._sift(letters)

@@ -54,7 +54,7 @@ class Logs(Observer):
                     fields = dict(zip(message._fields, message._values(message), strict=True))
                     yield (
                         sender,
-                        phase,
+                        phase.name,
                         "send",
                         {"to": to, "type": kind, "bits": bits, "fields": fields},
                     )

@@ -22,6 +22,10 @@ _runs: list[Coordinator] = []
 _restore = ExitStack()
 
 
+def thresholds(n: int) -> tuple[int, int, int]:
+    return max(200_000, 10 * n), 2, 2
+
+
 @contextmanager
 def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
     with _lock:
@@ -31,8 +35,9 @@ def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
         _runs.append(run)
         # Each collection walks every waiting task, so collect seldom. Not never: a protocol that
         # makes reference cycles would fill the memory.
+        youngest, *older = thresholds(n)
         if young := gc.get_threshold()[0]:
-            gc.set_threshold(max(young, 20_000, 10 * n), 2, 2)
+            gc.set_threshold(max(young, youngest), *older)
     try:
         yield
     finally:

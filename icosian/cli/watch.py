@@ -68,5 +68,5 @@ class _Progress(Observer):
             seconds = time.monotonic() - self._line.started
             self._line.update(
                 f"round {batch.round:,}, {self._messages:,} messages, "
-                f"phase {batch.sends[0][3]}, {seconds:.0f} s"
+                f"phase {batch.sends[0][3].name}, {seconds:.0f} s"
             )
