@@ -9,11 +9,12 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from icosian.actors.errors import RunError
 from icosian.actors.inbox import Letter
-from icosian.actors.meter import Meter, meter
+from icosian.actors.meter import Meter
 
 
 @dataclass(slots=True)
@@ -33,15 +34,6 @@ Send = tuple[Letter, tuple[int, ...], int, Tally]
 
 Event = tuple[int, str, str, dict[str, Any]]
 """The node, its phase, the event's name and its fields."""
-
-
-class _Meters(dict[type, Meter]):
-    def __init__(self, n: int) -> None:
-        self._n = n
-
-    def __missing__(self, kind: type) -> Meter:
-        self[kind] = measure = meter(kind, self._n)
-        return measure
 
 
 class Timers:
@@ -94,7 +86,7 @@ class Network:
         self.on_barrier = on_barrier
         self.on_cancel = on_cancel
         self.loop = asyncio.get_running_loop()
-        self.meters = _Meters(n)
+        self.meters: dict[type, Meter] = {}
 
         self.round = 1
         self.running = 0
@@ -107,8 +99,11 @@ class Network:
         """Done when the next round starts. None where each node must be woken on its own."""
         self.mail: list[Any] = [None] * n
         """Each woken node's fresh letters."""
+        self.board: list[Letter | None] | None = None
+        """In a round of dense broadcasts, each sender's letter, for the receivers to pull."""
+        self.board_has_gaps = False
         self.kind: type | None = None
-        """The type of all those letters, if they share one."""
+        """The type of all this round's letters, if they share one."""
         self.timers = Timers()
         self.main_phase = Tally("main", (0, 0))
         self.phases = {"main": self.main_phase}
@@ -119,6 +114,16 @@ class Network:
         self.widest = 0
         self.fault: RunError | None = None
         self.closed = False
+
+    def pull(self, neighbors: tuple[int, ...]) -> list[Letter]:
+        """The neighbors' letters on the board, in loops that run in C."""
+        board: Any = self.board
+        found = (
+            itemgetter(*neighbors)(board)
+            if len(neighbors) > 1
+            else map(board.__getitem__, neighbors)
+        )
+        return list(filter(None, found) if self.board_has_gaps else found)
 
     def enter(self, phase: str, id: int) -> Tally:
         now = (self.round, id)

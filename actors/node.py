@@ -18,6 +18,7 @@ from icosian.actors import misuse
 from icosian.actors.fields import Unfit
 from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
+from icosian.actors.meter import meter
 from icosian.actors.network import Network
 from icosian.actors.snapshot import snapshot
 
@@ -130,13 +131,13 @@ class Node:
 
     def send(self, to: int, message: Message) -> None:
         """Sends over one edge. The receiver can read it in the next round."""
-        # Inlined for speed: `_place`, `bits` and `_claim`, which are called only if need be.
+        # Inlined for speed: `_place`, `_measure` and `_claim`, which are called only if need be.
         net = self._net
         neighbors = self._neighbors
         try:
             receiver = neighbors[bisect_left(neighbors, to)]
             bits = net.meters[type(message)](message)
-        except (IndexError, TypeError, Unfit):
+        except (LookupError, TypeError, Unfit):
             receiver = -1
         if receiver != to or receiver < 0:
             receiver = neighbors[self._place(to, message)]
@@ -157,7 +158,7 @@ class Node:
         receivers = self._neighbors if to is None else self._select(to, message)
         try:
             bits = net.meters[type(message)](message)
-        except Unfit:
+        except (KeyError, Unfit):
             bits = self._measure(message, receivers[0] if receivers else None)
         if self._used is None and bits <= net.widest:
             self._used = receivers
@@ -179,8 +180,10 @@ class Node:
         return self._measure(message, None)
 
     def _measure(self, message: Message, receiver: int | None) -> int:
+        net, kind = self._net, type(message)
+        net.meters[kind] = measure = meter(kind, net.n)
         try:
-            return self._net.meters[type(message)](message)
+            return measure(message)
         except Unfit as unfit:
             raise misuse.violation(self, str(unfit), receiver, message) from None
 
@@ -271,8 +274,11 @@ class Node:
             misuse.cancelled(self)
             raise
         self._used = None
-        mail: list[Letter] = net.mail[self._id]
-        net.mail[self._id] = None
+        if net.board is None:
+            mail: list[Letter] = net.mail[self._id]
+            net.mail[self._id] = None
+        else:
+            mail = net.pull(self._neighbors)
         if self._inbox is None and net.kind in kinds:
             return mail
         return self._sift(mail)

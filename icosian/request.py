@@ -44,7 +44,10 @@ class Request:
     def protocol(self) -> Any:
         """A user's protocol, ready to run; or None for a bundled algorithm."""
         if not self.is_custom:
-            algorithms.named(self.algorithm)
+            try:
+                algorithms.named(self.algorithm)
+            except InputError as error:
+                raise InputError(f"{error}, or your own FILE.py:FUNCTION") from None
             if self.params:
                 raise InputError("--param is for your own protocol, FILE.py:FUNCTION")
             return None

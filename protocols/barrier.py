@@ -22,13 +22,16 @@ async def barrier(
     node: Node,
     tree: Tree,
     report: Message = Arrived(),  # noqa: B008 (a message is immutable)
-    combine: Callable[..., Message] = lambda mine, _: mine,
+    combine: Callable[..., Message] | None = None,
 ) -> Message:
     """Waits for every node of the tree, and returns all their reports, combined.
 
     Nodes may enter in any round, and all leave in the same one.
     """
-    return await broadcast(node, tree, await arrive(node, tree, report, combine))
+    if combine is None and report != Arrived():
+        raise TypeError("a barrier with a report needs `combine`, to make one report of two")
+    report = await arrive(node, tree, report, combine or (lambda mine, _: mine))
+    return await broadcast(node, tree, report)
 
 
 async def arrive(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M:

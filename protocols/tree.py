@@ -51,6 +51,8 @@ async def convergecast(node: Node, tree: Tree, report: M, combine: Callable[[M, 
 
 async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], M]) -> M:
     """A convergecast that a node leaves as soon as it has reported to its parent."""
+    if not isinstance(report, Message):
+        raise TypeError(f"a report must be a Message, not {report!r}")
     missing = len(links.children)
     while missing:
         for _, other in await node.receive(type(report)):

@@ -191,8 +191,9 @@ class Coordinator:
         self._ran = woken = self._delivery.deliver(sends, due)
         self._in_order = True
         if due:
-            self._ran = sorted(due + woken)
-            self._in_order = self._ran == due + woken
+            in_turn = due + woken
+            self._ran = sorted(in_turn)
+            self._in_order = self._ran == in_turn
         if self._ran:
             first = self._nodes[self._ran[0]]
             first._phase.rounds += upcoming - net.last_round  # With the idle ones before it.

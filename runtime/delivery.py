@@ -1,7 +1,6 @@
 """Starts a round: sorts the mail by receiver, queues it, and finds the nodes to wake."""
 
 from collections.abc import Mapping
-from operator import itemgetter
 from typing import Any
 
 from icosian.actors.errors import QueueFull
@@ -29,16 +28,12 @@ class Delivery:
         stirred: list[int] = []
         if round in net.timers.sleepers:
             stirred += net.timers.sleepers.pop(round)
-        if due or stirred:
-            for id in due + stirred:
-                boxes[id] = []
-        # Receivers drop their letters in a random order. Holding on to them for a round frees
-        # them in order instead, which keeps later allocations close together: a tenth faster.
-        self._delivered = sends
-
         if len(sends) >= self._pull_from and all(s[1] is nodes[s[0][0]]._neighbors for s in sends):
-            kind = self._pull(sends, stirred)
+            stirred = self._post(sends, due, stirred)
         else:
+            if due or stirred:
+                for id in due + stirred:
+                    boxes[id] = []
             kind = type(sends[0][0][1]) if sends else None
             for letter, receivers, _, _ in sends:
                 if type(letter[1]) is not kind:
@@ -49,14 +44,17 @@ class Delivery:
                         stirred.append(id)
                     else:
                         box.append(letter)
-        net.kind = kind
-        stirred.sort()
+            net.kind, net.board = kind, None
+            stirred.sort()
+        # Receivers drop their letters in a random order. Holding on to them for a round frees
+        # them in order instead, which keeps later allocations close together.
+        self._delivered = sends
 
         woken = []
         for id in stirred:
             node = nodes[id]
             # Most often the node wants all that has come, and gets the very list.
-            if node._inbox is not None or kind not in node._kinds:
+            if node._inbox is not None or net.kind not in node._kinds:
                 boxes[id] = self._sift(node, boxes[id])
             if (until := node._until) != round:
                 if not boxes[id]:
@@ -67,25 +65,22 @@ class Delivery:
             woken.append(id)
         return woken
 
-    def _pull(self, sends: list[Send], stirred: list[int]) -> type | None:
-        """Lets every node collect its neighbors' broadcasts, in a loop that runs in C."""
-        boxes = self._net.mail
-        letters: list[Letter | None] = [None] * len(boxes)
+    def _post(self, sends: list[Send], due: list[int], timed: list[int]) -> list[int]:
+        """Puts dense broadcasts on the board, and pulls for the nodes that will not wake to do so."""
+        net = self._net
+        board: list[Letter | None] = [None] * net.n
+        net.board = board
         for letter, _, _, _ in sends:
-            letters[letter[0]] = letter
-        gaps = len(sends) < len(boxes)
-        for id, node in enumerate(self._nodes):
-            neighbors = node._neighbors
-            if len(neighbors) > 1:
-                found = itemgetter(*neighbors)(letters)
-            else:
-                found = [letters[neighbor] for neighbor in neighbors]
-            if box := list(filter(None, found) if gaps else found):
-                if boxes[id] is None:
-                    stirred.append(id)
-                boxes[id] = box
+            board[letter[0]] = letter
+        net.board_has_gaps = len(sends) < net.n
         kinds = {type(send[0][1]) for send in sends}
-        return kinds.pop() if len(kinds) == 1 else None
+        net.kind = kinds.pop() if len(kinds) == 1 else None
+        stirred, woken_anyway = [], set(timed)
+        for id in sorted(set(range(net.n)).difference(due)) if len(due) < net.n else ():
+            if (letters := net.pull(self._nodes[id]._neighbors)) or id in woken_anyway:
+                net.mail[id] = letters
+                stirred.append(id)
+        return stirred
 
     def _sift(self, node: Node, letters: list[Letter]) -> list[Letter]:
         if node._task is None:

@@ -15,7 +15,7 @@ from icosian.actors.node import Node
 
 _MOST_PLACES = 5
 _HINTS = {
-    r"'coroutine'|type coroutine": "Did you forget `await`? Write `await node.receive(...)`.",
+    r"'coroutine'|type coroutine": "Did you forget `await` before a wait or an async function?",
     r"can't be used in 'await'|can't be awaited": "Sending takes no `await`; only waits do.",
     r"'tuple' object has no attribute": "An inbox holds pairs: `for sender, message in inbox`.",
     r"'Node' object has no attribute": "Keep a node's state in local variables of its protocol.",
@@ -31,7 +31,7 @@ def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlo
         "write `while inbox := await node.receive(...)`."
         if endless_quiet
         else "Send what they wait for, give the wait a deadline with `until=`, or, if the "
-        "algorithm ends by falling silent, run it with `stop_when_quiet`."
+        "algorithm ends by falling silent, run it with stop_when_quiet (--stop-when-quiet)."
     )
     for place, nodes in sorted(places.items(), key=lambda item: -len(item[1]))[:_MOST_PLACES]:
         first = nodes[0]
@@ -39,6 +39,8 @@ def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlo
         if len(nodes) > 1:
             who = f"{len(nodes)} nodes (the first is {first.id}) wait"
         cause += f"\n{who} for {' or '.join(kind.__name__ for kind in first._kinds)}"
+        if first._kinds[0].__module__.startswith("icosian.protocols"):
+            cause += " in the toolkit, which all of a tree's nodes must enter, with one root"
         if unread := [message for node in nodes for _, message in node._inbox or ()]:
             cause += f", with {tally(unread)} unread"
         cause += show(place)

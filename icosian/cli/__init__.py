@@ -1,6 +1,5 @@
 """The `icosian` command. For a quick start, a subcommand imports the library only as it runs."""
 
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -43,7 +42,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"notice: {message}")
             status = app(arguments, prog_name="icosian", standalone_mode=False) or Exit.DONE
-        sys.stdout.flush()
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
     except typer.TyperException as error:
@@ -51,11 +49,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = Exit.BAD_INPUT
     except (InputError, MemoryError) as error:
         say(f"error: {str(error) or 'this does not fit in memory'}")
-        status = Exit.BAD_INPUT
-    except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            say(f"error: {error}")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exiting flushes again.
         status = Exit.BAD_INPUT
     if status == Exit.INTERRUPTED:
         say("interrupted")

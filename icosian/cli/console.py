@@ -2,12 +2,14 @@
 
 import enum
 import json
+import os
 import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from icosian.actors.errors import InputError
 from icosian.text import printable
 
 
@@ -29,11 +31,21 @@ def say(text: str) -> None:
 
 def show(text: object = "") -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
+    _write(printable(text).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def show_json(value: Any) -> None:
-    print(json.dumps(value))
+    _write(json.dumps(value))
+
+
+def _write(line: str) -> None:
+    try:
+        print(line, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or exiting flushes again.
+        # A reader such as `head` may leave early: the files and the exit status still count.
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write it: {error.strerror}", "standard output") from None
 
 
 def cell(value: object) -> str:

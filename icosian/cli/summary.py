@@ -69,21 +69,21 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
 def _outputs(outputs: Mapping[str, Any]) -> str:
     def short(value: Any) -> str:
         text = json.dumps(value, ensure_ascii=False)
-        return text if len(text) <= 40 else f"{text[:37]}..."
+        return text if len(text) <= 60 else f"{text[:57]}..."
 
     values = list(outputs.values())
     counts = Counter(map(json.dumps, values))
-    if len(counts) <= _SHOWN_LABELS:
-        tallies = counts.most_common()
-        return ", ".join(f"{short(json.loads(v))} at {counted(k, 'node')}" for v, k in tallies)
-    if numbers := [value for value in values if type(value) in (int, float)]:
+    numbers = [value for value in values if type(value) in (int, float)]
+    if len(counts) <= _SHOWN_LABELS < len(values) and max(map(len, counts)) <= 20:
+        return ", ".join(f"{counted(k, 'node')} returned {v}" for v, k in counts.most_common())
+    if len(numbers) > _SHOWN_LABELS:
         others = len(values) - len(numbers)
         shown = (
             f"from {min(numbers):,} to {max(numbers):,}, median {statistics.median_low(numbers):,}"
         )
         shown += f", and {counted(others, 'other value')}" * bool(others)
     else:
-        shown = (
-            ", ".join(f"{label}: {short(outputs[label])}" for label in list(outputs)[:2]) + ", ..."
-        )
-    return f"{len(counts):,} distinct: {shown} (--json has all)"
+        first = list(outputs)[: _SHOWN_LABELS if max(map(len, counts)) <= 20 else 2]
+        shown = ", ".join(f"{label}: {short(outputs[label])}" for label in first)
+        shown += ", ..." * (len(first) < len(values))
+    return f"{shown} ({len(counts):,} distinct; --json has all)"

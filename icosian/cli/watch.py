@@ -11,15 +11,23 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import writing
+from icosian.loading import names_a_file
 from icosian.runtime.logs import LogFilter, Logs
 from icosian.runtime.observer import Batch, Observer
 from icosian.text import jsonable, printable
+
+_EVENTS = "start extend rotation close bridge tree place retry restart send".split()  # noqa: SIM905
 
 
 def log_filter(asked: Mapping[str, Any]) -> LogFilter:
     for name in ("log_messages", "log_event", "log_node", "log_color", "log_rounds"):
         if asked[name] and asked["log"] is None:
             raise InputError(f"--{name.replace('_', '-')} needs --log FILE, or --log - to see it")
+    for event in flags.items(asked["log_event"]):
+        if event == "send" and not asked["log_messages"]:
+            raise InputError("--log-event send needs --log-messages")
+        if event not in _EVENTS and not names_a_file(asked["algorithm"]):
+            raise InputError(f"there is no event {event!r}: choose {', '.join(_EVENTS)}")
     return LogFilter(
         frozenset(flags.items(asked["log_event"])),
         frozenset(flags.integers("--log-node", asked["log_node"])),

@@ -4,6 +4,7 @@ import itertools
 import math
 import numbers
 import re
+import sys
 import warnings
 from array import array
 from collections import defaultdict
@@ -24,7 +25,10 @@ class Notice(UserWarning):
 
 
 def notify(text: str) -> None:
-    warnings.warn(text, Notice, stacklevel=3)
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals["__name__"].startswith("icosian."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, Notice, stacklevel=level)
 
 
 def counted(count: int, noun: str) -> str:

@@ -55,7 +55,10 @@ def test_params_inputs_logs_and_the_audit(cli):
 
 def test_outputs_are_summed_up(cli):
     assert "from 0 to 99, median 49" in cli("run select.py:own_id --model path --n 100").out
-    assert "2 at 98 nodes, 1 at 2 nodes" in cli("run select.py:weights --model path --n 100").out
+    assert (
+        "98 nodes returned 2, 2 nodes returned 1"
+        in cli("run select.py:weights --model path --n 100").out
+    )
 
 
 def test_weights_and_ids_from_files(cli):

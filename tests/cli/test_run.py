@@ -88,6 +88,7 @@ def test_a_p_over_one_is_cut_with_a_notice(cli):
         ("run dra --n 9 --bandwidth wide", "bandwidth"),
         ("run dra --n 9 --frobnicate", "--frobnicate"),
         ("run dra --n 9 --log-event start", "--log"),
+        ("run dra --n 9 --log - --log-event rotaton", "rotation"),
         ("run dra --n 9 --log - --log-rounds 9:1", "A:B"),
         ("run dra --n 9 --out no/such/folder", "no/such/folder"),
         ("run dra --n 9 --out x --log x", "another output"),

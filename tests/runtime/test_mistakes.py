@@ -71,6 +71,10 @@ async def sent_before_a_part(node):
     await toolkit.elect(node)  # here
 
 
+async def gave_no_combine(node):
+    await toolkit.barrier(node, await toolkit.elect(node), Ping(1))  # here
+
+
 async def ignored_the_pairs(node):
     node.broadcast(Ping())
     return [ping.value for ping in await node.next_round()]  # here
@@ -93,6 +97,7 @@ async def ignored_the_pairs(node):
         (gathered, "node.receive(A, B, until=round)"),
         (stuck_in_a_part, "deadlock"),
         (sent_before_a_part, "await node.next_round()"),
+        (gave_no_combine, "needs `combine`"),
         (ignored_the_pairs, "for sender, message in inbox"),
     ],
 )
