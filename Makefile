@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench
+.PHONY: run test test-slow lint bench bench-large
 
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1
@@ -20,6 +20,9 @@ lint: .venv/dev
 
 bench: .venv/dev
 	$(BIN)/python -m bench
+
+bench-large: .venv/dev
+	$(BIN)/python -m bench scale dense --json bench/results-large.json
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

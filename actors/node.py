@@ -306,10 +306,10 @@ class Node:
         kinds = types or EVERY_KIND
         if kinds != self._kinds or current_task(loop) is not self._task or net.closed:
             self._check_wait(kinds)
-        if self._inbox is not None and (mail := self._inbox.take(kinds)):
+        if self._inbox is not None and (held := self._inbox.take(kinds)):
             if not self._inbox.queues:
                 self._inbox = None
-            return mail
+            return held
         if until is not None:
             if (until := misuse.as_round(self, until)) <= net.round:
                 return []
@@ -321,10 +321,11 @@ class Node:
         if not net.running:
             loop.call_soon(net.on_barrier)
         try:
-            return await future
+            mail: list[Letter] = await future
         except CancelledError:
             misuse.cancelled(self)
             raise
+        return mail
 
     async def sleep_until(self, round: int) -> None:
         """Sleeps without reading until `round` starts. Returns at once if it has."""

@@ -18,11 +18,12 @@ SECTIONS = {
         *(scale.scale, scale.dense, scale.startup),
     )
 }
+USUAL = ("engines", "loops", "algorithms", "watching", "startup")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench")
-    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default, all")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}")
     parser.add_argument("--turns", type=int, default=5, help="paired runs for each ratio")
     parser.add_argument("--json", type=Path, default=Path(__file__).with_name("results.json"))
     asked = parser.parse_args()
@@ -31,12 +32,12 @@ def main() -> None:
 
     machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     results: dict[str, object] = {"version": icosian.__version__, "machine": machine}
-    for name in asked.sections or SECTIONS:
+    for name in asked.sections or USUAL:
         show(f"{name}: {SECTIONS[name].__doc__}")
         results[name] = rows = list(SECTIONS[name](asked.turns))
         columns = list(rows[0])
         cells = [
-            [f"{v:.2f}" if isinstance(v, float) else v for v in map(row.get, columns)]
+            [f"{v:#.3g}" if isinstance(v, float) else v for v in map(row.get, columns)]
             for row in rows
         ]
         show_table(columns, cells, left=sum(isinstance(v, str) for v in rows[0].values()))

@@ -66,7 +66,7 @@ class Delivery:
         return woken
 
     def _post(self, sends: list[Send], due: list[int], timed: list[int]) -> list[int]:
-        """Puts dense broadcasts on the board, and pulls for the nodes that will not wake to do so."""
+        """Puts dense broadcasts on the board, and pulls for the nodes that are not due."""
         net = self._net
         board: list[Letter | None] = [None] * net.n
         net.board = board

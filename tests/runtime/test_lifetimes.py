@@ -53,7 +53,7 @@ def test_idle_rounds_are_counted_but_not_run():
         await node.next_round()
 
     phases = run(protocol, RING).phases
-    assert [(phase.name, phase.rounds) for phase in phases] == [("nap", 10**15 - 1), ("main", 1)]
+    assert [(phase.name, phase.rounds) for phase in phases] == [("main", 1), ("nap", 10**15 - 1)]
 
 
 def test_an_empty_graph_runs():
