@@ -56,6 +56,10 @@ class Unfit(Exception):
 class Field:
     """One field type. `x` is the source text of a value, and `n` the size of the network."""
 
+    @property
+    def holds_ids(self) -> bool:
+        return isinstance(self, Maybe | Many) and self.inner.holds_ids
+
     def test(self, x: str, n: int, names: dict[str, Any]) -> str:
         """Source that is true where the value can be sent as it is."""
         raise NotImplementedError
@@ -77,6 +81,10 @@ class _Fixed(Field):
         return str(self.most_bits(n))
 
 
+def _id_span(n: int) -> tuple[int, int]:
+    return 0, n - 1
+
+
 def _integer(value: Any) -> int:
     try:
         return int(operator.index(value))
@@ -88,6 +96,10 @@ def _integer(value: Any) -> int:
 class Ranged(_Fixed):
     name: str
     span: Callable[[int], tuple[int, int]]
+
+    @property
+    def holds_ids(self) -> bool:
+        return self.span is _id_span
 
     def test(self, x: str, n: int, names: dict[str, Any]) -> str:
         low, high = self.span(n)
@@ -262,7 +274,7 @@ def _annotated(base: Any, marks: tuple[Any, ...]) -> Field:
     if base is int:
         match rules:
             case [_Scale.NODE_ID]:
-                return Ranged("a NodeId", lambda n: (0, n - 1))
+                return Ranged("a NodeId", _id_span)
             case [_Scale.COUNT]:
                 return Ranged("a Count", lambda n: (0, n))
             case [Words(k)]:

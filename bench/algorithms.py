@@ -1,6 +1,7 @@
 """The bundled algorithms from end to end, and what watching them costs."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -40,7 +41,7 @@ def algorithms(turns: int) -> Iterator[Row]:
 
 def watching(turns: int) -> Iterator[Row]:
     """Cost is the time over a plain run's, at n = 1024. Logs are JSON lines to a null device."""
-    with open(os.devnull, "w") as sink:
+    with open(os.devnull, "w") as sink, tempfile.TemporaryDirectory() as folder:
         log = structlog.wrap_logger(
             structlog.WriteLogger(sink), [structlog.processors.JSONRenderer()]
         )
@@ -48,6 +49,7 @@ def watching(turns: int) -> Iterator[Row]:
             "plain": {},
             "log": {"log": log},
             "log every message": {"log": log, "log_messages": True},
+            "trace": {"trace": os.path.join(folder, "run.trace")},
             "audit": {"audit": True},
         }
         for algorithm, delta in (("dhc2", 0.5), ("dra", 1.0), ("upcast", 0.7)):

@@ -3,10 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from icosian.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from icosian import graphs, toolkit
+    from icosian import graphs, toolkit, traces
     from icosian.actors.errors import (
         Deadlock,
         IcosianError,
@@ -45,6 +45,7 @@ __all__ = [
     "run",
     "run_async",
     "toolkit",
+    "traces",
     "verify",
 ]
 

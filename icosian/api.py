@@ -56,6 +56,7 @@ def run(
     shuffle: int | None = None,
     log: Any = None,
     log_messages: bool = False,
+    trace: str | os.PathLike[str] | None = None,
 ) -> RunResult[T]:
     """Runs `protocol`, an async function of one `Node`, on every node of `graph`.
 
@@ -136,10 +137,12 @@ def _cycle_options(
 def _job(graph: Any, given: Mapping[str, Any]) -> Job:
     options = dict(given)
     inputs, log = options.pop("inputs", None), options.pop("log", None)
-    log_messages = options.pop("log_messages", False)
+    log_messages, trace = options.pop("log_messages", False), options.pop("trace", None)
+    if not isinstance(trace, str | os.PathLike | None):
+        raise InputError(f"trace must be a path, not {brief(trace)}")
     if log is None and log_messages:
         raise InputError("log_messages needs a logger: pass log=structlog.get_logger()")
     if log is not None and not hasattr(log, "bind"):
         raise InputError(f"log must be a structlog logger, not {brief(log)}")
     observers = [] if log is None else [Logs(log, log_messages)]
-    return Job(graph, RunOptions.of(options), inputs, observers)
+    return Job(graph, RunOptions.of(options), inputs, observers, trace)

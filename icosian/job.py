@@ -2,16 +2,18 @@
 
 import functools
 import time
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
+from contextlib import closing
 from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
 
-from icosian import __version__, algorithms, cycles
+from icosian import algorithms, cycles, records
 from icosian.actors.blame import brief
-from icosian.actors.errors import IcosianError, InputError
+from icosian.actors.errors import IcosianError, InputError, RunError
 from icosian.actors.node import Node
+from icosian.files import PathLike, check_outputs
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.builder import as_graph, counted
 from icosian.graphs.graph import Ints
@@ -26,8 +28,11 @@ from icosian.runtime.observer import Observer
 from icosian.runtime.options import RunOptions
 from icosian.runtime.process import tuned_for
 from icosian.runtime.topology import Topology
+from icosian.traces.writer import TraceWriter
+from icosian.version import __version__
 
 T = TypeVar("T")
+R = TypeVar("R", bound=RunResult[Any] | CycleResult)
 
 
 class Job:
@@ -37,7 +42,12 @@ class Job:
         options: RunOptions,
         inputs: Mapping[Any, Any] | None = None,
         observers: Sequence[Observer] = (),
+        trace: PathLike | None = None,
+        about: Mapping[str, Any] | None = None,
     ) -> None:
+        """`about` adds to the trace's header what only the caller knows."""
+        check_outputs([trace])
+        self._trace, self._about = trace, about or {}
         self.graph = as_graph(graph, options.weight)
         self.options = options
         self.observers = list(observers)
@@ -58,10 +68,33 @@ class Job:
             self._coordinator.halt()
 
     async def run(self, protocol: Callable[[Node], Coroutine[Any, Any, T]]) -> RunResult[T]:
+        name = getattr(getattr(protocol, "func", protocol), "__name__", "protocol")
+        return await self._traced(lambda: self._run(protocol), name, None)
+
+    async def find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
+        return await self._traced(lambda: self._find_cycle(algorithm, options), algorithm, options)
+
+    async def _traced(
+        self, work: Callable[[], Awaitable[R]], name: str, cycle: algorithms.CycleOptions | None
+    ) -> R:
+        if self._trace is None:
+            return await work()
+        about = records.about(name, self.graph, self.options, cycle) | dict(self._about)
+        with closing(TraceWriter(self._trace, self.topology, about)) as writer:
+            self.observers.append(writer)
+            try:
+                result = await work()
+            except RunError as error:
+                writer.end(records.of_error(error))
+                raise
+            writer.end(records.of_result(result))
+        return result
+
+    async def _run(self, protocol: Callable[[Node], Coroutine[Any, Any, T]]) -> RunResult[T]:
         outputs, counts = await self._emulate(protocol)
         return RunResult(outputs=dict(zip(self.topology.labels, outputs, strict=True)), **counts)
 
-    async def find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
+    async def _find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
         chosen, topology = algorithms.named(algorithm), self.topology
         counters = {"steps": 0, "rotations": 0}
         if proof := cycles.obstacle(topology.labels, topology.m, topology.neighbors):

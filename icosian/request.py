@@ -1,25 +1,18 @@
 """A run as the command line and sweeps describe it, and the JSON record of its result."""
 
 import dataclasses
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from icosian import __version__, algorithms, loading
+from icosian import algorithms, loading, records
 from icosian.actors.errors import InputError, RunError
 from icosian.algorithms import CycleOptions
 from icosian.graphs.spec import GraphSpec
 from icosian.job import Job
-from icosian.results import Counts, CycleResult, RunResult
+from icosian.records import Record
 from icosian.runtime.observer import Observer
 from icosian.runtime.options import RunOptions
 from icosian.text import jsonable
-
-FORMAT = 1
-
-Record = dict[str, Any]
-
-_COUNTS = ("rounds", "messages", "bits", "bandwidth", "widest_message", "undelivered")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,7 +62,7 @@ class Attempt:
             colors = algorithms.named(request.algorithm).paper_colors(self.graph.n, delta)
             self._cycle = cycle.model_copy(update={"colors": colors})
 
-    def perform(self, observers: Sequence[Observer] = ()) -> Record:
+    def perform(self, observers: Sequence[Observer] = (), trace: str | None = None) -> Record:
         """Runs it. A fault of the protocol becomes the record's `reason`."""
         request, options, inputs = self.request, self.request.options, None
         if request.inputs_file:
@@ -77,64 +70,25 @@ class Attempt:
         if request.ids_file:
             ids = loading.load_by_label(request.ids_file, self.graph.labels)
             options = RunOptions.of(dict(options) | {"ids": ids})
-        job = Job(self.graph, options, inputs, observers)
+        about = self._about()
+        job = Job(self.graph, options, inputs, observers, trace, about)
         try:
             if self._protocol:
-                return self.blank() | _ran(job.wait(job.run, self._protocol))
-            return self.blank() | _searched(
-                job.wait(job.find_cycle, request.algorithm, self._cycle)
-            )
+                ending = records.of_result(job.wait(job.run, self._protocol))
+            else:
+                ending = records.of_result(job.wait(job.find_cycle, request.algorithm, self._cycle))
         except RunError as error:
-            return self.blank() | {"status": "error", "reason": _fault(error)}
+            ending = records.of_error(error)
+        return records.whole(about, ending)
 
-    def blank(self) -> Record:
-        """Every key in its place, with None for what only the run can tell."""
-        request, custom = self.request, self._protocol is not None
-        options = request.options.model_dump(exclude={"seed"})
-        options |= {"ids": request.ids_file or options["ids"], "inputs": request.inputs_file}
-        if custom:
-            options["params"] = jsonable(self._protocol.keywords)
-        else:
-            options = self._cycle.model_dump(exclude={"variant"}) | options
-        return {
-            "format": FORMAT,
-            "version": __version__,
-            "status": None,
-            "reason": None,
-            "algorithm": request.algorithm,
-            "variant": None if custom else self._cycle.variant,
-            "n": self.graph.n,
-            "m": self.graph.m,
-            "seed": request.options.seed,
-            "graph": self._described,
-            "options": options,
-            **dict.fromkeys((*_COUNTS, "colors", "attempts")),
-            "counters": {},
-            "phases": [],
-            "audit": None,
-            "seconds": None,
-            "outputs" if custom else "cycle": None,
+    def _about(self) -> Record:
+        request, cycle = self.request, None if self._protocol else self._cycle
+        about = records.about(request.algorithm, self.graph, request.options, cycle)
+        about["graph"] = self._described
+        about["options"] |= {
+            "ids": request.ids_file or request.options.ids,
+            "inputs": request.inputs_file,
         }
-
-
-def _ran(result: RunResult[Any]) -> Record:
-    return _counts(result) | {"status": "done", "outputs": jsonable(result.outputs)}
-
-
-def _searched(result: CycleResult) -> Record:
-    names = ("status", "reason", "colors", "attempts", "cycle")
-    return _counts(result) | {name: jsonable(getattr(result, name)) for name in names}
-
-
-def _counts(result: Counts) -> Record:
-    return {name: getattr(result, name) for name in _COUNTS} | {
-        "counters": result.counters,
-        "phases": jsonable(result.phases),
-        "audit": result.audit and result.audit.summary(),
-        "seconds": result.seconds,
-    }
-
-
-def _fault(error: RunError) -> dict[str, Any]:
-    code = re.sub(r"(?<=.)([A-Z])", r"_\1", type(error).__name__).lower()
-    return {"code": code, "message": str(error), "node": error.node, "round": error.round}
+        if self._protocol:
+            about["options"]["params"] = jsonable(self._protocol.keywords)
+        return about

@@ -10,6 +10,7 @@ from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.outcome import Place
 
+LOOK_AHEAD_ROUNDS = 4
 _LEAST_BUDGET = 100
 
 
@@ -106,7 +107,7 @@ class LookAhead(Rule):
         pivots = [v for v in self.neighbors if v != self.place.pred]
         node.broadcast(Ask(tail if full else None), to=pivots)
         self._announced = True
-        if promising := await node.receive(Promising, until=node.round + 4):
+        if promising := await node.receive(Promising, until=node.round + LOOK_AHEAD_ROUNDS):
             return node.rng.choice(promising)[0]
         if node.rng.randrange(len(self.neighbors)) == 0:
             return Move.REVERSE

@@ -7,10 +7,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from icosian import __version__
 from icosian.actors.errors import InputError
-from icosian.cli import run, verify
+from icosian.cli import run, trace, verify
 from icosian.cli.console import Exit, say
+from icosian.version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(run.run)
+app.command()(trace.trace)
 app.command()(verify.verify)
 
 

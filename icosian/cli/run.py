@@ -57,6 +57,7 @@ def run(
     log: Annotated[
         str | None, option("FILE", "Write events as JSON lines; - shows them as text.")
     ] = None,
+    trace: Annotated[str | None, option("FILE", "Record every event and message.")] = None,
     log_messages: Annotated[bool, switch("--log-messages", "Log every message too.")] = False,
     log_event: Annotated[list[str] | None, option("NAMES", "Log only these events.")] = None,
     log_node: Annotated[list[str] | None, option("IDS", "Log only these nodes.")] = None,
@@ -86,12 +87,13 @@ def _run(asked: dict[str, Any]) -> Exit:
     out, log = asked["out"], asked["log"]
     if out is not None and request.is_custom:
         raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
-    check_outputs([out, None if log == "-" else log], request.files())
+    check_outputs([out, asked["trace"], None if log == "-" else log], request.files())
     with ExitStack() as stack:
         if asked["json"]:  # A protocol's own prints must not spoil the JSON.
             stack.enter_context(redirect_stdout(sys.stderr))
         attempt = Attempt(request)
-        record = attempt.perform(watch.observers(stack, log, asked["log_messages"], only))
+        observers = watch.observers(stack, log, asked["log_messages"], only)
+        record = attempt.perform(observers, asked["trace"])
 
     if record["status"] == "error":
         say(f"error: {record['reason']['message']}")

@@ -3,7 +3,7 @@
 import json
 import statistics
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from icosian.cli.console import show, show_facts, show_table
@@ -13,17 +13,24 @@ _SHOWN_LABELS = 8
 
 
 def show_record(record: Mapping[str, Any]) -> None:
-    variant = f" ({record['variant']})" if record.get("variant") else ""
-    show(f"{record['algorithm']}{variant} on {_graph(record)}, seed {record['seed']}")
+    show(title(record))
     show()
-    facts: list[tuple[str, object]] = [("status", _status(record))]
+    facts: list[tuple[str, object]] = [("status", status_line(record))]
     if record.get("attempts") != 0 and record["rounds"] is not None:
         facts += _facts(record)
     show_facts(facts)
-    if record["phases"]:
-        columns = ("rounds", "messages", "bits")
-        rows = ([phase["name"], *(phase[c] for c in columns)] for phase in record["phases"])
-        show_table(("phase", *columns), rows)
+    show_phases(record["phases"])
+
+
+def show_phases(phases: Sequence[Mapping[str, Any]]) -> None:
+    if phases:
+        columns = ("name", "rounds", "messages", "bits")
+        show_table(("phase", *columns[1:]), ([phase[c] for c in columns] for phase in phases))
+
+
+def title(record: Mapping[str, Any]) -> str:
+    variant = f" ({record['variant']})" if record["variant"] else ""
+    return f"{record['algorithm']}{variant} on {_graph(record)}, seed {record['seed']}"
 
 
 def _graph(record: Mapping[str, Any]) -> str:
@@ -33,7 +40,7 @@ def _graph(record: Mapping[str, Any]) -> str:
     return f"{graph.get('file') or graph.get('model') or 'a graph'} ({size}{density})"
 
 
-def _status(record: Mapping[str, Any]) -> str:
+def status_line(record: Mapping[str, Any]) -> str:
     if record["status"] == "found":
         return "found: a Hamiltonian cycle, verified"
     if reason := record["reason"]:

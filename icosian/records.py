@@ -1,0 +1,66 @@
+"""Results as the JSON records that the command prints, and that traces and sweeps store."""
+
+import re
+from typing import Any
+
+from icosian.actors.errors import RunError
+from icosian.algorithms import CycleOptions
+from icosian.graphs.graph import Graph
+from icosian.results import CycleResult, RunResult
+from icosian.runtime.options import RunOptions
+from icosian.text import jsonable
+from icosian.version import __version__
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+_COUNTS = ("rounds", "messages", "bits", "bandwidth", "widest_message", "undelivered")
+_SEARCH = ("status", "reason", "colors", "attempts", "cycle")
+
+
+def about(name: str, graph: Graph, options: RunOptions, cycle: CycleOptions | None) -> Record:
+    """What is known before the run. `cycle` is None for a user's protocol."""
+    chosen = cycle.model_dump(exclude={"variant"}) if cycle else {}
+    return {
+        "algorithm": name,
+        "variant": cycle and cycle.variant,
+        "n": graph.n,
+        "m": graph.m,
+        "seed": options.seed,
+        "graph": {},
+        "options": jsonable(chosen | {k: v for k, v in options if k != "seed"}),
+    }
+
+
+def whole(about: Record, ending: Record) -> Record:
+    """Every key in its place, with None for what a failed run cannot tell."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "status": None,
+        "reason": None,
+        **about,
+        **dict.fromkeys((*_COUNTS, "colors", "attempts")),
+        "counters": {},
+        "phases": [],
+        "audit": None,
+        "seconds": None,
+        "outputs" if about["variant"] is None else "cycle": None,
+        **ending,
+    }
+
+
+def of_result(result: RunResult[Any] | CycleResult) -> Record:
+    names: tuple[str, ...] = (*_COUNTS, "counters", "phases", "seconds")
+    names += _SEARCH if isinstance(result, CycleResult) else ("outputs",)
+    record = {"status": "done", "reason": None, "audit": result.audit and result.audit.summary()}
+    return record | {name: jsonable(getattr(result, name)) for name in names}
+
+
+def of_error(error: Exception) -> Record:
+    code = re.sub(r"(?<=.)([A-Z])", r"_\1", type(error).__name__).lower()
+    reason: Record = {"code": code, "message": str(error)}
+    if isinstance(error, RunError):
+        reason |= {"node": error.node, "round": error.round}
+    return {"status": "error", "reason": reason}

@@ -1,0 +1,43 @@
+"""Puts users' labels in place of the ids in a trace."""
+
+from typing import Any
+
+from icosian.actors.errors import InputError
+from icosian.traces.reader import Send, Trace
+
+_ID_KEYS = frozenset({"head", "new_head", "parent", "pred", "succ", "removed", "added"})
+
+
+def is_bundled(trace: Trace) -> bool:
+    """Only then is the meaning of the events known."""
+    return trace.header["variant"] is not None
+
+
+def labeled(trace: Trace, ids: Any) -> Any:
+    if isinstance(ids, tuple | list):
+        return [labeled(trace, id) for id in ids]
+    return None if ids is None else trace.labels[ids]
+
+
+def id_of(trace: Trace, text: str) -> int:
+    for id, label in enumerate(trace.labels):
+        if (
+            text.replace(" ", "") == str(label).replace(" ", "")
+            if isinstance(label, tuple)
+            else text == str(label)
+        ):
+            return id
+    some = ", ".join(map(repr, trace.labels[:3]))
+    raise InputError(f"no node has the label {text!r}: the labels are {some}, ...")
+
+
+def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
+    ids = _ID_KEYS if is_bundled(trace) else ()
+    own = {k: v for k, v in event.items() if k not in ("event", "round", "node", "phase")}
+    return {key: labeled(trace, value) if key in ids else value for key, value in own.items()}
+
+
+def message_fields(trace: Trace, send: Send) -> dict[str, Any]:
+    shape = (send.type, tuple(send.fields))
+    ids = next(kind["ids"] for kind in trace._types if (kind["name"], kind["fields"]) == shape)
+    return {k: labeled(trace, v) if k in ids else v for k, v in send.fields.items()}

@@ -1,0 +1,161 @@
+"""Reads a trace, one round at a time."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import msgpack
+import pydantic
+
+from icosian.actors.errors import InputError
+from icosian.files import PathLike
+from icosian.graphs.builder import notify
+from icosian.runtime import codec
+from icosian.traces.writer import FORMAT, MAGIC
+
+
+class Send(NamedTuple):
+    """One message from `node` to each of `to`. `bits` is the cost of one copy."""
+
+    node: int
+    to: tuple[int, ...]
+    type: str
+    bits: int
+    phase: str
+    fields: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Round:
+    """A round in which something was logged or sent. Events are as in the log; nodes are ids."""
+
+    round: int
+    events: list[dict[str, Any]]
+    _raw: tuple[tuple[Any, ...], ...] = field(repr=False)
+    _trace: "Trace" = field(repr=False, compare=False)
+
+    @property
+    def sends(self) -> list[Send]:
+        """In the order of the senders."""
+        types, phases = self._trace._types, self._trace._phases
+        with self._trace._checked():
+            return [
+                Send(
+                    node,
+                    to,
+                    kind["name"],
+                    bits,
+                    phases[phase],
+                    dict(zip(kind["fields"], values, strict=True)),
+                )
+                for node, to, number, bits, phase, values in self._raw
+                for kind in [types[number]]
+            ]
+
+
+class _Header(pydantic.BaseModel):
+    version: str
+    algorithm: str
+    variant: str | None
+    seed: int
+    graph: dict[str, Any]
+    options: dict[str, Any]
+    n: int
+    m: int
+    labels: tuple[Any, ...]
+    edges: tuple[int, ...] | None
+
+
+class Trace:
+    """Iterate over it for its rounds, as often as you like. Memory holds one round."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = os.fspath(path)
+        self._types: list[dict[str, Any]] = []
+        self._phases: list[str] = []
+        self._noticed = False
+        self.result: dict[str, Any] | None = None
+        """The run's JSON record, once an iteration has reached it. None if the run was cut off."""
+        with self._records() as records:
+            try:
+                header = next(records, None)
+            except (ValueError, TypeError, msgpack.UnpackException):
+                header = None
+        if not isinstance(header, dict) or header.get("magic") != MAGIC:
+            cause = "this is not a whole trace's start: record one with `icosian run --trace FILE`"
+            raise InputError(cause, self._path)
+        if header.get("format") != FORMAT:
+            cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"
+            raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
+        with self._checked():
+            _Header.model_validate(header)
+        self.header: dict[str, Any] = header
+        self.labels: tuple[Any, ...] = header["labels"]
+        """The label of each id."""
+
+    def __iter__(self) -> Iterator[Round]:
+        types: list[dict[str, Any]] = []
+        phases: list[str] = []
+        last = 0
+        with self._records() as records, self._checked():
+            next(records)
+            for record in records:
+                if record == 0:  # After a crash, a file system may fill the tail with zeros.
+                    break
+                if "result" in record:
+                    self.result = dict(record["result"])
+                    break
+                types += record.get("types", ())
+                phases += record.get("phases", ())
+                self._types = max(self._types, types, key=len)
+                self._phases = max(self._phases, phases, key=len)
+                last = record["round"]
+                events = [
+                    {"event": event, "round": last, "node": node, "phase": phases[phase], **fields}
+                    for node, phase, event, fields in record.get("events", ())
+                ]
+                yield Round(last, events, record["sends"], self)
+            self._notice(last)
+
+    def _notice(self, last: int) -> None:
+        if self._noticed:
+            return
+        self._noticed = True
+        if self.result is None:
+            notify(f"{self._path}: the run was cut off, and the trace ends after round {last}")
+        elif self.result["status"] == "error":
+            notify(f"{self._path}: the run failed in round {self.result['reason']['round']}")
+
+    @contextmanager
+    def _records(self) -> Iterator[Iterator[Any]]:
+        try:
+            with open(self._path, "rb") as file:
+                # No record is longer than its file, whatever length it claims.
+                yield codec.unpacker(file, max(1 << 20, os.fstat(file.fileno()).st_size))
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}", self._path) from None
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        """For code that relies on the records' shape."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (
+            LookupError,
+            TypeError,
+            ValueError,
+            AttributeError,
+            OverflowError,
+            msgpack.UnpackException,
+        ) as error:
+            cause = f"the trace is damaged ({type(error).__name__} in a record)"
+            raise InputError(cause, self._path) from error
+
+
+def read(path: PathLike) -> Trace:
+    """Opens a trace that `trace=` or `--trace` wrote."""
+    return Trace(path)

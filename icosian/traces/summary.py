@@ -1,0 +1,113 @@
+"""A whole trace, summed up."""
+
+from collections import Counter
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from icosian.traces.names import event_fields, is_bundled, labeled
+from icosian.traces.reader import Trace
+
+_TOP = 5
+_PENDING = 1 << 22
+
+
+class _EdgeLoads:
+    """Messages for each edge in use, in arrays: a dense run uses millions."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self.sent, self.received = np.zeros(n, np.int64), np.zeros(n, np.int64)
+        self.keys, self.counts = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._senders: list[int] = []
+        self._receivers: list[tuple[int, ...]] = []
+        self._pending = 0
+
+    def add(self, sender: int, to: tuple[int, ...]) -> None:
+        self._senders.append(sender)
+        self._receivers.append(to)
+        self._pending += len(to) + 8
+        if self._pending > _PENDING:
+            self.settle()
+
+    def settle(self) -> None:
+        u = np.repeat(
+            np.array(self._senders, np.int64), np.fromiter(map(len, self._receivers), int)
+        )
+        v = np.fromiter(chain.from_iterable(self._receivers), np.int64)
+        np.add.at(self.sent, u, 1)
+        np.add.at(self.received, v, 1)
+        keys = np.concatenate([self.keys, np.minimum(u, v) * self.n + np.maximum(u, v)])
+        counts = np.concatenate([self.counts, np.ones(len(u), np.int64)])
+        self.keys, places = np.unique(keys, return_inverse=True)
+        self.counts = np.bincount(places, counts).astype(np.int64)
+        self._senders, self._receivers, self._pending = [], [], 0
+
+
+def _largest(values: Any) -> list[int]:
+    return [int(at) for at in np.argsort(-values, kind="stable")[:_TOP] if values[at]]
+
+
+def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
+    """`color` limits the rotations and the bridges."""
+    loads = _EdgeLoads(len(trace.labels))
+    traffic: Counter[tuple[int, int, int]] = Counter()
+    events: Counter[str] = Counter()
+    by_color: Counter[int] = Counter()
+    bridges, last = [], 0
+    for round in trace:
+        last = round.round
+        for sender, to, kind, bits, phase, _ in round._raw:
+            traffic[kind, phase, bits] += len(to)
+            loads.add(sender, to)
+        for event in round.events:
+            events[event["event"]] += 1
+            if is_bundled(trace) and color in (None, event.get("color")):
+                if event["event"] == "rotation":
+                    by_color[event["color"]] += 1
+                elif event["event"] == "bridge":
+                    bridges.append({"round": last, **event_fields(trace, event)})
+    loads.settle()
+
+    types: dict[str, Counter[str]] = {}
+    phases: dict[str, Counter[str]] = {}
+    for (kind, phase, bits), count in traffic.items():
+        for table, name in ((types, trace._types[kind]["name"]), (phases, trace._phases[phase])):
+            table.setdefault(name, Counter()).update(messages=count, bits=count * bits)
+    about = ("format", "version", "algorithm", "variant", "n", "m", "seed", "graph", "options")
+    partial = {  # What a run that did not end can still tell.
+        "status": "cut_off",
+        "reason": None,
+        "rounds": last,
+        **{key: sum(cost[key] for cost in types.values()) for key in ("messages", "bits")},
+        "phases": [{"name": name, "rounds": None, **cost} for name, cost in phases.items()],
+    }
+    result = {k: v for k, v in (trace.result or {}).items() if k not in ("cycle", "outputs")}
+    return {
+        **{key: trace.header[key] for key in about},
+        **partial | result,
+        "types": [
+            {"name": name, **cost}
+            for name, cost in sorted(types.items(), key=lambda item: -item[1]["messages"])
+        ],
+        "busiest_nodes": [
+            {
+                "node": trace.labels[v],
+                "sent": int(loads.sent[v]),
+                "received": int(loads.received[v]),
+            }
+            for v in _largest(loads.sent + loads.received)
+        ],
+        "busiest_edges": [
+            {
+                "edge": labeled(trace, divmod(int(loads.keys[at]), loads.n)),
+                "messages": int(loads.counts[at]),
+            }
+            for at in _largest(loads.counts)
+        ],
+        "events": dict(events),
+        "rotations": by_color.total(),
+        "rotations_by_color": dict(sorted(by_color.items())),
+        "bridges": bridges,
+    }

@@ -1,0 +1,114 @@
+"""Writes a trace as the run goes. docs/tracing.md describes the format."""
+
+import enum
+from collections.abc import Mapping
+from typing import IO, Any
+
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+from icosian.files import PathLike, writing
+from icosian.runtime import codec
+from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.topology import Topology
+from icosian.text import jsonable
+from icosian.version import __version__
+
+MAGIC = "icosian-trace"
+FORMAT = 1
+MOST_EDGES = 20_000
+"""A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
+
+_SCALARS = frozenset({int, str, float, bool, type(None)})
+
+
+def _convert(value: Any) -> Any:
+    return value.name if isinstance(value, enum.Enum) else jsonable(value)
+
+
+class _Table(dict[Any, int]):
+    """Numbers each key on first use, and remembers which the file has yet to be told."""
+
+    def __init__(self) -> None:
+        self.fresh: list[Any] = []
+
+    def __missing__(self, key: Any) -> int:
+        self.fresh.append(key)
+        self[key] = number = len(self)
+        return number
+
+
+def _describe(kind: type[Message]) -> dict[str, Any]:
+    ids = [name for name, field in kind._fields.items() if field.holds_ids]
+    return {"name": kind.__name__, "fields": list(kind._fields), "ids": ids}
+
+
+class TraceWriter(Observer):
+    wants_events = True
+
+    def __init__(self, path: PathLike, topology: Topology, about: Mapping[str, Any]) -> None:
+        self._path = path
+        self._header = {
+            "magic": MAGIC,
+            "format": FORMAT,
+            "version": __version__,
+            **jsonable(about),
+            "labels": jsonable(topology.labels),
+            "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
+        }
+        self._file: IO[bytes] | None = None
+        self._pack = codec.packer(_convert)
+        self._types, self._phases = _Table(), _Table()
+
+    def start(self, nodes: Mapping[int, Node]) -> None:
+        # Only now, so that a run which is refused leaves an older trace alone.
+        with writing(self._path):
+            self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115
+        self._write(self._header)
+
+    def observe(self, batch: Batch) -> None:
+        if not batch.sends and not batch.events:
+            return
+        types, phases = self._types, self._phases
+        sends = [
+            (sender, to, types[type(message)], bits, phases[phase.name], message._values(message))
+            for (sender, message), to, bits, phase in batch.sends
+        ]
+        record: dict[str, Any] = {"round": batch.round, "sends": sends}
+        if batch.events:
+            record["events"] = [
+                (node, phases[phase], event, _plain(fields))
+                for node, phase, event, fields in batch.events
+            ]
+        if types.fresh or phases.fresh:
+            record |= {"types": list(map(_describe, types.fresh)), "phases": phases.fresh}
+            types.fresh, phases.fresh = [], []
+        self._write(record)
+
+    def end(self, result: Mapping[str, Any]) -> None:
+        if self._file is None:
+            self.start({})
+        self._write({"result": result})
+
+    def close(self) -> None:
+        if self._file is not None:
+            with writing(self._path):
+                self._file.close()
+
+    def _write(self, record: object) -> None:
+        """Unbuffered, so that a run which hangs and is killed has lost no finished round."""
+        assert self._file is not None
+        data = self._pack(record)
+        try:
+            while data := data[self._file.write(data) :]:
+                pass
+        except OSError:
+            with writing(self._path):
+                raise
+
+
+def _edges(topology: Topology) -> list[int]:
+    return [end for u, row in topology.neighbors.items() for v in row if u < v for end in (u, v)]
+
+
+def _plain(fields: dict[str, Any]) -> Any:
+    return fields if _SCALARS.issuperset(map(type, fields.values())) else jsonable(fields)
