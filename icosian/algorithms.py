@@ -10,7 +10,7 @@ from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.meter import meter, most_bits
 from icosian.actors.node import Node
-from icosian.protocols import control, dhc1, dhc2, dra, partition, steps, upcast
+from icosian.protocols import control, dhc1, dhc2, dra, insertion, partition, steps, upcast
 from icosian.protocols.outcome import Outcome
 from icosian.protocols.variants import VARIANTS, Settings, colors_for
 from icosian.runtime.options import Checked, Positive
@@ -23,6 +23,7 @@ class Algorithm:
     """Each type that it sends; or, of a type that holds as much as fits, the narrowest."""
     paper_colors: Callable[[int, float], int | None] = lambda n, delta: None
     """The paper's number of colors, from n and δ."""
+    variants: tuple[str, ...] = tuple(VARIANTS)
 
     def least_bandwidth(self, n: int) -> int:
         widths = (
@@ -40,12 +41,15 @@ ALGORITHMS = {
     "dhc2": Algorithm(dhc2.dhc2, (*_PHASE_1, *dhc2.MESSAGES), colors_for),
     "upcast": Algorithm(upcast.upcast, upcast.MESSAGES),
     "collect": Algorithm(upcast.collect, upcast.MESSAGES),
+    "insertion": Algorithm(insertion.insertion, insertion.MESSAGES, variants=("tuned",)),
 }
 
 
-def named(name: object) -> Algorithm:
+def named(name: object, variant: str = "tuned") -> Algorithm:
     if not isinstance(name, str) or name not in ALGORITHMS:
         raise InputError(f"there is no algorithm {brief(name)}: choose {', '.join(ALGORITHMS)}")
+    if variant not in ALGORITHMS[name].variants:
+        raise InputError(f"{name} is not in the paper, so it has no variant {variant!r}")
     return ALGORITHMS[name]
 
 

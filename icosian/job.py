@@ -18,7 +18,7 @@ from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.builder import as_graph, counted
 from icosian.graphs.graph import Ints
 from icosian.graphs.limits import check_memory
-from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.protocols.outcome import Failure, Place
 from icosian.results import Audit, CycleResult, Reason, RunResult
 from icosian.runtime.accounting import Ledger, totals
 from icosian.runtime.audit import Auditor
@@ -95,7 +95,7 @@ class Job:
         return RunResult(outputs=dict(zip(self.topology.labels, outputs, strict=True)), **counts)
 
     async def _find_cycle(self, algorithm: str, options: algorithms.CycleOptions) -> CycleResult:
-        chosen, topology = algorithms.named(algorithm), self.topology
+        chosen, topology = algorithms.named(algorithm, options.variant), self.topology
         counters = {"steps": 0, "rotations": 0}
         if proof := cycles.obstacle(topology.labels, topology.m, topology.neighbors):
             return CycleResult(
@@ -124,7 +124,8 @@ class Job:
         if first.result is Failure.DISCONNECTED:
             proof = Reason("disconnected", f"the graph is disconnected: {first.result.value}")
             return CycleResult(status="impossible", reason=proof, **counts)
-        return CycleResult(status="not_found", reason=_why_not(first, first.result), **counts)
+        reason = _why_not(first.result, first.attempts, counts["counters"])
+        return CycleResult(status="not_found", reason=reason, **counts)
 
     async def _emulate(self, protocol: Any) -> tuple[list[Any], dict[str, Any]]:
         start = time.perf_counter()
@@ -182,5 +183,9 @@ def _check_keys(option: str, mapping: object, labels: Sequence[Any]) -> None:
             raise InputError(f"{option} has the key {brief(key)}, which is no label of the graph")
 
 
-def _why_not(outcome: Outcome, failure: Failure) -> Reason:
-    return Reason(failure.code, f"{failure.value}, after {counted(outcome.attempts, 'attempt')}")
+def _why_not(failure: Failure, attempts: int, counters: Mapping[str, int]) -> Reason:
+    detail = f", after {counted(attempts, 'attempt')}"
+    if failure is Failure.STALLED:
+        left_out = counted(counters["left_out"], "node")
+        detail = f" with {left_out} left out: the graph is too sparse for them, so try dhc2"
+    return Reason(failure.code, failure.value + detail)

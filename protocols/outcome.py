@@ -44,4 +44,3 @@ class Outcome:
     result: Place | Failure
     attempts: int = 1
     colors: int = 1
-    left_out: int = 0

@@ -12,14 +12,13 @@ import structlog
 import icosian
 from icosian import Count, Message, graphs
 from icosian.algorithms import ALGORITHMS
-from icosian.protocols.variants import VARIANTS
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared" / "graphs"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir() and not os.environ.get("CI"), reason="the public graph files are absent"
 )
-EVERY_ALGORITHM = [(name, variant) for name in ALGORITHMS for variant in VARIANTS]
+EVERY_ALGORITHM = [(name, variant) for name, one in ALGORITHMS.items() for variant in one.variants]
 
 
 class Ping(Message):
@@ -60,7 +59,7 @@ def find(graph, algorithm="dhc2", **options):
 
 def rebuild(events):
     """The cycle's edges from the log alone, checking each event against the paths so far."""
-    paths, edges = defaultdict(list), set()
+    paths, edges, succs = defaultdict(list), set(), {}
 
     def indices(path, color):
         if color:
@@ -89,6 +88,9 @@ def rebuild(events):
             case "close":
                 assert (e["node"], e["size"]) == (path[-1], indices(path, e["color"])[-1])
                 edges ^= edge_set(path)  # On the ports' path, a class's own edge drops out.
+            case "insert":
+                succs[e["pred"]], succs[e["node"]] = e["node"], e["succ"]
+                edges = set(map(frozenset, succs.items()))
             case "place":
                 edges.add(frozenset((e["node"], e["succ"])))
             case "bridge":

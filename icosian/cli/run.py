@@ -20,7 +20,7 @@ def run(
         str,
         Argument(
             metavar="ALGORITHM",
-            help="dra, dhc1, dhc2, upcast, collect, or your own FILE.py:FUNCTION.",
+            help="dra, dhc1, dhc2, upcast, collect, insertion, or your own FILE.py:FUNCTION.",
         ),
     ],
     graph: Annotated[str | None, option("FILE", "A graph file, or - for standard input.")] = None,

@@ -16,7 +16,7 @@ from icosian.runtime.logs import LogFilter, Logs
 from icosian.runtime.observer import Batch, Observer
 from icosian.text import jsonable, printable
 
-_EVENTS = "start extend rotation close bridge tree place retry restart send".split()  # noqa: SIM905
+_EVENTS = "start extend rotation close bridge insert tree place retry restart send".split()  # noqa: SIM905
 
 
 def log_filter(asked: Mapping[str, Any]) -> LogFilter:
