@@ -70,11 +70,10 @@ async def insertion(node: Node, settings: Settings) -> Outcome:
         if (control := await Control.set_up(node)) is None:
             return Outcome(Failure.DISCONNECTED)
     me = _Member()
-    if control.is_root:
-        me.place.pred = me.place.succ = node.id
-        node.log("insert", pred=node.id, succ=node.id)
-
     with node.phase("insert"):
+        if control.is_root:
+            me.place.pred = me.place.succ = node.id
+            node.log("insert", pred=node.id, succ=node.id)
         outside = node.n - 1
         for _ in range(BATCHES):
             for _ in range(2 * (node.n - 1).bit_length()):

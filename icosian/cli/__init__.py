@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from icosian.actors.errors import InputError
-from icosian.cli import run, trace, verify
+from icosian.cli import run, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.version import __version__
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(trace.trace)
+app.command()(view.view)
 app.command()(verify.verify)
 
 

@@ -1,0 +1,172 @@
+"""Chooses what of a trace a page can hold, and lays it out as one frame a round."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from icosian.actors.errors import InputError
+from icosian.text import printable
+from icosian.traces.names import event_fields, is_bundled, message_fields
+from icosian.traces.reader import Round, Trace
+from icosian.view import positions
+from icosian.view.captions import call, caption
+from icosian.view.scene import Operation, Scene
+
+MOST_NODES = 20_000
+MOST_ROUNDS = 20_000
+MOST_EVENTS = 50_000
+_LONGEST_GAP = 20
+"""A longer stretch of idle rounds gets no frames."""
+
+Frame = dict[str, Any]
+
+
+def too_large(what: str) -> InputError:
+    return InputError(
+        f"a page holds up to {what}: pick a range with --rounds A:B, or one color with --color C"
+    )
+
+
+class Cut:
+    """The rounds and nodes that a page shows."""
+
+    def __init__(self, trace: Trace, rounds: range | None, color: int | None) -> None:
+        self.trace, self.color = trace, color
+        self.rounds = rounds or range(1, 2**63)
+        self.at = {id: at for at, id in enumerate(self._nodes())}
+        if len(self.at) > MOST_NODES:
+            raise too_large(f"{MOST_NODES:,} nodes, and this has {len(self.at):,}")
+        self.loads: list[int] = []
+        events = 0
+        for round in filter(lambda round: round.round in self.rounds, self._trimmed()):
+            self.loads.append(sum(len(raw[1]) for raw in round._raw))
+            events += len(round.events)
+        if len(self.loads) > MOST_ROUNDS:
+            raise too_large(f"{MOST_ROUNDS:,} busy rounds, and this has {len(self.loads):,}")
+        if events > MOST_EVENTS:
+            raise too_large(f"{MOST_EVENTS:,} events, and this has {events:,}")
+        if rounds and not self.loads:
+            raise InputError("nothing was sent or logged in those rounds")
+
+    def _nodes(self) -> list[int]:
+        trace = self.trace
+        if self.color is not None:
+            logged = {e["node"] for r in trace for e in r.events if e.get("color") == self.color}
+            if not logged:
+                raise InputError(f"no event of this run has color {self.color}")
+            return sorted(logged)
+        if len(trace.labels) <= MOST_NODES or is_bundled(trace):
+            return list(range(len(trace.labels)))
+        active: set[int] = set()
+        for round in filter(lambda round: round.round in self.rounds, trace):
+            active.update([e["node"] for e in round.events], *((r[0], *r[1]) for r in round._raw))
+        return sorted(active)
+
+    def _trimmed(self) -> Iterator[Round]:
+        at = self.at
+        for round in self.trace:
+            if self.color is not None:
+                inside = ((r, tuple(v for v in r[1] if v in at)) for r in round._raw if r[0] in at)
+                raw = tuple((r[0], to, *r[2:]) for r, to in inside if to)
+                events = [
+                    e
+                    for e in round.events
+                    if e.get("color") == self.color or e["event"] == "restart"
+                ]
+                round = replace(round, _raw=raw, events=events)
+            if round._raw or round.events:
+                yield round
+
+    def data(self, budget: int) -> dict[str, Any]:
+        """What the page's script reads. At most `budget` messages are kept one by one."""
+        trace, at = self.trace, self.at
+        cap = (
+            bisect_right(
+                range(budget + 1), budget, key=lambda c: sum(min(c, x) for x in self.loads)
+            )
+            - 1
+        )
+        texts: dict[str, int] = defaultdict(count().__next__)
+        scene = Scene(at, self.color)
+        frames: list[Frame] = []
+        for round in self._trimmed():
+            shown = round.round in self.rounds
+            operations = scene.snapshot() if shown and not frames else []
+            for event in round.events if is_bundled(trace) else ():
+                operations += scene.apply(event)
+            if shown:
+                frames.append(self._frame(round, operations, cap, texts))
+        frames = list(_filled(frames + self._ending(scene, frames, texts)))
+        pairs = zip(*[iter(trace.header["edges"] or ())] * 2, strict=True)
+        edges = [at[end] for pair in pairs if at.keys() >= set(pair) for end in pair]
+        drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
+        return {
+            "labels": [printable(trace.labels[id]) for id in at],
+            "edges": edges if drawn else None,
+            "positions": positions.positions(len(at), edges) if drawn else None,
+            "phases": list(map(printable, trace._phases)),
+            "types": [printable(kind["name"]) for kind in trace._types],
+            "texts": list(map(printable, texts)),
+            "frames": frames,
+        }
+
+    def _frame(
+        self, round: Round, operations: list[Operation], cap: int, texts: dict[str, int]
+    ) -> Frame:
+        trace, at = self.trace, self.at
+        types: Counter[int] = Counter()
+        phases: Counter[int] = Counter()
+        for _, to, kind, _, phase, _ in round._raw:
+            types[kind] += len(to)
+            phases[phase] += len(to)
+        # Of a crowded round, every `stride`-th message stands for the rest.
+        stride, passed, kept = -(-types.total() // max(cap, 1)), 0, []
+        for raw in round._raw:
+            if to := raw[1][-passed % stride :: stride]:
+                kept.append((raw[0], to, *raw[2:]))
+            passed += len(raw[1])
+        names = Counter({trace._types[kind]["name"]: k for kind, k in types.items()})
+        return {
+            "round": round.round,
+            "text": texts[caption(trace, round.events, names)],
+            "types": types.most_common(),
+            "phases": phases.most_common(),
+            "sends": [
+                [at[s.node], texts[call(s.type, message_fields(trace, s))], *map(at.get, s.to)]
+                for s in replace(round, _raw=tuple(kept)).sends
+            ],
+            "events": [
+                [at[e["node"]], texts[call(e["event"], event_fields(trace, e))]]
+                for e in round.events
+                if e["node"] in at
+            ],
+            "ops": operations,
+        }
+
+    def _ending(self, scene: Scene, frames: list[Frame], texts: dict[str, int]) -> list[Frame]:
+        """One more frame, in which the last messages arrive."""
+        result = self.trace.result or {"status": "cut off", "reason": None}
+        last = frames[-1]["round"] + 1 if frames else 1
+        last = max(last, result.get("rounds", 0) + 1)
+        if last not in self.rounds:
+            return []
+        text = f"The run ended: {result['status']}."
+        operations = []
+        if result["reason"]:
+            text = f"The run ended: {result['reason']['message'].splitlines()[0]}"
+        elif result["status"] == "found":
+            text = f"Done: a Hamiltonian cycle of all {len(self.trace.labels):,} nodes."
+            ids = {repr(label): id for id, label in enumerate(self.trace.labels)}
+            operations = scene.finale([ids[repr(label)] for label in result["cycle"]])
+        return [{"round": last, "text": texts[text], "ops": operations}]
+
+
+def _filled(frames: list[Frame]) -> Iterator[Frame]:
+    """Adds the idle rounds, and drops what is empty, for the script to default."""
+    for frame, following in zip(frames, [*frames[1:], frames[-1]], strict=True):
+        yield {key: value for key, value in frame.items() if value != []}
+        if following["round"] - frame["round"] <= _LONGEST_GAP:
+            yield from ({"round": idle} for idle in range(frame["round"] + 1, following["round"]))

@@ -1,0 +1,61 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from icosian.view import frames, page
+
+
+def data():
+    return json.loads(re.search(r'application/json">(.*?)</script>', Path("p.html").read_text())[1])
+
+
+@pytest.fixture
+def record(cli):
+    return cli("run dhc2 --n 96 --p 0.4 --colors 4 --seed 1 --trace t --json").json
+
+
+def test_the_page_is_self_contained_and_has_every_message(cli, record):
+    assert cli("view t --out p.html").status == 0
+    assert not re.search(r"https?:|src=|href=|url\(|@import", Path("p.html").read_text())
+    shown = data()["frames"]
+    assert [frame["round"] for frame in shown] == list(range(1, record["rounds"] + 2))
+    assert sum(len(send) - 2 for f in shown for send in f.get("sends", ())) == record["messages"]
+
+
+def test_crowded_rounds_are_sampled_but_still_counted_in_full(cli, record, monkeypatch):
+    monkeypatch.setattr(page, "_BUDGETS", (2000,))
+    assert "sample" in cli("view t --out p.html").err
+    shown = data()["frames"]
+    assert 1000 < sum(len(send) - 2 for f in shown for send in f.get("sends", ())) <= 2000
+    assert sum(count for f in shown for _, count in f.get("phases", ())) == record["messages"]
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "value", "remedy"),
+    [
+        (frames, "MOST_NODES", 50, "--color 2"),
+        (frames, "MOST_ROUNDS", 50, "--rounds 40:60"),
+        (frames, "MOST_EVENTS", 50, "--color 2"),
+        (page, "MOST_BYTES", 60_000, "--rounds 60:70"),
+    ],
+)
+def test_too_much_is_refused_with_the_flags_that_help(
+    cli, record, monkeypatch, module, limit, value, remedy
+):
+    monkeypatch.setattr(module, limit, value)
+    cli("view t --out p.html").refuses("--rounds A:B", "--color C")
+    assert not Path("p.html").exists() and cli(f"view t --out p.html {remedy}").status == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--out t", "an input"),
+        ("--out p --color 9", "color 9"),
+        ("--out p --rounds 900:", "nothing"),
+    ],
+)
+def test_bad_flags(cli, record, flags, words):
+    cli(f"view t {flags}").refuses(words)
