@@ -8,14 +8,16 @@ import numpy as np
 from icosian.actors.blame import brief
 from icosian.graphs.builder import counted
 from icosian.graphs.graph import Graph
-from icosian.graphs.structure import structure
+from icosian.graphs.structure import Structure, structure
 from icosian.protocols.outcome import Place
 from icosian.results import Reason
 
 MOST_EDGES_SEARCHED = 1_000_000
 
 
-def obstacle(labels: Sequence[Any], m: int, rows: Mapping[int, Sequence[int]]) -> Reason | None:
+def obstacle(
+    labels: Sequence[Any], m: int, rows: Mapping[int, Sequence[int]], found: Structure | None = None
+) -> Reason | None:
     """A proof that the graph has no Hamiltonian cycle, of the kinds that are quick to find."""
     if (n := len(labels)) < 3:
         return Reason("too_small", f"a cycle needs 3 nodes, and the graph has {n}")
@@ -23,9 +25,9 @@ def obstacle(labels: Sequence[Any], m: int, rows: Mapping[int, Sequence[int]]) -
         if len(row) < 2:
             text = f"node {brief(labels[id])} has degree {len(row)}, and a cycle needs 2"
             return Reason("low_degree", text)
-    if m >= MOST_EDGES_SEARCHED:
+    if found is None and m >= MOST_EDGES_SEARCHED:
         return None
-    found = structure(n, rows)
+    found = found or structure(n, rows)
     if found.components > 1:
         text = f"the graph is disconnected, with {counted(found.components, 'component')}"
         return Reason("disconnected", text)

@@ -13,6 +13,11 @@ from icosian.actors.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+def suffix_of(path: PathLike) -> str:
+    """The extension in lower case, without any .gz."""
+    return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+
+
 @contextmanager
 def writing(path: PathLike) -> Iterator[None]:
     """Turns a failure of the disk into an error that names the file."""

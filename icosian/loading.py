@@ -5,7 +5,6 @@ import contextlib
 import difflib
 import functools
 import inspect
-import json
 import sys
 import traceback
 import types
@@ -106,11 +105,7 @@ def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:
 def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
     """A JSON object whose keys are the labels, as text."""
     with opened(path) as source:
-        try:
-            values = json.loads(source.text)
-        except (ValueError, RecursionError) as error:
-            source.line = getattr(error, "lineno", None)
-            raise InputError(f"this is not JSON: {getattr(error, 'msg', error)}") from None
+        values = source.json()
         if not isinstance(values, dict):
             raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
     known = {str(label): label for label in labels}

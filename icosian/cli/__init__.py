@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from icosian.actors.errors import InputError
-from icosian.cli import run, trace, verify, view
+from icosian.cli import graph, run, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.version import __version__
 
@@ -22,6 +22,7 @@ app.command()(run.run)
 app.command()(trace.trace)
 app.command()(view.view)
 app.command()(verify.verify)
+app.add_typer(graph.app, name="graph")
 
 
 @app.callback(invoke_without_command=True)

@@ -18,7 +18,17 @@ def switch(name: str, help: str) -> Any:
 
 Json = Annotated[bool, switch("--json", "Print one JSON object.")]
 
-Format = Annotated[str | None, option("NAME", "The graph file's format, if it is misjudged.")]
+Format = Annotated[
+    str | None,
+    option(
+        "NAME",
+        "The file's format, if it is misjudged: edgelist, adjlist, matrix, dimacs, hcp, metis, "
+        "mtx, pajek, graph6, sparse6, gml, graphml, json or dot.",
+    ),
+]
+Header = Annotated[bool | None, switch("--header/--no-header", "Whether a table has a header.")]
+Columns = Annotated[str | None, option("A,B", "The columns of an edge's ends, by name or number.")]
+Index = Annotated[int | None, option("K", "Which graph, from 1, of a file that holds several.")]
 Weight = Annotated[
     str | None, option("COLUMN", "The file's column (by name or number) or attribute of weights.")
 ]
@@ -103,5 +113,7 @@ def graph_spec(flags: Mapping[str, Any]) -> Any:
         raise InputError("--graph-seed does not go with --graph")
     seed = flags.get("seed", 0) if flags.get("graph_seed") is None else flags["graph_seed"]
     fields = given(flags, "format", "header", "index", "model", "n", "p", "delta", "c")
+    if flags.get("columns") is not None:
+        fields["columns"] = tuple(map(number_or_word, items([flags["columns"]])))
     weight = number_or_word(flags.get("weight"))
     return GraphSpec.of(fields | {"file": flags.get("graph"), "weight": weight, "seed": seed})

@@ -25,6 +25,9 @@ def run(
     ],
     graph: Annotated[str | None, option("FILE", "A graph file, or - for standard input.")] = None,
     format: flags.Format = None,
+    header: flags.Header = None,
+    columns: flags.Columns = None,
+    index: flags.Index = None,
     weight: flags.Weight = None,
     n: flags.N = None,
     delta: flags.Delta = None,
@@ -54,6 +57,9 @@ def run(
     out: Annotated[
         str | None, option("FILE", "Save the cycle: a label a line, or a TSPLIB .tour.")
     ] = None,
+    save_graph: Annotated[
+        str | None, option("FILE", "Save the graph, under the same labels.")
+    ] = None,
     log: Annotated[
         str | None, option("FILE", "Write events as JSON lines; - shows them as text.")
     ] = None,
@@ -80,6 +86,7 @@ def _run(asked: dict[str, Any]) -> Exit:
     from icosian.cli import summary, watch
     from icosian.files import check_outputs
     from icosian.graphs.formats.tours import write_cycle
+    from icosian.graphs.writing import write, writer_for
     from icosian.request import Attempt
 
     request = _request(asked)
@@ -87,11 +94,15 @@ def _run(asked: dict[str, Any]) -> Exit:
     out, log = asked["out"], asked["log"]
     if out is not None and request.is_custom:
         raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
-    check_outputs([out, asked["trace"], None if log == "-" else log], request.files())
+    if (saved := asked["save_graph"]) is not None:
+        writer_for(saved)
+    check_outputs([out, asked["trace"], saved, None if log == "-" else log], request.files())
     with ExitStack() as stack:
         if asked["json"]:  # A protocol's own prints must not spoil the JSON.
             stack.enter_context(redirect_stdout(sys.stderr))
         attempt = Attempt(request)
+        if saved is not None:
+            write(attempt.graph, saved)
         observers = watch.observers(stack, log, asked["log_messages"], only)
         record = attempt.perform(observers, asked["trace"])
 

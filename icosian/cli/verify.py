@@ -12,6 +12,9 @@ def verify(
     graph: Annotated[str, Argument(metavar="GRAPH", help="A graph file.")],
     cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, or a TSPLIB tour.")],
     format: flags.Format = None,
+    header: flags.Header = None,
+    columns: flags.Columns = None,
+    index: flags.Index = None,
 ) -> Exit:
     """Check a Hamiltonian cycle, and name its first fault.
 

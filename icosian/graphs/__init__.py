@@ -4,6 +4,7 @@ from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
 from icosian.graphs.models import chung_lu, gnm, gnp, regular
 from icosian.graphs.topologies import complete, grid, hypercube, path, ring, star, tree
+from icosian.graphs.writing import write
 
 __all__ = [
     "Graph",
@@ -19,4 +20,5 @@ __all__ = [
     "ring",
     "star",
     "tree",
+    "write",
 ]

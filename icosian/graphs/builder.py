@@ -69,6 +69,13 @@ class Builder:
             )
         self.weights.append(weight)
 
+    def name(self, names: list[str]) -> None:
+        """Labels the nodes, in the order of their places, unless that would merge two of them."""
+        if len(set(names)) == len(names):
+            self.labels = names
+        else:
+            self.remarks.append("the nodes' names repeat, so their numbers or ids are the labels")
+
     def build(self, name: str, labels_are_text: bool = False) -> Graph:
         labels = list(self.places) if self.labels is None else self.labels
         ends = np.asarray(self.ends, np.int64)

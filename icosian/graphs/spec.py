@@ -73,6 +73,9 @@ class GraphSpec(Checked):
     file: str | None = None
     format: str | None = None
     weight: str | Positive | None = None
+    header: bool | None = None
+    columns: tuple[str | Positive, ...] | None = None
+    index: Positive | None = None
     model: str | None = None
     n: Positive | None = None
     p: Annotated[float | None, Field(ge=0, allow_inf_nan=False, description="from 0 to 1")] = None
@@ -84,11 +87,12 @@ class GraphSpec(Checked):
         """The graph, and what a result should say of it."""
         if self.file is not None:
             self._refuse("--graph", "model", "n", "p", "delta", "c")
-            graph = read(self.file, self.format, self.weight)
-            return graph, {"file": self.file, "format": graph._format}
+            hints = self.model_dump(include={"header", "columns", "index"}, exclude_none=True)
+            graph = read(self.file, self.format, self.weight, **hints)
+            return graph, {"file": self.file, "format": graph._format, **hints}
         if self.n is None:
             raise InputError("name a graph: --graph FILE, or --n N for a random one")
-        self._refuse("--n", "format", "weight")
+        self._refuse("--n", "format", "weight", "header", "columns", "index")
         check_size(self.n)
         model = self.model or "gnp"
         if model in _NAMED:

@@ -1,34 +1,80 @@
-"""Reads graph files."""
+"""Reads graph files: one detector, and one module for each family of formats."""
 
+import importlib
 import os
-import re
+from collections.abc import Sequence
 
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
-from icosian.graphs.formats import dimacs, tsplib
-from icosian.graphs.formats.source import opened
+from icosian.graphs.formats.detect import detect
+from icosian.graphs.formats.source import Hints, opened
 from icosian.graphs.graph import Graph
+from icosian.graphs.limits import check_size
+
+MODULES = {
+    "edgelist": "edgelist",
+    "adjlist": "adjlist",
+    "matrix": "matrix",
+    "dimacs": "dimacs",
+    "hcp": "tsplib",
+    "metis": "metis",
+    "mtx": "matrix_market",
+    "pajek": "pajek",
+    "graph6": "graph6",
+    "sparse6": "graph6",
+    "gml": "gml",
+    "graphml": "graphml",
+    "json": "node_link",
+    "dot": "dot",
+}
+
+_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "tsplib": "hcp", "g6": "graph6", "s6": "sparse6"}
+_NAMED_WEIGHTS = ("edgelist", "gml", "graphml", "json", "dot")
+_TABLES = ("edgelist", "matrix")
 
 
 def read(
-    path: str | os.PathLike[str], format: str | None = None, weight: str | int | None = None
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    weight: str | int | None = None,
+    *,
+    header: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    index: int | None = None,
 ) -> Graph:
-    """Reads a DIMACS file or a plain edge list."""
+    """Reads a graph file, plain or gzipped, or standard input for "-".
+
+    `weight` names the column or attribute of the weights. The other arguments settle a file that
+    could mean two things, and the error for such a file says which is needed.
+    """
+    if format is not None:
+        format = _ALIASES.get(str(format).lower(), str(format).lower())
+        if format not in MODULES:
+            raise InputError(f"there is no format {format!r}: choose {', '.join(MODULES)}")
     builder = Builder(weight)
     with opened(path) as source:
-        if format is None and "EDGE_DATA_SECTION" in source.text:
-            format = "hcp"
-        if format is None:
-            format = "dimacs" if re.search(r"(?im)^\s*p\s+[a-z]+\s+\d", source.text) else "edgelist"
-        if format == "hcp":
-            tsplib.parse(source, builder)
-        elif format == "dimacs":
-            dimacs.parse(source, builder)
-        else:
-            for words in source.words("#%"):
-                if len(words) < 2:
-                    raise InputError("an edge needs two nodes")
-                builder.edge(*words[:3])
+        source.hints = Hints(format is not None, header, columns, index)
+        chosen = format or detect(source)
+        source.line = None
+        _check_hints(chosen, source.hints, weight)
+        try:
+            importlib.import_module(f"{__name__}.{MODULES[chosen]}").parse(source, builder)
+        except InputError as error:
+            guess = "" if format or "--" in error.args[0] else f" (read as {chosen}; see --format)"
+            raise InputError(error.args[0] + guess, line=error.line) from None
+        source.line = None
+        if weight is not None and 2 * len(builder.weights) != len(builder.ends):
+            raise InputError(f"this {chosen} file has no weights")
+        check_size(len(builder.labels or builder.places))
         graph = builder.build(source.name, labels_are_text=True)
-    graph._format = format
+    graph._format = chosen
     return graph
+
+
+def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
+    if format not in _NAMED_WEIGHTS and weight not in (None, "weight", 3):
+        raise InputError(f"a {format} file does not name its weights: use --weight weight")
+    if format not in _TABLES and (hints.header is not None or hints.columns is not None):
+        raise InputError(f"--header and --columns are for tables, and this is a {format} file")
+    if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):
+        raise InputError(f"--index picks one of several graphs, and a {format} file has one")

@@ -3,7 +3,7 @@
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
-from icosian.graphs.formats.numbered import Numbered
+from icosian.graphs.formats.numbered import Numbered, restore_labels
 from icosian.graphs.formats.source import Source
 
 
@@ -25,3 +25,4 @@ def parse(source: Source, builder: Builder) -> None:
         raise InputError("there is no line `p edge NODES EDGES`")
     # Published files count each edge once or twice, and list it once or twice.
     graph.check_count(2 * graph.edges, *([graph.edges // 2] * (graph.edges % 2 == 0)))
+    restore_labels(source, builder)

@@ -1,11 +1,16 @@
 """What the formats that number their nodes 1..n have in common."""
 
+import json
+import re
 from collections.abc import Sequence
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
+from icosian.graphs.formats.source import Source
 from icosian.graphs.limits import check_memory, check_size
+
+LABEL_MARK = "icosian-label"
 
 
 def integer(word: str, what: str) -> int:
@@ -43,3 +48,16 @@ class Numbered:
                 f"the header declares {self.m:,} edges, but the file lists {self.edges:,}: "
                 "it may be cut short. If it is whole, correct the header"
             )
+
+
+def restore_labels(source: Source, builder: Builder) -> None:
+    """From the comments that `graphs.write` leaves where the labels are not 1..n."""
+    if LABEL_MARK in source.text:
+        quoted = re.findall(rf'(?m)^(?:c|COMMENT :) {LABEL_MARK} (".*")\s*$', source.text)
+        try:
+            names = list(map(json.loads, quoted))
+        except ValueError:
+            names = []
+        if len(names) != len(builder.labels or ()):
+            raise InputError(f"the {LABEL_MARK} comments do not give each node one label")
+        builder.name(names)

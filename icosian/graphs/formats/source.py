@@ -3,18 +3,21 @@
 import codecs
 import gzip
 import io
+import json
 import os
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
-from pathlib import Path
-from typing import IO
+from dataclasses import dataclass, field
+from typing import IO, Any, TypeVar
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.files import suffix_of
 from icosian.graphs import limits
+
+T = TypeVar("T")
 
 _CHUNK = 1 << 20
 _BOMS = (
@@ -32,12 +35,24 @@ _PACKED = {
 
 
 @dataclass
+class Hints:
+    """What the user has said about a file. None was left to be guessed."""
+
+    forced: bool = False
+    """The format was named."""
+    header: bool | None = None
+    columns: Sequence[str | int] | None = None
+    index: int | None = None
+
+
+@dataclass
 class Source:
     name: str
     suffix: str
     text: str
     line: int | None = None
     """Where the reader is, for its errors."""
+    hints: Hints = field(default_factory=Hints)
 
     def lines(self) -> Iterator[str]:
         """Every line, while `line` follows along. Never all in memory at once."""
@@ -58,8 +73,24 @@ class Source:
             if (words := line.split()) and words[0][0] not in comments
         )
 
-    def move_to(self, offset: int) -> None:
-        self.line = self.text.count("\n", 0, offset) + 1
+    def json(self) -> Any:
+        try:
+            return json.loads(self.text)
+        except RecursionError:
+            raise InputError("it is nested too deeply") from None
+        except ValueError as error:
+            cause = f"bad JSON: {getattr(error, 'msg', error)}"
+            raise InputError(cause, line=getattr(error, "lineno", None)) from None
+
+    def pick(self, graphs: Sequence[T]) -> T:
+        """The one graph of a file that may hold several."""
+        index = self.hints.index
+        if not graphs:
+            raise InputError("it holds no graph")
+        if (index is None and len(graphs) > 1) or index not in (None, *range(1, len(graphs) + 1)):
+            held = f"{len(graphs)} graph{'s' * (len(graphs) > 1)}"
+            raise InputError(f"it holds {held}: pick one with --index K, from 1")
+        return graphs[(index or 1) - 1]
 
 
 @contextmanager
@@ -68,8 +99,7 @@ def opened(path: str | os.PathLike[str]) -> Iterator[Source]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a path is a string or a Path, not {brief(path)}")
     name = os.fspath(path)
-    suffix = Path(name.lower().removesuffix(".gz")).suffix
-    source = Source("standard input" if path == "-" else name, suffix, "")
+    source = Source("standard input" if path == "-" else name, suffix_of(name), "")
     try:
         source.text = _decode(_bytes(path)).replace("\r\r\n", "\n")
         source.text = source.text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -3,13 +3,12 @@
 import contextlib
 import csv
 import json
-import os
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.files import PathLike, write_lines
+from icosian.files import PathLike, suffix_of, write_lines
 from icosian.graphs.formats.numbered import integer
 from icosian.graphs.formats.source import Source, opened
 from icosian.graphs.formats.tsplib import numbers_of
@@ -17,19 +16,15 @@ from icosian.graphs.graph import Graph
 from icosian.text import as_cell, from_cell
 
 
-def _suffix(path: PathLike) -> str:
-    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
-
-
 def write_cycle(graph: Graph, cycle: Sequence[Any], path: PathLike) -> None:
-    if _suffix(path) == ".tour":
+    if suffix_of(path) == ".tour":
         # TSPLIB numbers the nodes 1..n, as its graph files do.
         number = {label: at for at, label in enumerate(graph.labels, 1)}
         head = ["NAME : cycle", "TYPE : TOUR", f"DIMENSION : {len(cycle)}", "TOUR_SECTION"]
         write_lines(path, [*head, *(str(number[label]) for label in cycle), "-1", "EOF"])
     else:
         write_lines(
-            path, (_line(label, sheet=_suffix(path) in (".csv", ".tsv")) for label in cycle)
+            path, (_line(label, sheet=suffix_of(path) in (".csv", ".tsv")) for label in cycle)
         )
 
 

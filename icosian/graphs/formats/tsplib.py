@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
-from icosian.graphs.formats.numbered import Numbered
+from icosian.graphs.formats.numbered import Numbered, restore_labels
 from icosian.graphs.formats.source import Source
 
 _KEYWORD = re.compile(r"\s*([A-Za-z_]+)\s*:?\s*(.*)")
@@ -50,6 +50,7 @@ def parse(source: Source, builder: Builder) -> None:
         raise InputError("the edges do not end with -1: the file may be cut short")
     if graph is None:
         _declared(header, builder)
+    restore_labels(source, builder)
     if "FIXED_EDGES" in header or "FIXED_EDGES_SECTION" in header:
         builder.remarks.append("ignored FIXED_EDGES, so a cycle need not use them")
 

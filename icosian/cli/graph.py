@@ -1,0 +1,83 @@
+"""`icosian graph info` and `icosian graph make`."""
+
+from typing import Annotated
+
+import typer
+
+from icosian.cli import flags
+from icosian.cli.console import show, show_facts, show_json
+from icosian.cli.flags import option
+
+app = typer.Typer(help="Describe a graph file, or generate one.", rich_markup_mode=None)
+
+
+@app.command()
+def info(
+    graph: Annotated[str, typer.Argument(metavar="FILE", help="Or - for standard input.")],
+    format: flags.Format = None,
+    header: flags.Header = None,
+    columns: flags.Columns = None,
+    index: flags.Index = None,
+    json: flags.Json = False,
+) -> None:
+    """Give a graph's size, degrees, connectivity and density, and any proof of no cycle."""
+    loaded, _ = flags.graph_spec(locals()).load()
+
+    from icosian.describe import describe
+
+    facts = describe(loaded)
+    if json:
+        show_json(facts)
+        return
+    density = "-" if facts["p"] is None else "p = {p:.3g}".format_map(facts)
+    if facts["delta"] is not None:
+        density += ": c = {c:.3g} at delta = 0.5, or delta = {delta:.3g} at c = 3".format_map(facts)
+    proof = facts["obstacle"]
+    show_facts(
+        [
+            *(
+                (name, facts[key])
+                for name, key in (("format", "format"), ("nodes", "n"), ("edges", "m"))
+            ),
+            (
+                "degrees",
+                "from {min_degree:,} to {max_degree:,}, mean {mean_degree:,.1f}".format_map(facts),
+            ),
+            (
+                "connected",
+                "yes" if facts["connected"] else f"no: {facts['components']:,} components",
+            ),
+            ("density", density),
+            ("cycle", f"impossible: {proof['message']}" if proof else "no quick proof against one"),
+        ]
+    )
+
+
+@app.command()
+def make(
+    out: Annotated[
+        str, option("FILE", "Its extension sets the format: .txt, .csv, .col, .hcp, .graphml.")
+    ],
+    n: flags.N = None,
+    delta: flags.Delta = None,
+    c: flags.C = None,
+    p: flags.P = None,
+    model: flags.Model = None,
+    seed: flags.Seed = 0,
+    graph_seed: flags.GraphSeed = None,
+) -> None:
+    """Save the graph that `icosian run` generates from the same flags."""
+    spec = flags.graph_spec(locals())
+
+    from icosian.actors.errors import InputError
+    from icosian.files import check_outputs
+    from icosian.graphs.writing import write, writer_for
+
+    if n is None:
+        raise InputError("give the number of nodes: --n N")
+    writer_for(out)
+    check_outputs([out])
+    graph, _ = spec.load()
+    write(graph, out)
+    if out != "/dev/stdout":
+        show(f"Wrote {out}: {graph.n:,} nodes, {graph.m:,} edges.")

@@ -1,0 +1,33 @@
+"""What `icosian graph info` tells of a graph."""
+
+import math
+from typing import Any
+
+from icosian.cycles import obstacle
+from icosian.graphs.adjacency import neighbor_lists
+from icosian.graphs.graph import Graph
+from icosian.graphs.spec import DELTA, C
+from icosian.graphs.structure import structure
+from icosian.text import jsonable
+
+
+def describe(graph: Graph) -> dict[str, Any]:
+    rows, _ = neighbor_lists(graph)
+    n, m, found = graph.n, graph.m, structure(graph.n, rows)
+    degrees = list(map(len, rows.values())) or [0]
+    p = m / math.comb(n, 2) if n > 1 else None
+    return {
+        "format": graph._format,
+        "n": n,
+        "m": m,
+        "connected": found.components == 1,
+        "components": found.components,
+        "min_degree": min(degrees),
+        "max_degree": max(degrees),
+        "mean_degree": sum(degrees) / len(degrees),
+        "p": p,
+        # One equation has two unknowns, so each is given at the other's default.
+        "c": p * n**DELTA / math.log(n) if p else None,
+        "delta": math.log(C * math.log(n) / p, n) if p else None,
+        "obstacle": jsonable(obstacle(graph.labels, m, rows, found)),
+    }

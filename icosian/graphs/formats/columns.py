@@ -1,0 +1,109 @@
+"""Finds where an edge list's rows begin, and which columns hold the two ends and the weight."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from icosian.actors.blame import brief
+from icosian.actors.errors import InputError
+from icosian.graphs.formats.source import Hints
+from icosian.graphs.formats.table import is_number
+
+Row = list[str]
+
+_TOP = 20
+_THING = "(?:node|vertex|id|name|label|[nv])"
+_SOURCE = re.compile(
+    rf"{_THING}?(source|src|from|origin|start|head|sender){_THING}*|{_THING}+(1|a|i)|[ui]"
+)
+_TARGET = re.compile(
+    rf"{_THING}?(target|tgt|dst|dest|destination|to|end|tail|receiver){_THING}*|{_THING}+(2|b|j)|[vj]"
+)
+_OTHER = re.compile(
+    r"|(edge)?(weight|w|cost|length|distance|capacity|value|count|id|index|type|label|time|date)"
+)
+
+
+@dataclass
+class Columns:
+    skip: int
+    """How many rows come before the first edge."""
+    names: Row = field(default_factory=list)
+    ends: tuple[int, int] = (0, 1)
+
+    def place(self, wanted: str | int, flag: str) -> int:
+        """Of a column given by name, or by its number from 1."""
+        names = [name.casefold() for name in self.names]
+        if isinstance(wanted, str) and names.count(wanted.casefold()) == 1:
+            return names.index(wanted.casefold())
+        if isinstance(wanted, int) and wanted >= 1:
+            return wanted - 1
+        if wanted == "weight" and not names:
+            return max(self.ends) + 1
+        known = f"the columns are {brief(self.names)}" if names else "with no header, give a number"
+        raise InputError(f"{flag} names no single column by {wanted!r}: {known}")
+
+
+def _matching(pattern: re.Pattern[str], row: Row) -> list[int]:
+    plain = [re.sub(r"[\W_]", "", cell).lower() for cell in row]
+    return [at for at, name in enumerate(plain) if pattern.fullmatch(name)]
+
+
+def named_ends(row: Row) -> tuple[int, int] | None:
+    sources, targets = _matching(_SOURCE, row), _matching(_TARGET, row)
+    return (sources[0], targets[0]) if sources and targets else None
+
+
+def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
+    """`comment` is the last one above the rows, which may be their header."""
+    width = max(map(len, sample[-5:]), default=2)
+    skip = _header_rows(sample, width, hints.header) if hints.header is not False else 0
+    columns = Columns(skip, sample[skip - 1] if skip and len(sample[skip - 1]) > 1 else [])
+    if not skip and len(comment) == width and named_ends(comment):
+        columns.names = comment
+    if hints.columns is not None:
+        if isinstance(hints.columns, str) or len(set(hints.columns)) != 2:
+            raise InputError(f"--columns takes two different columns, not {brief(hints.columns)}")
+        a, b = (columns.place(wanted, "--columns") for wanted in hints.columns)
+        columns.ends = a, b
+    else:
+        columns.ends = named_ends(columns.names) or _likely_ends(columns.names, sample[skip:])
+    return columns
+
+
+def _header_rows(sample: Sequence[Row], width: int, has_header: bool | None) -> int:
+    """Titles and a header. These are guesses, which `edgelist` checks against the labels."""
+    top = sample[:_TOP]
+    for at, row in enumerate(top):
+        if named_ends(row) and (not at or (min(map(len, row), default=0) > 2 or len(top[0]) < 2)):
+            return at + 1
+    titles = next((at for at, row in enumerate(top) if sum(map(bool, row)) > 1), 0)
+    if has_header:
+        return titles + 1
+    titles = 0 if any(is_number(cell) for row in top[:titles] for cell in row) else titles
+    # A column of numbers under text shows that the text is a header, as does a blank corner.
+    skip = titles
+    for column in range(width):
+        wordy = [
+            at for at, row in enumerate(sample) if not all(map(is_number, row[column : column + 1]))
+        ]
+        if wordy == list(range(len(wordy))) or wordy == [titles]:
+            skip = max([skip, *(at + 1 for at in wordy if len(wordy) <= min(3, len(sample) - 2))])
+    return skip
+
+
+def _likely_ends(names: Row, body: Sequence[Row]) -> tuple[int, int]:
+    filled = sorted({at for row in body for at, cell in enumerate(row) if cell})
+    if len(filled) <= 2:
+        return (filled[0], filled[1]) if len(filled) == 2 else (0, 1)
+
+    def has_fractions(column: int) -> bool:
+        cells = [cell for row in body for cell in row[column : column + 1]]
+        return all(map(is_number, cells)) and any(re.search(r"[.,]\d*[1-9]\d*$", c) for c in cells)
+
+    if names:
+        others = _matching(_OTHER, names)
+        filled = [at for at in filled if at not in others and not has_fractions(at)]
+    if (len(filled) != 2) if names else has_fractions(filled[0]) != has_fractions(filled[1]):
+        raise InputError("it is not plain which columns hold an edge's ends: add --columns A,B")
+    return filled[0], filled[1]

@@ -1,0 +1,64 @@
+"""Pajek: `*Vertices N` with optional names, then edges or arcs as pairs, lists or a matrix."""
+
+import re
+
+from icosian.actors.errors import InputError
+from icosian.graphs.builder import Builder
+from icosian.graphs.formats.matrix import add_entries, nonzero
+from icosian.graphs.formats.numbered import Numbered
+from icosian.graphs.formats.source import Source
+
+_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_NAME = re.compile(r'\s*\S+\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))')
+
+
+def parse(source: Source, builder: Builder) -> None:
+    graph, section = None, ""
+    names: dict[int, str] = {}
+    matrix: list[list[str]] = []
+    for line in source.lines():
+        if not (words := line.split()) or words[0][0] in "%#":
+            continue
+        if words[0][0] == "*":
+            # A partition or a vector has a `*Vertices` line of its own.
+            if (keyword := words[0].lower()) == "*vertices" and section in (
+                "",
+                "*network",
+                *_EDGES,
+            ):
+                if graph is not None:
+                    raise InputError("a second network starts here: keep one in the file")
+                graph = Numbered(builder, "".join(words[1:2]))
+            elif keyword == "*vertices":
+                continue
+            elif keyword in _EDGES and graph is None:
+                raise InputError("the edges come before `*Vertices N`")
+            elif keyword not in (*_EDGES, "*network", "*partition", "*vector", "*description"):
+                raise InputError(f"Pajek has no section {words[0]!r}")
+            section = keyword
+        elif graph is not None and section == "*vertices":
+            place = graph.place(words[0])
+            if name := _NAME.match(line):
+                names[place] = name[2] or name[1].replace('\\"', '"')
+        elif section == "*matrix":
+            matrix.append(words)
+        elif graph is not None and section in _EDGES:
+            _add(graph, section, words)
+    if graph is None:
+        raise InputError("there is no line `*Vertices N`")
+    if matrix and {len(matrix), *map(len, matrix)} != {graph.n}:
+        raise InputError(f"the matrix is not {graph.n} by {graph.n}")
+    add_entries(builder, ((u, v, cell) for u, row in enumerate(matrix) for v, cell in nonzero(row)))
+    if names:
+        builder.name([names.get(place, str(place + 1)) for place in range(graph.n)])
+
+
+def _add(graph: Numbered, section: str, words: list[str]) -> None:
+    graph.builder.directed |= "arcs" in section
+    if section.endswith("list"):
+        for neighbor in words[1:]:
+            graph.edge(words[0], neighbor, ["1"])
+    elif len(words) < 2:
+        raise InputError("an edge needs two nodes")
+    else:
+        graph.edge(words[0], words[1], words[2:] or ["1"])
