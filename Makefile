@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench bench-large
+.PHONY: run test test-slow lint bench bench-large experiments
 
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1
@@ -23,6 +23,9 @@ bench: .venv/dev
 
 bench-large: .venv/dev
 	$(BIN)/python -m bench scale dense --json bench/results-large.json
+
+experiments: .venv/dev
+	$(BIN)/python -m bench.experiments
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

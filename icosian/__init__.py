@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from icosian.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from icosian import graphs, toolkit, traces
+    from icosian import graphs, sweeps, toolkit, traces
     from icosian.actors.errors import (
         Deadlock,
         IcosianError,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from icosian.api import find_cycle, find_cycle_async, run, run_async, verify
     from icosian.graphs.graph import Graph
     from icosian.results import CycleResult, RunResult
+    from icosian.sweeps import sweep
 
 __all__ = [
     "Count",
@@ -44,6 +45,8 @@ __all__ = [
     "graphs",
     "run",
     "run_async",
+    "sweep",
+    "sweeps",
     "toolkit",
     "traces",
     "verify",
@@ -59,6 +62,7 @@ _HOMES = {
     "api": "find_cycle find_cycle_async run run_async verify",
     "graphs.graph": "Graph",
     "results": "CycleResult RunResult",
+    "sweeps": "sweep",
 }
 
 if not TYPE_CHECKING:

@@ -79,7 +79,9 @@ class Job:
     ) -> R:
         if self._trace is None:
             return await work()
-        about = records.about(name, self.graph, self.options, cycle) | dict(self._about)
+        about = records.about(name, self.topology.n, self.topology.m, self.options, cycle) | dict(
+            self._about
+        )
         with closing(TraceWriter(self._trace, self.topology, about)) as writer:
             self.observers.append(writer)
             try:

@@ -24,7 +24,7 @@ def names_a_file(algorithm: str) -> bool:
     return ":" in algorithm or algorithm.endswith(".py")
 
 
-def load_protocol(target: str, params: Mapping[str, Any]) -> functools.partial[Any]:
+def load_function(target: str) -> Any:
     file, _, name = target.rpartition(":") if ":" in target else (target, "", "")
     module = _import(file)
     function = getattr(module, name, None)
@@ -35,7 +35,7 @@ def load_protocol(target: str, params: Mapping[str, Any]) -> functools.partial[A
         raise InputError(f"{fault}: try {' or '.join(f'{file}:{one}' for one in own)}", file)
     if not callable(function):
         raise diagnose.not_async(function)
-    return functools.partial(function, **_bind(function, name, params))
+    return function
 
 
 def _import(file: str) -> types.ModuleType:
@@ -60,7 +60,8 @@ def _import(file: str) -> types.ModuleType:
     return module
 
 
-def _bind(function: Any, name: str, params: Mapping[str, Any]) -> dict[str, Any]:
+def bind(function: Any, params: Mapping[str, Any]) -> functools.partial[Any]:
+    name = getattr(function, "__name__", "the protocol")
     try:
         signature = inspect.signature(function, eval_str=True)
     except Exception:  # An annotation may name what is imported only for type checkers.
@@ -77,7 +78,8 @@ def _bind(function: Any, name: str, params: Mapping[str, Any]) -> dict[str, Any]
     for key, parameter in known.items():
         if key not in params and parameter.default is parameter.empty:
             raise InputError(f"{name} needs --param {key}=VALUE")
-    return {key: _convert(key, value, known.get(key)) for key, value in params.items()}
+    values = {key: _convert(key, value, known.get(key)) for key, value in params.items()}
+    return functools.partial(function, **values)
 
 
 def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:

@@ -5,7 +5,6 @@ from typing import Any
 
 from icosian.actors.errors import RunError
 from icosian.algorithms import CycleOptions
-from icosian.graphs.graph import Graph
 from icosian.results import CycleResult, RunResult
 from icosian.runtime.options import RunOptions
 from icosian.text import jsonable
@@ -19,14 +18,16 @@ _COUNTS = ("rounds", "messages", "bits", "bandwidth", "widest_message", "undeliv
 _SEARCH = ("status", "reason", "colors", "attempts", "cycle")
 
 
-def about(name: str, graph: Graph, options: RunOptions, cycle: CycleOptions | None) -> Record:
+def about(
+    name: str, n: int | None, m: int | None, options: RunOptions, cycle: CycleOptions | None
+) -> Record:
     """What is known before the run. `cycle` is None for a user's protocol."""
     chosen = cycle.model_dump(exclude={"variant"}) if cycle else {}
     return {
         "algorithm": name,
         "variant": cycle and cycle.variant,
-        "n": graph.n,
-        "m": graph.m,
+        "n": n,
+        "m": m,
         "seed": options.seed,
         "graph": {},
         "options": jsonable(chosen | {k: v for k, v in options if k != "seed"}),

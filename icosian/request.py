@@ -1,12 +1,14 @@
 """A run as the command line and sweeps describe it, and the JSON record of its result."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from icosian import algorithms, loading, records
 from icosian.actors.errors import InputError, RunError
 from icosian.algorithms import CycleOptions
+from icosian.graphs.graph import Graph
 from icosian.graphs.spec import GraphSpec
 from icosian.job import Job
 from icosian.records import Record
@@ -24,10 +26,12 @@ class Request:
     params: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     inputs_file: str | None = None
     ids_file: str | None = None
+    function: Any = None
+    """The protocol itself, where `algorithm` is only its name."""
 
     @property
     def is_custom(self) -> bool:
-        return loading.names_a_file(self.algorithm)
+        return self.function is not None or loading.names_a_file(self.algorithm)
 
     def files(self) -> list[str | None]:
         """What it reads."""
@@ -47,20 +51,26 @@ class Request:
         for name in sorted(self.cycle.model_fields_set):
             flag = name.replace("_", "-")
             raise InputError(f"--{flag} is for the bundled algorithms: yours takes --param")
-        return loading.load_protocol(self.algorithm, self.params)
+        return loading.bind(self.function or loading.load_function(self.algorithm), self.params)
 
 
 class Attempt:
-    """A request whose protocol and graph are loaded, and whose options are all settled."""
+    """A request whose protocol is loaded and whose options are all settled."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self._protocol = request.protocol()
-        self.graph, self._described = request.graph.load()
+        self._described = request.graph.describe()
         self._cycle = cycle = request.cycle
-        if not self._protocol and cycle.colors is None and (delta := self._described.get("delta")):
-            colors = algorithms.named(request.algorithm).paper_colors(self.graph.n, delta)
+        delta, n = self._described.get("delta"), request.graph.n
+        if not self._protocol and cycle.colors is None and delta and n:
+            colors = algorithms.named(request.algorithm).paper_colors(n, delta)
             self._cycle = cycle.model_copy(update={"colors": colors})
+
+    @functools.cached_property
+    def graph(self) -> Graph:
+        graph, self._described = self.request.graph.load()
+        return graph
 
     def perform(self, observers: Sequence[Observer] = (), trace: str | None = None) -> Record:
         """Runs it. A fault of the protocol becomes the record's `reason`."""
@@ -70,7 +80,7 @@ class Attempt:
         if request.ids_file:
             ids = loading.load_by_label(request.ids_file, self.graph.labels)
             options = RunOptions.of(dict(options) | {"ids": ids})
-        about = self._about()
+        about = self.about()
         job = Job(self.graph, options, inputs, observers, trace, about)
         try:
             if self._protocol:
@@ -81,9 +91,10 @@ class Attempt:
             ending = records.of_error(error)
         return records.whole(about, ending)
 
-    def _about(self) -> Record:
+    def about(self, loaded: bool = True) -> Record:
         request, cycle = self.request, None if self._protocol else self._cycle
-        about = records.about(request.algorithm, self.graph, request.options, cycle)
+        n, m = (self.graph.n, self.graph.m) if loaded else (request.graph.n, None)
+        about = records.about(request.algorithm, n, m, request.options, cycle)
         about["graph"] = self._described
         about["options"] |= {
             "ids": request.ids_file or request.options.ids,

@@ -1,5 +1,6 @@
 """The `icosian` command. For a quick start, a subcommand imports the library only as it runs."""
 
+import functools
 import sys
 import warnings
 from collections.abc import Sequence
@@ -7,8 +8,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from icosian.actors.errors import InputError
-from icosian.cli import graph, run, trace, verify, view
+from icosian.actors.errors import IcosianError
+from icosian.cli import graph, run, sweep, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.version import __version__
 
@@ -21,6 +22,8 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(trace.trace)
 app.command()(view.view)
+app.command()(sweep.sweep)
+app.command()(sweep.plot)
 app.command()(verify.verify)
 app.add_typer(graph.app, name="graph")
 
@@ -42,15 +45,16 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"notice: {message}")
+            warnings.simplefilter("always", UserWarning)
+            once = functools.cache(say)
+            warnings.showwarning = lambda message, *_, **__: once(f"notice: {message}")
             status = app(arguments, prog_name="icosian", standalone_mode=False) or Exit.DONE
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
     except typer.TyperException as error:
         say(f"error: {error.format_message()}")
         status = Exit.BAD_INPUT
-    except (InputError, MemoryError) as error:
+    except (IcosianError, MemoryError) as error:
         say(f"error: {str(error) or 'this does not fit in memory'}")
         status = Exit.BAD_INPUT
     if status == Exit.INTERRUPTED:

@@ -15,7 +15,7 @@ from icosian.graphs.graph import Graph
 from icosian.graphs.limits import check_memory, check_size
 from icosian.runtime.options import Checked, Natural, Positive
 
-DELTA, C = 0.5, 3
+DELTA, C = 0.5, 3.0
 
 
 def _regular(n: int, p: float, seed: int) -> Graph:
@@ -85,11 +85,20 @@ class GraphSpec(Checked):
 
     def load(self) -> tuple[Graph, dict[str, Any]]:
         """The graph, and what a result should say of it."""
+        described = self.describe()
+        if self.file is not None:
+            graph = read(self.file, self.format, self.weight, **self._hints())
+            return graph, described | {"format": graph._format}
+        assert self.n is not None
+        if (model := described["model"]) in _NAMED:
+            return _NAMED[model](self.n), described
+        return _RANDOM[model](self.n, described["p"], self.seed), described
+
+    def describe(self) -> dict[str, Any]:
+        """Checks all that can be checked without the graph."""
         if self.file is not None:
             self._refuse("--graph", "model", "n", "p", "delta", "c")
-            hints = self.model_dump(include={"header", "columns", "index"}, exclude_none=True)
-            graph = read(self.file, self.format, self.weight, **hints)
-            return graph, {"file": self.file, "format": graph._format, **hints}
+            return {"file": self.file, "format": self.format, **self._hints()}
         if self.n is None:
             raise InputError("name a graph: --graph FILE, or --n N for a random one")
         self._refuse("--n", "format", "weight", "header", "columns", "index")
@@ -97,12 +106,15 @@ class GraphSpec(Checked):
         model = self.model or "gnp"
         if model in _NAMED:
             self._refuse(f"--model {model}", "p", "delta", "c")
-            return _NAMED[model](self.n), {"model": model}
+            return {"model": model}
         if model not in _RANDOM:
             raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM | _NAMED)}")
         density = self._density(self.n)
-        graph = _RANDOM[model](self.n, density["p"], self.seed)
-        return graph, {"model": model, **density, "seed": self.seed}
+        check_size(self.n, density["p"] * math.comb(self.n, 2))
+        return {"model": model, **density, "seed": self.seed}
+
+    def _hints(self) -> dict[str, Any]:
+        return self.model_dump(include={"header", "columns", "index"}, exclude_none=True)
 
     def _density(self, n: int) -> dict[str, Any]:
         delta, c, p = None, None, self.p

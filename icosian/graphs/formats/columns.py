@@ -58,7 +58,8 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
     """`comment` is the last one above the rows, which may be their header."""
     width = max(map(len, sample[-5:]), default=2)
     skip = _header_rows(sample, width, hints.header) if hints.header is not False else 0
-    columns = Columns(skip, sample[skip - 1] if skip and len(sample[skip - 1]) > 1 else [])
+    above = [row for row in reversed(sample[:skip]) if len(row) > 1]
+    columns = Columns(skip, next(filter(named_ends, above), above[0] if above else []))
     if not skip and len(comment) == width and named_ends(comment):
         columns.names = comment
     if hints.columns is not None:
@@ -76,7 +77,11 @@ def _header_rows(sample: Sequence[Row], width: int, has_header: bool | None) -> 
     top = sample[:_TOP]
     for at, row in enumerate(top):
         if named_ends(row) and (not at or (min(map(len, row), default=0) > 2 or len(top[0]) < 2)):
-            return at + 1
+            body = [cell for later in sample[at + 2 :] for cell in later]
+            units = (
+                bool(body) and all(map(is_number, body)) and not any(map(is_number, sample[at + 1]))
+            )
+            return at + 1 + units
     titles = next((at for at, row in enumerate(top) if sum(map(bool, row)) > 1), 0)
     if has_header:
         return titles + 1

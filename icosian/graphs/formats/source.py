@@ -151,5 +151,6 @@ def _decode(data: bytes) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.replace("\n\ufeff", "\n")  # Joined files keep their marks.
+            # Joined files keep their marks, and pasted text its no-break spaces.
+            return text.replace("\n\ufeff", "\n").replace("\xa0", " ")
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")

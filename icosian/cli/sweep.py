@@ -1,0 +1,147 @@
+"""`icosian sweep` and `icosian plot`."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+from typer import Argument
+
+from icosian.actors.errors import InputError
+from icosian.cli import flags, ranks
+from icosian.cli.console import StatusLine, say, show, show_json, show_table
+from icosian.cli.flags import given, option, switch
+
+Several = list[str] | None
+
+_AXES = ("algorithm", "variant", "model", "n", "delta", "c", "p", "bandwidth")
+_OPTIONS = ("colors", "max_attempts", "step_budget", "queue_size", "max_rounds", "ids")
+
+
+def sweep(
+    algorithm: Annotated[list[str], option("NAMES", "Algorithms, or FILE.py:FUNCTION.")],
+    n: Annotated[list[str], option("N,...", "Numbers of nodes.", "--n")],
+    out: Annotated[str, option("FILE", "The JSON-lines file to fill, or to resume.")],
+    delta: Annotated[Several, option("D,...", "Exponents of the density. Default 0.5.")] = None,
+    c: Annotated[Several, option("C,...", "Its constants. Default 3.", "--c")] = None,
+    p: Annotated[Several, option("P,...", "Edge probabilities, in their place.", "--p")] = None,
+    model: Annotated[Several, option("NAMES", "Graph models. Default gnp.")] = None,
+    variant: Annotated[Several, option("NAMES", "tuned (the default), paper.")] = None,
+    bandwidth: Annotated[Several, option("BITS,...", "Numbers, auto, unlimited.")] = None,
+    trials: Annotated[int, option("K", "Runs of each cell. Default 10.")] = 10,
+    seed: flags.Seed = 0,
+    jobs: Annotated[int | None, option("K", "Processes. Default: all cores.")] = None,
+    mpi: Annotated[bool, switch("--mpi", "Spread the trials over mpiexec's ranks.")] = False,
+    csv: Annotated[str | None, option("FILE", "Also save the rows for a spreadsheet.")] = None,
+    json: flags.Json = False,
+    param: flags.Param = None,
+    colors: flags.Colors = None,
+    max_attempts: flags.MaxAttempts = None,
+    step_budget: flags.StepBudget = None,
+    queue_size: flags.QueueSize = None,
+    max_rounds: flags.MaxRounds = None,
+    ids: Annotated[str | None, option("HOW", "sorted (the default) or random.")] = None,
+    stop_when_quiet: flags.StopWhenQuiet = False,
+    audit: flags.Audit = False,
+) -> None:
+    """Run a grid of settings many times, and sum up the results.
+
+    The same command resumes a sweep that was stopped.
+
+    \b
+      icosian sweep --algorithm dhc2,upcast --n 256,512 --delta 0.5,0.7 --out results.jsonl
+    """
+    asked = dict(locals())
+    if mpi and jobs is not None:
+        raise InputError("--jobs does not go with --mpi: mpiexec -n sets the number of workers")
+    with ranks.executor(mpi) as (leads, executor):
+        if leads:
+            _sweep(asked, executor)
+
+
+def _sweep(asked: dict[str, Any], executor: Any) -> None:
+    from icosian import sweeps
+    from icosian.files import check_outputs
+    from icosian.sweeps.export import write_csv
+
+    check_outputs([asked["out"], asked["csv"]])
+    axes: dict[str, Any] = {
+        name: list(map(flags.number_or_word, flags.items(asked[name])))
+        for name in _AXES
+        if asked[name]
+    }
+    settings = given(asked, *_OPTIONS, "trials", "seed", "jobs", "out", "audit", "stop_when_quiet")
+    with StatusLine() as line:
+        params, progress = flags.params(asked["param"]), _progress(line)
+        rows = sweeps.sweep(**axes, **settings, params=params, executor=executor, progress=progress)
+    if asked["csv"]:
+        write_csv(rows, asked["csv"])
+    if errors := [row for row in rows if row["status"] == "error"]:
+        first = errors[0]["reason"]["message"]
+        say(f"notice: {len(errors):,} of the trials failed; the first: {first}")
+    (show_json if asked["json"] else _show_summary)(sweeps.summarize(rows))
+
+
+def _progress(line: StatusLine) -> Callable[[int, int], None]:
+    resumed: list[int] = []
+
+    def update(done: int, total: int) -> None:
+        text = f"{done:,} of {total:,} trials"
+        if not resumed:
+            resumed.append(done)
+            if done:
+                say(f"notice: {text} are in the file already")
+        elif not line.is_due():
+            return
+        else:
+            left = int((time.monotonic() - line.started) * (total - done) / (done - resumed[0]))
+            text += f", about {left // 60}:{left % 60:02} left"
+        line.update(text)
+
+    return update
+
+
+def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
+    from icosian.sweeps.stats import varying
+
+    def quartiles(spread: Any) -> str | None:
+        return spread and "{1:,.0f} ({0:,.0f} to {2:,.0f})".format(*spread)
+
+    cells = summary["cells"]
+    names = list(dict.fromkeys(["algorithm", *varying([found["cell"] for found in cells]), "n"]))
+    show("Success has a 95% Wilson interval. Counts are medians and quartiles of the successes.")
+    table = [
+        [
+            *map(found["cell"].get, names),
+            found["trials"],
+            "{1:.0%} ({0:.0%} to {2:.0%})".format(*found["success"]),
+            *(quartiles(found[count]) for count in ("rounds", "messages")),
+        ]
+        for found in cells
+    ]
+    show_table([*names, "trials", "success", "rounds", "messages"], table)
+    if fits := summary["exponents"]:
+        names.remove("n")
+        table = [[*map(fit["cell"].get, names), f"n^{fit['exponent']:.2f}"] for fit in fits]
+        show_table([*names, "rounds grow as"], table)
+
+
+def plot(
+    file: Annotated[str, Argument(metavar="FILE", help="A file from `icosian sweep`.")],
+    out: Annotated[str, option("FILE", "A .png, .svg or .pdf file.")],
+    x: Annotated[str, option("NAME", "A setting: n (the default), delta, c, ...", "--x")] = "n",
+    y: Annotated[
+        str, option("NAME", "rounds (the default), messages, success, a counter, ...", "--y")
+    ] = "rounds",
+) -> None:
+    """Plot a count or the success rate of a sweep against one of its settings.
+
+    \b
+      icosian plot results.jsonl --x n --y rounds --out rounds.png
+    """
+    from icosian import sweeps
+    from icosian.files import check_outputs
+    from icosian.sweeps import figures
+
+    check_outputs([out], [file])
+    figures.plot(sweeps.read(file), x, y, out)
+    show(f"Wrote {out}.")

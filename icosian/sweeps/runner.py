@@ -1,0 +1,69 @@
+"""`sweep`: runs the trials that a file does not hold yet."""
+
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import closing, nullcontext
+from typing import Any
+
+from icosian.files import PathLike
+from icosian.graphs.arguments import whole
+from icosian.graphs.builder import notify
+from icosian.records import Record
+from icosian.sweeps import grid, store, workers
+from icosian.version import __version__
+
+
+def sweep(
+    algorithm: Any,
+    n: Any,
+    *,
+    variant: Any = "tuned",
+    model: Any = "gnp",
+    delta: Any = None,
+    c: Any = None,
+    p: Any = None,
+    bandwidth: Any = "auto",
+    trials: int = 10,
+    seed: int = 0,
+    params: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
+) -> list[Record]:
+    """Runs each cell of a grid `trials` times, and returns the rows in the grid's order.
+
+    Each argument up to `bandwidth` is a value or a list. An algorithm is a name, a
+    "FILE.py:FUNCTION" or a protocol. Rows are appended to `out` as they finish, and those that it
+    holds already are not run again. `progress(done, total)` is called at the start and per row.
+    """
+    axes = {name: value for name, value in locals().items() if name in grid.AXES}
+    planned = grid.trials(
+        axes, whole("trials", trials, 1), whole("seed", seed), params or {}, options
+    )
+    jobs = _cores() if jobs is None else whole("jobs", jobs, 1)
+    nowhere: Any = nullcontext(([], lambda row: None))
+    with nowhere if out is None else store.appending(out) as (stored, append):
+        rows = {grid.identity(row["sweep"]): row for row in stored}
+        missing = [trial for trial in planned if grid.identity(trial.place) not in rows]
+        if missing and any(row.get("version") != __version__ for row in stored):
+            notify(f"{out} has rows of another version, in which a seed's run may differ")
+        report = progress or (lambda done, total: None)
+        report(done := len(planned) - len(missing), len(planned))
+        work = (
+            workers.on_executor(missing, executor)
+            if executor
+            else workers.on_processes(missing, jobs)
+        )
+        with closing(work):
+            for row in work:
+                append(row)
+                rows[grid.identity(row["sweep"])] = row
+                report(done := done + 1, len(planned))
+    return [rows[grid.identity(trial.place)] for trial in planned]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
