@@ -8,6 +8,7 @@ import typing
 from collections.abc import Callable
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
+from weakref import WeakValueDictionary
 
 from icosian.actors.fields import Field, field_for
 
@@ -73,6 +74,17 @@ def _reader(fields: tuple[str, ...]) -> Callable[[Any], tuple[Any, ...]]:
     return read if len(fields) > 1 else lambda message: (read(message),)
 
 
+_by_name: WeakValueDictionary[str, type[Message]] = WeakValueDictionary()
+
+
+def qualified_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def latest_named(name: str) -> type[Message] | None:
+    return _by_name.get(name)
+
+
 class _MessageType(type):
     def __new__(mcs, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
         if not bases:
@@ -93,6 +105,7 @@ class _MessageType(type):
         cls.__match_args__ = tuple(cls._fields)  # type: ignore[misc]
         cls._values = staticmethod(_reader(cls.__match_args__))
         cls.__new__ = _constructor(cls)
+        _by_name[qualified_name(cls)] = cls
         return cls
 
 

@@ -68,16 +68,17 @@ def sent_asleep(node: Node, receivers: tuple[int, ...], message: Message) -> Run
     return violation(node, cause, receivers[0] if receivers else None, message)
 
 
-def tally(messages: Iterable[object]) -> str:
-    counts = Counter(type(message).__name__ for message in messages)
+def tally(names: Iterable[str]) -> str:
+    counts = Counter(names)
     return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
 
 
 def queue_full(node: Node, letter: tuple[int, Message], held: list[Message]) -> RunError:
     sender, message = letter
+    unread = tally(type(one).__name__ for one in held)
     cause = (
         f"the queue of the edge {sender} -> {node.id} is full when {brief(message)} arrives: it "
-        f"holds {tally(held)}. Read that mail, send less of it, or raise `queue_size`"
+        f"holds {unread}. Read that mail, send less of it, or raise `queue_size`"
     )
     cause += show(caller() or waiting_place(node))
     return node._net.fail(QueueFull(cause, node.id, node.round, (sender, node.id), message))

@@ -7,7 +7,7 @@ import platform
 from pathlib import Path
 
 import icosian
-from bench import algorithms, engines, scale
+from bench import algorithms, engines, scale, shards
 from icosian.cli.console import show, show_table
 
 SECTIONS = {
@@ -15,7 +15,7 @@ SECTIONS = {
     for section in (
         *(engines.engines, engines.loops),
         *(algorithms.algorithms, algorithms.watching),
-        *(scale.scale, scale.dense, scale.startup),
+        *(scale.scale, scale.dense, scale.startup, shards.shards),
     )
 }
 USUAL = ("engines", "loops", "algorithms", "watching", "startup")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Coroutine, Iterable, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
 
 from icosian import cycles
@@ -15,8 +16,10 @@ from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.job import Job
 from icosian.results import CycleResult, RunResult
+from icosian.runtime.collective import Collective
 from icosian.runtime.logs import Logs
 from icosian.runtime.options import RunOptions
+from icosian.search import search
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,6 +41,7 @@ class _Options(TypedDict, total=False):
     log: Any
     log_messages: bool
     trace: str | os.PathLike[str] | None
+    comm: Any
 
 
 def run(
@@ -57,6 +61,7 @@ def run(
     log: Any = None,
     log_messages: bool = False,
     trace: str | os.PathLike[str] | None = None,
+    comm: Any = None,
 ) -> RunResult[T]:
     """Runs `protocol`, an async function of one `Node`, on every node of `graph`.
 
@@ -67,8 +72,8 @@ def run(
     {0: 2, 1: 2, 2: 2}
     """
     options = {name: value for name, value in locals().items() if name in _Options.__annotations__}
-    job = _job(graph, options)
-    return job.wait(job.run, protocol)
+    with _job(graph, options) as job:
+        return job.wait(Job.run, protocol)
 
 
 async def run_async(
@@ -77,7 +82,8 @@ async def run_async(
     **options: Unpack[_Options],
 ) -> RunResult[T]:
     """`run`, on the caller's event loop."""
-    return await _job(graph, options).run(protocol)
+    with _job(graph, options) as job:
+        return await job.run(protocol)
 
 
 def find_cycle(
@@ -97,8 +103,8 @@ def find_cycle(
     'found'
     """
     chosen = _cycle_options(variant, colors, max_attempts, step_budget)
-    job = _job(graph, options)
-    return job.wait(job.find_cycle, algorithm, chosen)
+    with _job(graph, options) as job:
+        return job.wait(search, algorithm, chosen)
 
 
 async def find_cycle_async(
@@ -113,7 +119,8 @@ async def find_cycle_async(
 ) -> CycleResult:
     """`find_cycle`, on the caller's event loop."""
     chosen = _cycle_options(variant, colors, max_attempts, step_budget)
-    return await _job(graph, options).find_cycle(algorithm, chosen)
+    with _job(graph, options) as job:
+        return await search(job, algorithm, chosen)
 
 
 def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
@@ -134,8 +141,15 @@ def _cycle_options(
     return CycleOptions.of(locals())
 
 
-def _job(graph: Any, given: Mapping[str, Any]) -> Job:
+@contextmanager
+def _job(graph: Any, given: Mapping[str, Any]) -> Iterator[Job]:
     options = dict(given)
+    ranks = None if (comm := options.pop("comm", None)) is None else Collective(comm)
+    with ranks.guard() if ranks else nullcontext():
+        yield _checked_job(graph, options, ranks)
+
+
+def _checked_job(graph: Any, options: dict[str, Any], ranks: Collective | None) -> Job:
     inputs, log = options.pop("inputs", None), options.pop("log", None)
     log_messages, trace = options.pop("log_messages", False), options.pop("trace", None)
     if not isinstance(trace, str | os.PathLike | None):
@@ -145,4 +159,4 @@ def _job(graph: Any, given: Mapping[str, Any]) -> Job:
     if log is not None and not hasattr(log, "bind"):
         raise InputError(f"log must be a structlog logger, not {brief(log)}")
     observers = [] if log is None else [Logs(log, log_messages)]
-    return Job(graph, RunOptions.of(options), inputs, observers, trace)
+    return Job(graph, RunOptions.of(options), inputs, observers, trace, ranks)

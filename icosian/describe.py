@@ -29,5 +29,5 @@ def describe(graph: Graph) -> dict[str, Any]:
         # One equation has two unknowns, so each is given at the other's default.
         "c": p * n**DELTA / math.log(n) if p else None,
         "delta": math.log(C * math.log(n) / p, n) if p else None,
-        "obstacle": jsonable(obstacle(graph.labels, m, rows, found)),
+        "obstacle": jsonable(obstacle(graph.labels, m, rows, found=found)),
     }

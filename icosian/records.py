@@ -55,7 +55,13 @@ def whole(about: Record, ending: Record) -> Record:
 def of_result(result: RunResult[Any] | CycleResult) -> Record:
     names: tuple[str, ...] = (*_COUNTS, "counters", "phases", "seconds")
     names += _SEARCH if isinstance(result, CycleResult) else ("outputs",)
-    record = {"status": "done", "reason": None, "audit": result.audit and result.audit.summary()}
+    record: Record = {
+        "status": "done",
+        "reason": None,
+        "audit": result.audit and result.audit.summary(),
+    }
+    if result.shards:
+        record["shards"] = result.shards
     return record | {name: jsonable(getattr(result, name)) for name in names}
 
 

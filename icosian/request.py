@@ -12,8 +12,10 @@ from icosian.graphs.graph import Graph
 from icosian.graphs.spec import GraphSpec
 from icosian.job import Job
 from icosian.records import Record
+from icosian.runtime.collective import Collective
 from icosian.runtime.observer import Observer
 from icosian.runtime.options import RunOptions
+from icosian.search import search
 from icosian.text import jsonable
 
 
@@ -72,7 +74,12 @@ class Attempt:
         graph, self._described = self.request.graph.load()
         return graph
 
-    def perform(self, observers: Sequence[Observer] = (), trace: str | None = None) -> Record:
+    def perform(
+        self,
+        observers: Sequence[Observer] = (),
+        trace: str | None = None,
+        ranks: Collective | None = None,
+    ) -> Record:
         """Runs it. A fault of the protocol becomes the record's `reason`."""
         request, options, inputs = self.request, self.request.options, None
         if request.inputs_file:
@@ -81,12 +88,12 @@ class Attempt:
             ids = loading.load_by_label(request.ids_file, self.graph.labels)
             options = RunOptions.of(dict(options) | {"ids": ids})
         about = self.about()
-        job = Job(self.graph, options, inputs, observers, trace, about)
+        job = Job(self.graph, options, inputs, observers, trace, ranks, about)
         try:
             if self._protocol:
-                ending = records.of_result(job.wait(job.run, self._protocol))
+                ending = records.of_result(job.wait(Job.run, self._protocol))
             else:
-                ending = records.of_result(job.wait(job.find_cycle, request.algorithm, self._cycle))
+                ending = records.of_result(job.wait(search, request.algorithm, self._cycle))
         except RunError as error:
             ending = records.of_error(error)
         return records.whole(about, ending)

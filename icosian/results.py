@@ -39,7 +39,7 @@ class Audit:
 
 @dataclass(frozen=True, kw_only=True)
 class Counts:
-    """What every run reports. Two results are equal if all but their `seconds` is."""
+    """What every run reports. Equality leaves out `seconds` and `shards`."""
 
     labels: tuple[Any, ...] = field(repr=False)
     """The label of each id."""
@@ -54,6 +54,8 @@ class Counts:
     counters: dict[str, int] = field(default_factory=dict)
     seconds: float = field(default=0.0, compare=False)
     audit: Audit | None = field(default=None, repr=False)
+    shards: dict[str, int] | None = field(default=None, compare=False, repr=False)
+    """The traffic between ranks, under `comm=`."""
     version: str
     """Icosian's, since a seed's run may change between versions."""
 

@@ -15,12 +15,13 @@ from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.errors import RunError
-from icosian.actors.network import Network
+from icosian.actors.network import Network, Send, Tally
 from icosian.actors.node import ASLEEP, NO_KIND, Node
 from icosian.runtime import diagnose
 from icosian.runtime.delivery import Delivery
 from icosian.runtime.observer import Batch, Observer
 from icosian.runtime.options import RunOptions
+from icosian.runtime.shards import Shards
 from icosian.runtime.topology import Topology
 
 Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
@@ -39,14 +40,18 @@ class Coordinator:
         topology: Topology,
         options: RunOptions,
         observers: Sequence[Observer] = (),
+        shards: Shards | None = None,
     ) -> None:
         self._protocol = protocol
         self._topology = topology
         self._options = options
+        self._shards = shards
         self.observers = list(observers)
         self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
         self._nodes: dict[int, Node] = {}
         self._ran: list[int] = []
+        self._lead: Tally | None = None
+        """The phase in which the lowest id of this round was woken."""
         self._in_order = False
         self._quiet_wakeups: Counter[int] = Counter()
         self._last_allowed = math.inf if options.max_rounds is None else options.max_rounds + 1
@@ -65,7 +70,8 @@ class Coordinator:
             queue_size=self._options.queue_size,
             inputs=topology.inputs,
             weights=topology.weights,
-            listening=any(observer.wants_events for observer in self.observers),
+            listening=any(observer.wants_events for observer in self.observers)
+            or bool(self._shards and self._shards.wants_events),
             on_barrier=self._on_barrier,
             on_cancel=lambda: self._stop(self.net.fault),
         )
@@ -177,14 +183,22 @@ class Coordinator:
         if not self._in_order:
             sends.sort(key=lambda send: send[0][0])
         upcoming = net.round + 1 if sends or due else net.timers.earliest()
-        if upcoming is None and self.live and net.fault is None and self._wake_the_quiet():
+        lead, waiting, seen = self._lead, bool(self.live), sends
+        if shards := self._shards:
+            lowest = min(self._ran) if lead else None
+            lead, upcoming, waiting = shards.exchange(net, lowest, lead, upcoming, waiting)
+            sends, seen = net.outbox, shards.seen
+        if lead is not None:
+            lead.rounds += net.round - net.last_round  # With the idle ones before it.
+            net.last_round, self._lead = net.round, None
+        if upcoming is None and waiting and net.fault is None and self._wake_the_quiet():
             return
         if self.observers:
-            self._report()
+            self._report(seen)
         if net.fault is not None:
             raise net.fault
         if upcoming is None:
-            self._finish()
+            self._finish(waiting)
             return
 
         net.round, net.outbox = upcoming, []
@@ -196,8 +210,7 @@ class Coordinator:
             self._in_order = self._ran == in_turn
         if self._ran:
             first = self._nodes[self._ran[0]]
-            first._phase.rounds += upcoming - net.last_round  # With the idle ones before it.
-            net.last_round = upcoming
+            self._lead = first._phase
             if upcoming > self._last_allowed:
                 raise net.fail(diagnose.round_limit(first, self._options.max_rounds))
         if due and net.tick:
@@ -230,18 +243,20 @@ class Coordinator:
         self._wake(waiting)
         return True
 
-    def _report(self) -> None:
+    def _report(self, sends: list[Send]) -> None:
         net = self.net
         events, net.events = net.events, []
         events.sort(key=_BY_NODE)
-        batch = Batch(net.round, self._ran, events, net.outbox)
+        batch = Batch(net.round, self._ran, events, sends)
         for observer in self.observers:
             observer.observe(batch)
 
-    def _finish(self) -> None:
-        if self.live:
-            waiting = sorted(self.live.values(), key=lambda node: node._id)
-            raise diagnose.deadlock(waiting, self.net.last_round, self._options.stop_when_quiet)
+    def _finish(self, waiting: bool) -> None:
+        if waiting:
+            waiters = list(map(diagnose.Waiter.of, self.live.values()))
+            parts = self._shards.ranks.gather(waiters) if self._shards else [waiters]
+            everyone = sorted(waiter for part in parts for waiter in part)
+            raise diagnose.deadlock(everyone, self.net.last_round, self._options.stop_when_quiet)
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -1,5 +1,6 @@
 """Starts a round: sorts the mail by receiver, queues it, and finds the nodes to wake."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,7 +17,7 @@ class Delivery:
     def __init__(self, net: Network, nodes: Mapping[int, Node]) -> None:
         self._net = net
         self._nodes: list[Any] = [nodes.get(id) for id in range(net.n)]
-        self._pull_from = _PULL_FROM_SHARE * net.n if len(nodes) == net.n else net.n + 1
+        self._pull_from = _PULL_FROM_SHARE * net.n if len(nodes) == net.n else math.inf
 
     def deliver(self, sends: list[Send], due: list[int]) -> list[int]:
         """Fills `net.mail` from last round's sends, which are sorted by sender.

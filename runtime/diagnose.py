@@ -6,7 +6,7 @@ import re
 import traceback
 from collections.abc import Sequence
 from types import TracebackType
-from typing import Any
+from typing import Any, NamedTuple
 
 from icosian.actors.blame import Place, brief, culprit, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
@@ -22,10 +22,27 @@ _HINTS = {
 }
 
 
-def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlock:
-    places: dict[Place | None, list[Node]] = {}
-    for node in waiting:
-        places.setdefault(waiting_place(node), []).append(node)
+class Waiter(NamedTuple):
+    """A waiting node, in a form that can cross between ranks."""
+
+    id: int
+    place: Place | None
+    wanted: str
+    unread: list[str]
+
+    @classmethod
+    def of(cls, node: Node) -> "Waiter":
+        wanted = " or ".join(kind.__name__ for kind in node._kinds)
+        if node._kinds[0].__module__.startswith("icosian.protocols"):
+            wanted += " in the toolkit, which all of a tree's nodes must enter, with one root"
+        unread = [type(message).__name__ for _, message in node._inbox or ()]
+        return cls(node.id, waiting_place(node), wanted, unread)
+
+
+def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Deadlock:
+    places: dict[Place | None, list[Waiter]] = {}
+    for waiter in waiting:
+        places.setdefault(waiter.place, []).append(waiter)
     cause = "deadlock: every live node waits, and nothing is in flight. " + (
         "The nodes keep waiting after an empty inbox, which means that the network is quiet: "
         "write `while inbox := await node.receive(...)`."
@@ -38,10 +55,8 @@ def deadlock(waiting: Sequence[Node], round: int, endless_quiet: bool) -> Deadlo
         who = f"1 node ({first.id}) waits"
         if len(nodes) > 1:
             who = f"{len(nodes)} nodes (the first is {first.id}) wait"
-        cause += f"\n{who} for {' or '.join(kind.__name__ for kind in first._kinds)}"
-        if first._kinds[0].__module__.startswith("icosian.protocols"):
-            cause += " in the toolkit, which all of a tree's nodes must enter, with one root"
-        if unread := [message for node in nodes for _, message in node._inbox or ()]:
+        cause += f"\n{who} for {first.wanted}"
+        if unread := [name for node in nodes for name in node.unread]:
             cause += f", with {tally(unread)} unread"
         cause += show(place)
     if len(places) > _MOST_PLACES:

@@ -33,7 +33,7 @@ class Logs(Observer):
     def __init__(self, logger: Any, messages: bool, only: LogFilter | None = None) -> None:
         # A lazy structlog proxy would bind itself anew at every call.
         self._info = logger.bind().info
-        self._messages = messages
+        self.wants_sends = messages
         self._only = only or LogFilter()
 
     def observe(self, batch: Batch) -> None:
@@ -41,7 +41,7 @@ class Logs(Observer):
         if only.rounds is not None and batch.round not in only.rounds:
             return
         events = (e for e in batch.events if only.passes(e[0], e[2], e[3].get("color")))
-        if self._messages:
+        if self.wants_sends:
             events = heapq.merge(events, self._sends(batch), key=itemgetter(0))
         for node, phase, event, fields in events:
             self._info(event, round=batch.round, node=node, phase=phase, **fields)

@@ -19,6 +19,8 @@ class Batch:
 
 class Observer:
     wants_events = False
+    wants_sends = False
+    """Those of other ranks too. This process's own are always in the batch."""
 
     def start(self, nodes: Mapping[int, Node]) -> None:
         """Called once, before any node has run."""

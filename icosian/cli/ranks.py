@@ -1,7 +1,9 @@
 """The command under `mpiexec`, where every rank runs it and only rank 0 speaks."""
 
 import os
+import signal
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,15 +23,31 @@ def world() -> Any:
 
 
 @contextmanager
-def only_rank_0_speaks(comm: Any) -> Iterator[None]:
-    """Ctrl-C may catch a rank anywhere, so it ends all ranks by force."""
+def _led_by_rank_0(comm: Any) -> Iterator[None]:
+    """Ctrl-C may catch the ranks anywhere, so only rank 0 heeds it, and aborts the others."""
     if comm.rank:
         sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     except KeyboardInterrupt:
         say("interrupted")
-        os._exit(Exit.INTERRUPTED)  # mpiexec then ends the others.
+        time.sleep(0.1)  # For mpiexec to pass that on.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # MPI would add a line of its own.
+        comm.Abort(Exit.INTERRUPTED)
+
+
+@contextmanager
+def collective(mpi: bool) -> Iterator[Any]:
+    """The ranks that share one run, or None. An error on any of them ends all."""
+    if not mpi:
+        yield None
+        return
+    from icosian.runtime.collective import Collective
+
+    group = Collective(comm := world())
+    with _led_by_rank_0(comm), group.guard():
+        yield group
 
 
 @contextmanager
@@ -41,5 +59,6 @@ def executor(mpi: bool) -> Iterator[tuple[bool, Any]]:
     comm = world()
     from mpi4py.futures import MPICommExecutor
 
-    with only_rank_0_speaks(comm), MPICommExecutor(comm) as pool, only_rank_0_speaks(comm):
+    # Twice: the workers are inside the executor from the start, and leaving it waits for them.
+    with _led_by_rank_0(comm), MPICommExecutor(comm) as pool, _led_by_rank_0(comm):
         yield pool is not None, pool

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from icosian.actors.errors import InputError
-from icosian.cli import flags
+from icosian.cli import flags, ranks
 from icosian.cli.console import Exit, say, show_json
 from icosian.cli.flags import given, option, switch
 
@@ -53,6 +53,7 @@ def run(
     max_rounds: flags.MaxRounds = None,
     audit: flags.Audit = False,
     shuffle: Annotated[int | None, option("S", "Wake the nodes in a random order.")] = None,
+    mpi: Annotated[bool, switch("--mpi", "Spread the nodes over mpiexec's ranks.")] = False,
     json: flags.Json = False,
     out: Annotated[
         str | None, option("FILE", "Save the cycle: a label a line, or a TSPLIB .tour.")
@@ -79,33 +80,53 @@ def run(
 
     Exit status: 0 done, 1 no cycle, 2 bad input, 3 the protocol failed, 130 interrupted.
     """
-    return _run(dict(locals()))
+    asked = dict(locals())
+    with ranks.collective(mpi) as group:
+        return _run(asked, group)
 
 
-def _run(asked: dict[str, Any]) -> Exit:
-    from icosian.cli import summary, watch
-    from icosian.files import check_outputs
-    from icosian.graphs.formats.tours import write_cycle
-    from icosian.graphs.writing import write, writer_for
+def _run(asked: dict[str, Any], group: Any) -> Exit:
+    from icosian.cli import watch
+    from icosian.graphs.writing import write
     from icosian.request import Attempt
 
     request = _request(asked)
     only = watch.log_filter(asked)
-    out, log = asked["out"], asked["log"]
-    if out is not None and request.is_custom:
-        raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
-    if (saved := asked["save_graph"]) is not None:
-        writer_for(saved)
-    check_outputs([out, asked["trace"], saved, None if log == "-" else log], request.files())
+    if group and asked["graph"] == "-":
+        raise InputError("--graph - cannot work across ranks: only one has standard input")
+    if group and group.rank:  # Only rank 0 writes.
+        asked |= {"out": None, "save_graph": None, "log": None}
+    _check_outputs(asked, request)
     with ExitStack() as stack:
         if asked["json"]:  # A protocol's own prints must not spoil the JSON.
             stack.enter_context(redirect_stdout(sys.stderr))
         attempt = Attempt(request)
-        if saved is not None:
-            write(attempt.graph, saved)
-        observers = watch.observers(stack, log, asked["log_messages"], only)
-        record = attempt.perform(observers, asked["trace"])
+        graph = attempt.graph  # Read before the log is opened, which empties that file.
+        if asked["save_graph"] is not None:
+            write(graph, asked["save_graph"])
+        observers = watch.observers(stack, asked["log"], asked["log_messages"], only)
+        record = attempt.perform(observers, asked["trace"], group)
+    _report(asked, record, graph)
+    return _STATUS.get(record["status"], Exit.NO_CYCLE)
 
+
+def _check_outputs(asked: dict[str, Any], request: Any) -> None:
+    from icosian.files import check_outputs
+    from icosian.graphs.writing import writer_for
+
+    if asked["out"] is not None and request.is_custom:
+        raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
+    if asked["save_graph"] is not None:
+        writer_for(asked["save_graph"])
+    log = None if asked["log"] == "-" else asked["log"]
+    check_outputs([asked["out"], asked["trace"], asked["save_graph"], log], request.files())
+
+
+def _report(asked: dict[str, Any], record: dict[str, Any], graph: Any) -> None:
+    from icosian.cli import summary
+    from icosian.graphs.formats.tours import write_cycle
+
+    out = asked["out"]
     if record["status"] == "error":
         say(f"error: {record['reason']['message']}")
     if asked["json"]:
@@ -113,10 +134,9 @@ def _run(asked: dict[str, Any]) -> Exit:
     elif record["status"] != "error":
         summary.show_record(record)
     if out is not None and record["cycle"] is not None:
-        write_cycle(attempt.graph, record["cycle"], out)
+        write_cycle(graph, record["cycle"], out)
     elif out is not None:
         say(f"notice: there is no cycle to save, so {out} was not written")
-    return _STATUS.get(record["status"], Exit.NO_CYCLE)
 
 
 def _request(asked: dict[str, Any]) -> Any:

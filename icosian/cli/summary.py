@@ -69,6 +69,11 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
     facts += record["counters"].items()
     for name, spread in (record["audit"] or {}).items():
         facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))
+    if shards := record.get("shards"):
+        facts.append(
+            ("shards", "{count}, with {cross_messages:,} messages between them".format_map(shards))
+        )
+        facts.append(("k-machine rounds", shards["k_machine_rounds"]))
     speed = f"{rounds / seconds:,.0f} rounds/s, {messages / seconds:,.0f} messages/s"
     return [*facts, ("time", f"{seconds:.2f} s ({speed})")]
 

@@ -1,7 +1,9 @@
 """Connectivity and cut vertices, from one depth-first search."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,21 @@ def structure(n: int, rows: Mapping[int, Sequence[int]]) -> Structure:
                 if depth[low[v]] >= depth[parent] and (parent != root or root_children > 1):
                     cuts.add(parent)
     return Structure(components, cuts, skeleton)
+
+
+def shared_structure(
+    n: int, rows: Mapping[int, Sequence[int]], gather: Callable[[Any], list[Any]]
+) -> Structure:
+    """Of a graph whose rows are shared out among ranks. Only the shares' skeletons are gathered."""
+    if all(gather(len(rows) == n)):
+        return structure(n, rows)
+    own = ((u, v) for u, row in rows.items() for v in row if u < v)
+    return structure(n, _rows(n, chain(*gather(structure(n, _rows(n, own)).skeleton))))
+
+
+def _rows(n: int, edges: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
+    rows: dict[int, list[int]] = {v: [] for v in range(n)}
+    for u, v in edges:
+        rows[u].append(v)
+        rows[v].append(u)
+    return rows

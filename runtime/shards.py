@@ -1,0 +1,161 @@
+"""One emulation over many MPI ranks: the coordinator's seam, and the k-machine model's counts."""
+
+import math
+import pickle
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from icosian.actors.message import qualified_name
+from icosian.actors.network import Event, Network, Send, Tally
+from icosian.runtime import codec, wire
+from icosian.runtime.collective import Collective
+from icosian.runtime.observer import Observer
+
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+class Shards:
+    def __init__(self, ranks: Collective, n: int, observers: Sequence[Observer]) -> None:
+        """Only rank 0's observers see the run."""
+        self.ranks = ranks
+        owners = (
+            np.arange(1, n + 1, dtype=np.uint64) * np.uint64(_GOLDEN) >> np.uint64(32)
+        ) % ranks.size
+        self.own = owners == ranks.rank
+        self._owners: list[int] = owners.tolist()
+        wishes = any(o.wants_events for o in observers), any(o.wants_sends for o in observers)
+        self.wants_events, self._wants_sends = ranks.gather(wishes)[0]
+        self.traffic = Counter(cross_messages=0, crossings=0, cross_bits=0)
+        self.k_machine_rounds = 0
+        self.seen: list[Send] = []
+        """For the observers: all ranks' sends of the round, if they want them."""
+        self._pack = codec.packer(repr)
+        self._encoder: Callable[[Any], Any] = cache(wire.encoder)
+        self._decoder = cache(wire.decoder)
+        self._elsewhere = Tally("", (0, 0))
+        """Takes what another rank counts."""
+
+    def exchange(
+        self,
+        net: Network,
+        first: int | None,
+        lead: Tally | None,
+        upcoming: int | None,
+        waiting: bool,
+    ) -> tuple[Tally | None, int | None, bool]:
+        """Ends the round on all ranks, and leaves this rank's mail in `net.outbox`.
+
+        Takes what this rank knows: the lowest id woken and its phase, the next busy round, and
+        whether any node waits. Returns the last three for the whole network.
+        """
+        me, names = self.ranks.rank, dict[type, int]()
+        local, letters, busiest = self._split(net.outbox, names)
+        state = (first, upcoming, waiting, busiest)
+        news = [b""] * self.ranks.size
+        if me and (net.events or (self._wants_sends and net.outbox)):
+            news[0] = self._news(net, names)
+        table = list(map(qualified_name, names))
+        parts = [self._pack((state, table, *part)) for part in zip(letters, news, strict=True)]
+        received, error = self.ranks.swap(parts, net.fault)
+        if error is not None and not all(received):  # A rank failed outside of any round.
+            raise error
+
+        net.fault = error  # type: ignore[assignment]
+        self.seen, net.outbox = net.outbox, local
+        states = [self._take(net, *codec.unpack(part)) for part in received]
+        for sends in (net.outbox, self.seen):
+            sends.sort(key=lambda send: send[0][0])
+        firsts, upcomings, waitings, busiests = zip(*states, strict=True)
+        if bits := max(busiests):
+            self.k_machine_rounds += 1 if net.bandwidth == math.inf else -(-bits // net.bandwidth)
+        lowest = min((id for id in firsts if id is not None), default=None)
+        return (
+            lead if lowest == first else self._elsewhere,
+            min(filter(None, upcomings), default=None),
+            any(waitings),
+        )
+
+    def _split(
+        self, sends: list[Send], names: dict[type, int]
+    ) -> tuple[list[Send], list[list[Any]], int]:
+        """The sends that stay, each rank's letters, and the bits on the busiest link from here."""
+        me, owners, ranks = self.ranks.rank, self._owners, range(self.ranks.size)
+        local: list[Send] = []
+        letters: list[list[Any]] = [[] for _ in ranks]
+        link_bits, copies = [0] * len(ranks), 0
+        for send in sends:
+            letter, receivers, bits, phase = send
+            if len(receivers) == 1:
+                shares: Any = ((owners[receivers[0]], receivers),)
+            else:
+                shares = [(rank, [v for v in receivers if owners[v] == rank]) for rank in ranks]
+            for rank, share in shares:
+                if rank == me:
+                    local.append(send if share is receivers else (letter, share, bits, phase))
+                elif share:  # A broadcast crosses to each rank once.
+                    kind = type(letter[1])
+                    number = names.setdefault(kind, len(names))
+                    letters[rank].append((letter[0], number, self._encoder(kind)(letter[1]), share))
+                    link_bits[rank] += bits
+                    copies += len(share)
+        if copies:
+            crossings = sum(map(len, letters))
+            self.traffic.update(
+                cross_messages=copies, crossings=crossings, cross_bits=sum(link_bits)
+            )
+        return local, letters, max(link_bits)
+
+    def _news(self, net: Network, names: dict[type, int]) -> bytes:
+        """For rank 0's observers. Pickled, since an event's fields may be anything."""
+        sends = [
+            (
+                sender,
+                names.setdefault(type(m), len(names)),
+                self._encoder(type(m))(m),
+                to,
+                bits,
+                phase.name,
+            )
+            for (sender, m), to, bits, phase in (net.outbox if self._wants_sends else ())
+        ]
+        events, net.events = net.events, []
+        try:
+            return pickle.dumps((events, sends))
+        except Exception:
+            return pickle.dumps((list(map(_picklable, events)), sends))
+
+    def _take(self, net: Network, state: Any, table: Any, letters: Any, news: bytes) -> Any:
+        make = list(map(self._decoder, table))
+        net.outbox += [
+            ((sender, make[kind](*values)), to, 0, self._elsewhere)
+            for sender, kind, values, to in letters
+        ]
+        if news:
+            events, sends = pickle.loads(news)
+            net.events += events
+            self.seen += [
+                ((sender, make[kind](*values)), to, bits, Tally(phase, (0, 0)))
+                for sender, kind, values, to, bits, phase in sends
+            ]
+        return state
+
+    def report(self) -> dict[str, int]:
+        total: Counter[str] = Counter()
+        for traffic in self.ranks.gather(self.traffic):
+            total.update(traffic)
+        return {"count": self.ranks.size, **total, "k_machine_rounds": self.k_machine_rounds}
+
+
+def _picklable(event: Event) -> Event:
+    def value(field: object) -> object:
+        try:
+            pickle.dumps(field)
+        except Exception:
+            return repr(field)
+        return field
+
+    return (*event[:3], {key: value(field) for key, field in event[3].items()})

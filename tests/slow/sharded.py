@@ -1,0 +1,112 @@
+"""Run by test_mpi.py on real ranks: each case must end exactly as it does in one process."""
+
+import enum
+import tracemalloc
+from functools import partial
+
+import networkx as nx
+from mpi4py import MPI
+
+from examples.shortest_paths import bellman_ford
+from icosian import IcosianError, InputError, Message, find_cycle, graphs, run
+from tests.helpers import EVERY_ALGORITHM, Ping, Pong, capture, dense
+
+COMM = MPI.COMM_WORLD
+
+
+def same(call, *args, **options):
+    def ending(comm):
+        log, events = capture()
+        try:
+            found = call(*args, log=log, log_messages=True, comm=comm, **options)
+        except IcosianError as error:
+            found = type(error), str(error), type(error.__cause__)
+        return found, events if COMM.rank == 0 else None
+
+    sharded, alone = ending(COMM), ending(None)
+    assert sharded == alone, (args, options, sharded[0], alone[0])
+    return sharded[0]
+
+
+class Side(enum.IntEnum):
+    LEFT = 7
+
+
+class Odd(Message):
+    big: int
+    sides: tuple[Side | None, ...]
+
+
+async def odd(node):
+    node.broadcast(Odd(-(2**80), (Side.LEFT, None)))
+    with node.phase(f"p{node.id % 3}"):
+        await node.sleep_until(3 + node.id * 1000)
+    node.count("c", node.id)
+    return repr(await node.receive())
+
+
+async def faulty(node, how):
+    await node.next_round()
+    node.log("before")
+    while node.id > 2 and how == "queue":
+        node.broadcast(Ping())
+        await node.next_round(Pong)
+    if node.id > 2 and how == "raise":
+        raise KeyError(node.id)
+    if node.id > 2 and how == "send":
+        node.send(node.id, Ping())
+    await node.receive(Pong, until=99 if how == "limit" and node.id > 4 else None)
+
+
+async def shout(node):
+    if node.id == 0:
+        node.broadcast(Ping())
+
+
+for algorithm, variant in EVERY_ALGORITHM:
+    assert same(
+        find_cycle, dense(48, c=1.6), algorithm, variant=variant, colors=5, ids="random"
+    ).cycle
+for graph in (nx.windmill_graph(3, 5), nx.path_graph(5), nx.petersen_graph(), nx.Graph()):
+    assert same(find_cycle, graph, "upcast").cycle is None
+same(run, odd, graphs.ring(7), bandwidth="unlimited", shuffle=1)
+weighted = nx.gnp_random_graph(30, 0.2, seed=1)
+nx.set_edge_attributes(weighted, {edge: sum(edge) for edge in weighted.edges}, "w")
+assert same(run, bellman_ford, weighted, weight="w", stop_when_quiet=True).rounds
+errors = {
+    same(run, partial(faulty, how=how), graphs.ring(9), max_rounds=50)[0].__name__
+    for how in ("queue", "raise", "send", "limit", "stuck")
+}
+assert errors == {"QueueFull", "ProtocolError", "ModelViolation", "RoundLimit", "Deadlock"}
+
+traffic = same(run, shout, graphs.star(200)).shards
+assert (traffic["crossings"], traffic["cross_bits"]) == (COMM.size - 1, 16 * (COMM.size - 1))
+assert (
+    traffic["k_machine_rounds"] == 1
+    and abs(traffic["cross_messages"] - 199 * (1 - 1 / COMM.size)) < 9
+)
+
+for options, words in (
+    ({"audit": True}, "audit"),
+    ({"trace": "t"}, "trace"),
+    ({"seed": COMM.rank}, "same"),
+    ({"seed": -COMM.rank}, "seed"),
+):
+    try:
+        run(shout, graphs.ring(3), comm=COMM, **options)
+        raise AssertionError(options)
+    except InputError as error:
+        assert words in str(error)
+
+
+def peak(comm):
+    tracemalloc.start()
+    run(shout, graphs.gnp(3000, 0.9), comm=comm)
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most
+
+
+assert peak(COMM) < 0.7 * peak(None)
+if COMM.rank == 0:
+    print("all agree")
