@@ -4,8 +4,8 @@ import json
 import sys
 import time
 from collections.abc import Mapping, MutableMapping
-from contextlib import ExitStack
-from typing import Any
+from contextlib import ExitStack, closing
+from typing import Any, TextIO
 
 from icosian.actors.errors import InputError
 from icosian.cli import flags
@@ -38,21 +38,35 @@ def log_filter(asked: Mapping[str, Any]) -> LogFilter:
 
 def observers(stack: ExitStack, log: str | None, messages: bool, only: LogFilter) -> list[Observer]:
     found: list[Observer] = []
-    if log is not None:
-        found.append(Logs(_logger(stack, log), messages, only))
+    if log == "-":
+        found.append(Logs(_logger(sys.stderr, _as_text), messages, only))
+    elif log is not None:
+        found.append(stack.enter_context(closing(_LogFile(log, messages, only))))
     if log != "-" and (line := stack.enter_context(StatusLine())).enabled:
         found.append(_Progress(line))
     return found
 
 
-def _logger(stack: ExitStack, path: str) -> Any:
+def _logger(file: TextIO, render: Any) -> Any:
     import structlog
 
-    file, render = sys.stderr, _as_text
-    if path != "-":
-        stack.enter_context(writing(path))
-        file, render = stack.enter_context(open(path, "w", encoding="utf-8")), _as_json  # noqa: SIM115
     return structlog.BoundLogger(structlog.WriteLogger(file), [render], {})
+
+
+class _LogFile(Logs):
+    def __init__(self, path: str, messages: bool, only: LogFilter) -> None:
+        self._path = path
+        with writing(path):
+            self._file = open(path, "w", encoding="utf-8")  # noqa: SIM115
+        super().__init__(_logger(self._file, _as_json), messages, only)
+
+    def observe(self, batch: Batch) -> None:
+        with writing(self._path):
+            super().observe(batch)
+
+    def close(self) -> None:
+        with writing(self._path):
+            self._file.close()
 
 
 def _as_json(_: object, __: str, entry: MutableMapping[str, Any]) -> str:

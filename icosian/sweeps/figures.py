@@ -76,7 +76,7 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
         errors = [
             [abs(m - e) for m, e in zip(middles, ends, strict=True)] for ends in (lows, highs)
         ]
-        name = _describe(cell, differing) or "all"
+        name = describe(cell, differing) or "all"
         style = {"color": color, "marker": marker, "markersize": 4, "linewidth": 1.3, "capsize": 2}
         bars = axes.errorbar(
             xs, middles, errors, label=name.lstrip("_"), ls="-" if numeric else "", **style
@@ -98,7 +98,7 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
 
     _scale(axes, sorted(ticks) if numeric else [], logarithmic_y=y != "success" and lowest > 0, x=x)
     fixed = {k: v for k, v in series[0][0].items() if k not in differing and v != "auto"}
-    axes.set_title(_describe(fixed, list(fixed)), fontsize=8, loc="left", wrap=True)
+    axes.set_title(describe(fixed, list(fixed)), fontsize=8, loc="left", wrap=True)
     note = "95% interval" if y == "success" else "median and quartiles"
     axes.set(
         xlabel=printable(_SYMBOLS.get(x, x)), ylabel=printable(f"{_SYMBOLS.get(y, y)} ({note})")
@@ -129,7 +129,7 @@ def _scale(axes: Any, ticks: list[float], logarithmic_y: bool, x: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _describe(cell: Record, names: Sequence[str]) -> str:
+def describe(cell: Record, names: Sequence[str]) -> str:
     def part(name: str, value: Any) -> str:
         value = f"{value:g}" if isinstance(value, float) else value
         return (

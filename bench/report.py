@@ -1,0 +1,176 @@
+"""Fills bench/experiments.md with the measured figures. Each verdict is a test on them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from icosian.records import Record
+from icosian.sweeps import figures, stats, theorems
+
+Rows = list[Record]
+
+_PLOTS = {
+    "steps": ("n", "steps"),
+    "constant": ("c", "success"),
+    "scaling": ("n", "rounds"),
+    "density": ("delta", "rounds"),
+    "congestion": ("n", "merge.rounds"),
+    "memory": ("n", "memory_words"),
+    "bandwidth": ("bandwidth", "upcast.rounds"),
+    "models": ("model", "rounds"),
+}
+
+
+def _where(rows: Rows, **settings: Any) -> Rows:
+    return [row for row in rows if settings.items() <= row["sweep"]["cell"].items()]
+
+
+def _values(rows: Rows, setting: str) -> list[Any]:
+    return list(dict.fromkeys(row["sweep"]["cell"][setting] for row in rows))
+
+
+def _median(rows: Rows, measure: str = "rounds") -> float:
+    found = stats.spread(rows, measure)
+    return found[1] if found else math.inf
+
+
+def _count(measure: str) -> Callable[[Rows], str]:
+    return lambda rows: f"{_median(rows, measure):,.0f}".replace("inf", "fails")
+
+
+def _successes(rows: Rows) -> str:
+    return f"{sum(map(stats.succeeded, rows))}/{len(rows)}"
+
+
+def _markdown(lines: Iterable[Iterable[object]]) -> str:
+    header, *body = ("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    return "\n".join([header, "|---" * (header.count("|") - 1) + "|", *body])
+
+
+def _table(rows: Rows, x: str, cell: Callable[[Rows], str], fit: str | None = None) -> str:
+    """A line for each series, and a column for each value of the setting `x`."""
+    columns = _values(rows, x) if x == "model" else sorted(_values(rows, x))
+    series = stats.grouped(rows, without=x)
+    names = stats.varying([settings for settings, _ in series]) or ["algorithm"]
+    heads = [v if x == "model" else f"{x.replace('delta', 'δ')} = {v:g}" for v in columns]
+    lines = [["", *heads, *["grows as"] * bool(fit)]]
+    for settings, alike in series:
+        groups = (_where(alike, **{x: value}) for value in columns)
+        growth = [f"n^{stats.exponent(alike, fit):.2f}"] if fit else []
+        name = figures.describe(settings, names)
+        lines.append([name, *(cell(group) if group else "" for group in groups), *growth])
+    return _markdown(lines)
+
+
+def _verdict(holds: bool) -> str:
+    return "**Holds.**" if holds else "**Does not hold.**"
+
+
+def _least_c(rows: Rows) -> str:
+    """From which c on at least 95% of the runs succeeded."""
+    failing = [c for c in _values(rows, "c") if _median(_where(rows, c=c), "success") < 0.95]
+    return (
+        f"{min((c for c in _values(rows, 'c') if c > max(failing, default=0)), default=math.inf):g}"
+    )
+
+
+def _stays_under_its_bound(cell: Record, rows: Rows) -> bool:
+    bound, (first, *rest) = theorems.bound(cell, "n", "rounds"), sorted(_values(rows, "n"))
+    assert bound is not None
+
+    def ratio(n: int) -> float:
+        return _median(_where(rows, n=n)) / bound.at(n, cell["delta"], cell["c"])
+
+    return ratio(rest[-1]) <= ratio(first)
+
+
+def _advice(rows: Rows) -> str:
+    lines: list[list[object]] = [
+        ["δ", "mean degree", "fewest rounds", "fewest rounds, fully distributed", "fewest messages"]
+    ]
+    for delta in sorted(_values(rows, "delta")):
+        here = _where(rows, delta=delta)
+        sure = {name: _where(here, algorithm=name) for name in _values(here, "algorithm")}
+        sure = {name: own for name, own in sure.items() if all(map(stats.succeeded, own))}
+        spread = {name: own for name, own in sure.items() if name != "upcast"}
+        picks = [
+            min((_median(own, measure), name) for name, own in among.items())
+            for among, measure in ((sure, "rounds"), (spread, "rounds"), (sure, "messages"))
+        ]
+        degree = 2 * _median(here, "m") / here[0]["n"]
+        lines.append(
+            [f"{delta:g}", f"{degree:,.0f}", *(f"`{name}` ({k:,.0f})" for k, name in picks)]
+        )
+    return _markdown(lines)
+
+
+def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
+    steps, density, memory = found["steps"], found["density"], found["memory"]
+    worst = max(row["counters"]["steps"] / (row["n"] * math.log(row["n"])) for row in steps)
+    scaling = [
+        (c, a) for c, a in stats.grouped(found["scaling"], "n") if c["algorithm"] != "insertion"
+    ]
+    rounds = [
+        [
+            _median(_where(density, algorithm=name, delta=d))
+            for d in sorted(_values(density, "delta"))
+            if d >= 0.5
+        ]
+        for name in ("dhc2", "upcast")
+    ]
+    merges = _where(found["congestion"], variant="paper")
+    growth = {
+        name: stats.exponent(_where(memory, algorithm=name), "memory_words") or 0
+        for name in ("dhc2", "upcast")
+    }
+    collect = [
+        _median(_where(found["bandwidth"], algorithm="collect", bandwidth=b), "upcast.rounds")
+        for b in (96, 768)
+    ]
+    return {
+        "steps": _table(steps, "n", _count("steps")),
+        "steps_verdict": _verdict(worst <= 7 and all(map(stats.succeeded, steps))),
+        "steps_worst": f"{worst:.1f}",
+        "constant": _table(found["constant"], "c", _successes),
+        "constant_1024": _table(found["constant-1024"], "c", _successes),
+        "constant_dhc2": _table(found["constant-dhc2"], "c", _successes),
+        **{
+            f"c_{name}": _least_c(_where(found["constant"], variant=name))
+            for name in ("paper", "tuned")
+        },
+        "scaling": _table(found["scaling"], "n", _count("rounds"), fit="rounds"),
+        "scaling_messages": _table(found["scaling"], "n", _count("messages"), fit="messages"),
+        "scaling_verdict": _verdict(all(_stays_under_its_bound(*series) for series in scaling)),
+        "density": _table(density, "delta", _count("rounds")),
+        "density_verdict": _verdict(all(series == sorted(series) for series in rounds)),
+        "congestion": _table(found["congestion"], "n", _count("merge.rounds"), fit="merge.rounds"),
+        "congestion_verdict": _verdict((stats.exponent(merges, "merge.rounds") or 0) < 0.5),
+        "memory": _table(memory, "n", _count("memory_words"), fit="memory_words"),
+        "balance": _table(
+            memory,
+            "n",
+            lambda rows: " / ".join(
+                _count(m)(rows) for m in ("messages_received", "messages_received.median")
+            ),
+        ),
+        "memory_verdict": _verdict(growth["dhc2"] < 0.7 < 0.9 < growth["upcast"]),
+        "bandwidth": _table(found["bandwidth"], "bandwidth", _count("upcast.rounds")),
+        "bandwidth_verdict": _verdict(collect[0] > 4 * collect[1]),
+        "bandwidth_gain": f"{collect[0] / collect[1]:.1f}",
+        "models": _table(
+            found["models"], "model", lambda rows: f"{_count('rounds')(rows)} ({_successes(rows)})"
+        ),
+        "models_verdict": _verdict(all(map(stats.succeeded, found["models"]))),
+        "advice": _advice(density),
+        "version": steps[0]["version"],
+    }
+
+
+def write_report(found: Mapping[str, Rows], docs: Path) -> None:
+    (docs / "figures").mkdir(exist_ok=True)
+    for name, (x, y) in _PLOTS.items():
+        figures.plot(found[name], x, y, docs / "figures" / f"{name}.png")
+    page = Template(Path(__file__).with_name("experiments.md").read_text("utf-8"))
+    (docs / "experiments.md").write_text(page.substitute(_findings(found)), "utf-8")
