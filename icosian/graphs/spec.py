@@ -51,8 +51,6 @@ def _grid(n: int) -> Graph:
 
 
 def _hypercube(n: int) -> Graph:
-    if n & (n - 1):
-        raise InputError(f"a hypercube needs a power of 2 for --n, such as {1 << n.bit_length()}")
     return topologies.hypercube(n.bit_length() - 1)
 
 
@@ -106,6 +104,10 @@ class GraphSpec(Checked):
         model = self.model or "gnp"
         if model in _NAMED:
             self._refuse(f"--model {model}", "p", "delta", "c")
+            if model == "hypercube" and self.n & (self.n - 1):
+                raise InputError(
+                    f"a hypercube needs a power of 2 for --n, such as {1 << self.n.bit_length()}"
+                )
             return {"model": model}
         if model not in _RANDOM:
             raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM | _NAMED)}")

@@ -59,6 +59,11 @@ CLEAN = {
     "b.csv": "sep=;\nCity A;City B\n1;2\n2;3\n;\n3;4\n4;1\n",
     "c.csv": ",a,b\n0,1,2\n1,2,3\n2,3,4\n3,4,1\n",
     "d.csv": ",1,2,3,4\n1,0,1,0,1\n2,1,0,1,0\n4,1,,1,\n3,0,1,0,1\n",
+    "e.csv": ",V1,V2,V3,V4\n1,0,1,0,1\n2,1,0,1,0\n3,0,1,0,1\n4,1,0,1,0\n",
+    "f.csv": "1,2,3,4\n0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n",
+    "g.csv": "1,-,2,inf,2\n2,2,-,2,inf\n3,inf,2,-,2\n4,2,inf,2,-\n",
+    "h.csv": "Friends, 2024\nFrom,To\nnode,node\n1,2\n2,3\n3,4\n4,1\n",
+    "f.txt": "1 -> 2\n2 -> 3\n3 -> 4\n4 -> 1\n",
     "a.adjlist": "1 2 4\n3 2 4\n",
     "a.col": "c hi\np edge 4 4\ne 1 2\ne 2 3\ne 3 4\ne 4 1\n",
     "a.hcp": "NAME : a\nDIMENSION : 4\nEDGE_DATA_SECTION\n1 2\n2 3\n3 4\n4 1\n-1\nEOF\n",
@@ -116,6 +121,8 @@ def test_labels_are_kept(read, data):
 def test_labels_are_integers_only_if_all_are_plain(read):
     assert read("10 9\n9 -1\n-1 10\n").labels == (-1, 9, 10)
     assert read("7 07\n07 8\n8 7\n").labels == ("07", "7", "8")
+    assert read('"Doe, J" "Roe, A"\n"Roe, A" "Poe, E"\n').labels == ("Doe, J", "Poe, E", "Roe, A")
+    assert read("0 1 {'a': 1, 'weight': 4}\n", weight="weight").to_networkx()[0][1]["weight"] == 4
     assert read("u v\nv w\nw u\n").m == 3
     assert read("% bip unweighted\n1 1\n1 2\n").labels == ("L1", "R1", "R2")
     assert read("3 2\n2\n1 3\n2\n").m == 2, "METIS, by its sizes alone"
@@ -147,6 +154,12 @@ def test_one_notice_counts_what_was_dropped(read):
         ("1 2 3\n2 3\n3 4 5 1\n", "--format adjlist", {"format": "adjlist"}, (5, 5)),
         ("x,y,z\n1,2,3\n2,3,4\n3,4,5\n4,5,6\n", "--columns", {"columns": ("x", 3)}, (6, 4)),
         ("0.5,1,2\n1.5,2,3\n", "--columns", {"columns": (2, 3)}, (3, 2)),
+        ('"from" "to"\n"1" 10 20\n"2" 20 30\n', "--columns", {"columns": (2, 3)}, (3, 2)),
+        ("4 4\n1 2 7\n2 3 7\n3 4 7\n4 1 7\n", "--header", {"header": True}, (4, 4)),
+        ("3\n1 2\n2 3\n3 1\n", "--header", {"header": True}, (3, 3)),
+        ("0,1\na,b\nb,c\n", "--header", {"header": True}, (3, 2)),
+        ("1: 2 4\n2: 1 3\n", "--format adjlist", {"format": "adjlist"}, (4, 3)),
+        ("a\tpp\tb\nb\tpp\tc\n", "--columns", {"columns": (1, 3)}, (3, 2)),
         ("D??\nD~{\n", "--index", {"index": 2}, (5, 10)),
     ],
 )
@@ -163,6 +176,9 @@ def test_a_file_with_two_meanings_names_the_flag_that_settles_it(read, text, fla
         ("g.txt", "1 2\n2 3\n3\n", 3, "two nodes"),
         ("g.csv", 'a,b\nb,"c\nc,a\n', None, "quote"),
         ("g.csv", "a,#b\n#b,c\nc,a\n", None, "quotes"),
+        ("g.txt", "Ann Lee E1 {}\nAnn Lee E2 {}\n", None, "quotes"),
+        ("g.txt", "(1, 2)\n(2, 3)\n", None, "brackets"),
+        ("g.csv", "source,target\n1.0,2\n2.0,1\n", None, "7.0"),
         ("g.col", "p edge 3 1\ne 1 4\n", 2, "outside 1..3"),
         ("g.col", "p edge 9 7\ne 1 2\n", None, "cut short"),
         ("g.col", "p edge 1000000000000 0\n", 1, "limit"),

@@ -12,6 +12,7 @@ from icosian.graphs.formats.table import is_number
 Row = list[str]
 
 _TOP = 20
+_ARROWS = {"->", "--", "-", "<->", "=>", "→", "–"}
 _THING = "(?:node|vertex|id|name|label|[nv])"
 _SOURCE = re.compile(
     rf"{_THING}?(source|src|from|origin|start|head|sender){_THING}*|{_THING}+(1|a|i)|[ui]"
@@ -51,7 +52,9 @@ def _matching(pattern: re.Pattern[str], row: Row) -> list[int]:
 
 def named_ends(row: Row) -> tuple[int, int] | None:
     sources, targets = _matching(_SOURCE, row), _matching(_TARGET, row)
-    return (sources[0], targets[0]) if sources and targets else None
+    if not (sources and targets) or (len(row) > 3 and row[sources[0]].lower() == "start"):
+        return None  # In a wide table, start and end may well be times.
+    return sources[0], targets[0]
 
 
 def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
@@ -60,6 +63,12 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
     skip = _header_rows(sample, width, hints.header) if hints.header is not False else 0
     above = [row for row in reversed(sample[:skip]) if len(row) > 1]
     columns = Columns(skip, next(filter(named_ends, above), above[0] if above else []))
+    if all(map(is_number, columns.names)) and len(columns.names) != width:
+        columns.names = []  # A line of sizes.
+    elif _is_one_short(columns.names, sample[skip:]):
+        if hints.columns is None:
+            raise InputError("the header is one name short: add --columns A,B, by number")
+        columns.names = []
     if not skip and len(comment) == width and named_ends(comment):
         columns.names = comment
     if hints.columns is not None:
@@ -72,11 +81,22 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
     return columns
 
 
+def _is_one_short(names: Row, body: Sequence[Row]) -> bool:
+    """R leaves a first column of row names unnamed; others, a last column of weights."""
+    distinct = len({row[0] for row in body}) == len(body)
+    return bool(names) and distinct and {len(row) for row in body} == {len(names) + 1}
+
+
 def _header_rows(sample: Sequence[Row], width: int, has_header: bool | None) -> int:
     """Titles and a header. These are guesses, which `edgelist` checks against the labels."""
     top = sample[:_TOP]
     for at, row in enumerate(top):
-        if named_ends(row) and (not at or (min(map(len, row), default=0) > 2 or len(top[0]) < 2)):
+        ends = named_ends(row)
+        if (
+            ends
+            and at + 1 < max(2, len(sample))
+            and (not at or len(row[ends[0]]) > 2 or len(top[0]) < 2)
+        ):
             body = [cell for later in sample[at + 2 :] for cell in later]
             units = (
                 bool(body) and all(map(is_number, body)) and not any(map(is_number, sample[at + 1]))
@@ -84,7 +104,7 @@ def _header_rows(sample: Sequence[Row], width: int, has_header: bool | None) -> 
             return at + 1 + units
     titles = next((at for at, row in enumerate(top) if sum(map(bool, row)) > 1), 0)
     if has_header:
-        return titles + 1
+        return 1 if top and is_number(top[0][0]) else titles + 1
     titles = 0 if any(is_number(cell) for row in top[:titles] for cell in row) else titles
     # A column of numbers under text shows that the text is a header, as does a blank corner.
     skip = titles
@@ -106,6 +126,8 @@ def _likely_ends(names: Row, body: Sequence[Row]) -> tuple[int, int]:
         cells = [cell for row in body for cell in row[column : column + 1]]
         return all(map(is_number, cells)) and any(re.search(r"[.,]\d*[1-9]\d*$", c) for c in cells)
 
+    if not names and {cell for row in body for cell in row[1:2]} <= _ARROWS:
+        return 0, 2
     if names:
         others = _matching(_OTHER, names)
         filled = [at for at in filled if at not in others and not has_fractions(at)]

@@ -38,6 +38,8 @@ def detect(source: Source) -> str:
     for format, sign in _SIGNS.items():
         if re.search(sign, head, re.IGNORECASE | re.MULTILINE):
             return format
+    if source.suffix in (".tgf", ".gdf", ".lgl", ".gw", ".dl"):  # They would pass for edge lists.
+        raise InputError(f"{source.suffix} files cannot be read: save the graph as GraphML or GML")
     if source.suffix in _SUFFIXES:
         return _SUFFIXES[source.suffix]
     if re.match(r"\s*\[\s*[\[{]", head):

@@ -34,6 +34,8 @@ def parse(source: Source, builder: Builder) -> None:
     if two_sided:
         builder.remarks.append("the graph is bipartite, so its labels start with L or R")
 
+    if not source.hints.forced and source.hints.columns is None:
+        _check_shape(sample[columns.skip :], columns, table.delimiter)
     _read_edges(table, columns, builder, two_sided, source.hints.forced)
     for comment in table.comments:
         if comment.startswith(LONE_NODE) and source.hints.forced | bool(columns.names):
@@ -42,8 +44,39 @@ def parse(source: Source, builder: Builder) -> None:
     if not builder.places:
         raise InputError("it has no edges")
     _check_comments(table, above, builder)
+    for cell in {
+        cell for row in sample for cell in row if cell.endswith(".0")
+    } & builder.places.keys():
+        if cell[:-2] in builder.places:
+            raise InputError("some labels differ only as 7 and 7.0 do: write them all one way")
     if source.hints.header is None:
         _check_top(sample, columns, builder, source.hints.forced)
+
+
+def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> None:
+    """Refuses rows whose first two cells are plainly not the two labels."""
+    a, b = columns.ends
+    widths = {len(row) for row in body[1:]}
+    sizes = body and not columns.skip and all(cell.isdecimal() for cell in body[0])
+    if sizes and len(widths) == 1 and len(body[0]) < min(widths):
+        raise InputError("the first row is shorter than the rest: if it gives sizes, add --header")
+    rows = [row for row in body if len(row) > max(a, b)]
+    if rows and all(row[a].endswith(":") for row in rows):
+        raise InputError("these rows look like lists of neighbors: add --format adjlist")
+    if (
+        rows
+        and all(row[a][:1] in "([" and row[a][-1:] not in ")]" for row in rows if row[a])
+        and rows[0][a]
+    ):
+        raise InputError("the rows have brackets: remove them, or put each label in quotes")
+    third = [row[2] for row in rows if len(row) > 2 and not is_number(row[2]) and row[2][:1] != "{"]
+    if third and not columns.names and (a, b) == (0, 1):
+        texts = not all(is_number(cell) for row in rows for cell in row[:2])
+        if (delimiter is None and texts) or set(third) & {row[0] for row in rows}:
+            raise InputError(
+                "the third column may be a label, or part of one: put labels with spaces in "
+                "quotes, or add --columns A,B"
+            )
 
 
 def _read_edges(
@@ -68,7 +101,16 @@ def _read_edges(
             row[a], row[b] = f"L{row[a]}", f"R{row[b]}"
         extend((places[row[a]], places[row[b]]))
         if weight is not None:
-            builder.weigh(row[weight] if weight < len(row) else None, row[a], row[b])
+            builder.weigh(_weight(row, weight, builder.weight), row[a], row[b])
+
+
+def _weight(row: Row, column: int, name: object) -> str | None:
+    """From its own cell, or from the attributes that networkx writes there."""
+    cell = row[column] if column < len(row) else None
+    if cell and cell[0] == "{":
+        found = re.search(rf"'{re.escape(str(name))}': *(?:np\.\w+\()?([^,)}}]+)", cell)
+        return found[1] if found else None
+    return cell
 
 
 def _check_ragged(row: Row, width: int, last: int, delimiter: str | None) -> None:
@@ -123,5 +165,5 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
             )
     # Places follow the order of arrival, so the first row's labels have 0 and 1.
     alone = builder.ends.count(0) == builder.ends.count(1) == 1 and len(labels) < 2 * edges
-    if alone and not all(map(is_number, first)):
+    if alone and not all(is_number(cell) for row in sample[:2] for cell in row[:2]):
         raise InputError(f"the labels of the first row, {brief(first)}, never recur: {_SETTLE}")

@@ -1,6 +1,7 @@
 """Adjacency matrices as tables, with or without labels along the top and the side."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
 
 from icosian.actors.blame import brief
@@ -11,52 +12,69 @@ from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import Table, is_number
 
 _SAMPLE = 12
+_WORDS = {"true": 1.0, "false": 0.0} | dict.fromkeys(("", "-", "inf", "na", "nan"), 0.0)
+
+
+@dataclass(frozen=True)
+class _Layout:
+    n: int
+    skip: int
+    top: Row
+    """The labels along the top, if any."""
+    side: bool
+    """Whether each row starts with its label."""
+    sample: list[Row]
+    matched: bool = False
+    """The labels of the side are those of the top, perhaps in another order."""
+
+
+def _is_entry(cell: str) -> bool:
+    return bool(is_number(cell)) or cell.lower() in _WORDS
 
 
 def _value(cell: str) -> float:
-    if cell and not is_number(cell):
+    if not _is_entry(cell):
         raise InputError(f"a matrix holds numbers, not {brief(cell)}")
-    return float(cell.replace(",", ".") or 0)
+    return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell.replace(",", "."))
 
 
-def _top(table: Table, header: bool | None) -> tuple[int, Row, bool, list[Row]]:
-    """The rows to skip, the labels along the top, whether rows start with theirs, and some rows."""
+def _layout(table: Table, header: bool | None) -> tuple[_Layout, bool]:
+    """Where the labels are, and whether the entries then make a square."""
     rows = list(islice(table.rows(), _SAMPLE))
     widest = max(map(len, rows), default=0)
     titles = next((at for at, row in enumerate(rows) if len(row) >= widest - 1), 0)
-    titles *= not any(is_number(cell) for row in rows[:titles] for cell in row[:1])
+    titles *= not any(is_number(row[0]) for row in rows[:titles])
+    height = sum(1 for _ in islice(table.rows(), titles, titles + widest + 2))
     first, *rest = rows[titles:] or [[]]
-    side = {row[0] for row in rest}
-    for labels in (first[1:], first):
-        whole = len(rest) == len(labels) or len(rows) == _SAMPLE
-        if header is not False and whole and len(side) == len(rest) > 1 and side <= set(labels):
-            return titles + 1, labels, True, [row[1:] for row in rest]
-    if header or (header is None and not all(map(is_number, filter(None, first)))):
-        return titles + 1, first, False, rest
-    return titles, [], False, rows[titles:]
+    side, inner = {row[0] for row in rest}, [row[1:] for row in rest]
+    corner = len(first) == widest
+    top = first[corner:]
+    worded = header is not False and (header or not all(map(_is_entry, first)) or first[:1] == [""])
+    if header is not False and height - 1 == len(top):
+        matched = len(side) == len(rest) > 1 and side <= set(top)
+        if matched or (len(top) == widest - 1 and (worded or not corner)):
+            return _Layout(len(top), titles + 1, top, True, inner, matched), True
+    if header is not False and height - 1 == widest:
+        return _Layout(widest, titles + 1, first, False, rest), True
+    if height == widest - 1 and not header and len(side) == len(rest):
+        return _Layout(height, titles, [], True, [first[1:], *inner]), True
+    layout = _Layout(widest, titles + worded, first * worded, False, rows[titles + worded :])
+    return layout, height - worded == widest
 
 
 def fits(source: Source) -> bool:
     """Whether a table is a matrix and not an edge list. Raises if it may be either."""
-    table = Table(source)
-    skip, labels, side, rows = _top(table, source.hints.header)
-    n = len(labels) or max(map(len, rows), default=0)
-    if n < 3 or not rows or not all(map(is_number, filter(None, chain(*rows)))):
+    layout, square = _layout(Table(source), source.hints.header)
+    source.line, n, cells = None, layout.n, list(chain(*layout.sample))
+    if n < 3 or not cells or not all(map(_is_entry, cells)):
         return False
-    if side:
-        return True
-    binary = {_value(cell) for cell in chain(*rows)} <= {0, 1}
-    if named_ends(labels) and not binary:
-        return False
-    if sum(1 for _ in islice(table.rows(), skip, skip + n + 1)) != n:
-        return binary and n > 3  # A broken matrix, for `parse` to report.
-    source.line = None
-    hollow = not any(_value(cell) for at, row in enumerate(rows) for cell in row[at : at + 1])
-    if n > 3 and (binary or hollow):
-        return True
-    if binary or hollow or n > 4:
+    binary = set(map(_value, cells)) <= {0, 1}
+    hollow = not any(_value(c) for at, row in enumerate(layout.sample) for c in row[at : at + 1])
+    if layout.matched or (n > 3 and (binary or (square and hollow))):
+        return True  # If it is not square, `parse` says so.
+    if square and (binary or hollow or n > 4) and not named_ends(layout.top):
         raise InputError(
-            f"this may be the adjacency matrix of {n} nodes, or {n} edges with more columns: "
+            f"this may be the adjacency matrix of {n} nodes, or an edge list with more columns: "
             "add --format matrix or --format edgelist"
         )
     return False
@@ -64,21 +82,25 @@ def fits(source: Source) -> bool:
 
 def parse(source: Source, builder: Builder) -> None:
     table = Table(source)
-    skip, labels, side, sample = _top(table, source.hints.header)
-    n = len(labels) or max(map(len, sample), default=0)
-    places = [builder.node(label) for label in labels or map(str, range(n))]
-    if len(builder.places) != n:
-        raise InputError("two columns have the same label")
+    layout, _ = _layout(table, source.hints.header)
+    n = layout.n
+    if layout.top and len(layout.top) != n:
+        raise InputError(f"the header names {len(layout.top)} of the matrix's {n} columns")
+    column = {label: at for at, label in enumerate(layout.top)}
+    labels = list(layout.top or map(str, range(n)))
     entries: dict[int, list[tuple[int, str]]] = {}
-    for at, row in enumerate(islice(table.rows(), skip, None)):
-        label = row.pop(0) if side else None
-        if at >= n or (side and (label not in builder.places or builder.node(label) in entries)):
+    for at, row in enumerate(islice(table.rows(), layout.skip, None)):
+        label = row.pop(0) if layout.side else None
+        place = column.get(str(label), n) if layout.matched else at
+        if place >= n or place in entries:
             raise InputError(f"this row matches none of the {n} columns")
-        if len(row) > n or (len(row) < n and not side):
+        if len(row) > n or (len(row) < n and not layout.matched):
             raise InputError(f"this row has {len(row)} entries, in a matrix of {n} columns")
-        entries[builder.node(label) if side else places[at]] = nonzero(row)
+        labels[place], entries[place] = label or labels[place], nonzero(row)
     if len(entries) != n:
         raise InputError(f"the matrix has {n} columns, but {len(entries)} rows")
+    builder.labels = range(n)
+    builder.name(labels)
     add_entries(builder, ((u, v, cell) for u, row in entries.items() for v, cell in row))
 
 

@@ -98,6 +98,8 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 def _delimiter(lines: list[str]) -> str | None:
     """The one that splits the most lines. None stands for any run of spaces."""
 
+    lines = [re.sub(r'"[^"]*"', "quoted", line) for line in lines]
+
     def score(delimiter: str | None) -> float:
         widths = Counter(len(list(filter(None, _cells(line, delimiter)))) for line in lines)
         split = sum(count for width, count in widths.items() if width > 1)
