@@ -37,9 +37,9 @@ class Auditor(Observer):
         self._arrived = [0] * n
         """Words of mail since the node last ran."""
         self._credit = [0.0] * n
-        self._largest = 0
+        self._largest = self._busiest = 0
         self._spare = 0.0
-        """Credit that all nodes earn for the largest, whose peak is the one that users quote."""
+        """Credit that all nodes earn for those two, whose peaks are the ones that users quote."""
         self._owners: dict[int, int] = {}
         self._held: list[list[object]] = [[] for _ in range(n)]
         """What each node owns. Holding an object keeps its `id` from being used again."""
@@ -62,13 +62,16 @@ class Auditor(Observer):
         if early or self._watch_credit >= self._watch_cost:
             self._check_shared()
         nodes, credit, peak, arrived = self._nodes, self._credit, self.peak, self._arrived
+        received = self.received
         for id in batch.ran:
             peak[id] = max(peak[id], self._words[id] + arrived[id])
             earned = _CREDIT_PER_WAKE + _CREDIT_PER_WORD * arrived[id]
             credit[id] += earned
             self._spare += earned
             arrived[id] = 0
-            if id == self._largest and 0 < -credit[id] <= self._spare:
+            if received[id] > received[self._busiest]:
+                self._busiest = id
+            if id in (self._largest, self._busiest) and 0 < -credit[id] <= self._spare:
                 self._spare += credit[id]
                 credit[id] = 0
             if early or credit[id] >= 0 or nodes[id]._task is None:
@@ -76,7 +79,6 @@ class Auditor(Observer):
                 peak[id] = max(peak[id], words)
                 if words > self._words[self._largest]:
                     self._largest = id
-        received = self.received
         for (_, message), receivers, _, _ in batch.sends:
             words = 1 + self._message_words(message._values(message))
             for id in receivers:

@@ -111,3 +111,9 @@ def test_only_upcast_has_a_node_that_holds_the_graph():
     graph = dense(1024, 0.7)
     assert max(find(graph, "dhc2", colors=8, audit=True).audit.memory_words.values()) < 1024
     assert find(graph, "upcast", audit=True).audit.memory_words[0] > 2 * 2.9 * 1024
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_node_that_grows_late_is_not_missed(seed):
+    result = find(dense(512, 0.7, seed=seed), "upcast", audit=True, seed=seed)
+    assert result.audit.memory_words[0] > 2 * 2.8 * 512, "the root holds both ends of each sample"
