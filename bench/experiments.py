@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from bench.report import write_report
 from icosian import sweep
 from icosian.records import Record
 
@@ -82,8 +83,6 @@ def main() -> None:
     ROWS.mkdir(parents=True, exist_ok=True)
     with warnings.catch_warnings(action="ignore"):  # The page says where p is cut to 1.
         results = {name: measure(name) for name in GRIDS}
-
-    from bench.report import write_report
 
     write_report(results, ROOT / "docs")
 

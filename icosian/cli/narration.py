@@ -49,6 +49,8 @@ def tell_summary(found: Found) -> None:
         show()
         by_color = [f"{k:,} in color {color}" for color, k in found["rotations_by_color"].items()]
         more = f": {_some(by_color)}. Follow one with --rotation K" if by_color else ""
+        if "tree" in found["events"]:
+            more = " in the network: the root makes its own locally"
         show(f"{counted(found['rotations'], 'rotation')}{more}.")
 
 

@@ -49,6 +49,8 @@ def _x_of(row: Record, x: str) -> Any:
 def _check_axes(rows: Sequence[Record], x: str, y: str) -> None:
     if not rows:
         raise InputError("there are no rows to plot")
+    if y != "success" and not any(map(stats.succeeded, rows)):
+        raise InputError("no trial succeeded, so there is only --y success to plot")
     xs = dict.fromkeys(k for row in rows for k, v in row["sweep"]["cell"].items() if v is not None)
     ys = dict.fromkeys(
         ["success", *(k for row in filter(stats.succeeded, rows) for k in stats.measures(row))]
@@ -92,6 +94,8 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
             curve = [bound.at(*((cell | {x: at})[key] for key in ("n", "delta", "c"))) for at in xs]
             scale = 1 if bound.exact else middles[0] / curve[0]
             label = bound.formula if bound.exact else f"∝ {bound.formula}"
+            if bound.exact:  # The same curve for every series.
+                color, lines = "black", [line for line in lines if line.get_label() != label]
             lines += axes.plot(
                 xs, [scale * v for v in curve], "--", color=color, lw=0.9, label=label
             )

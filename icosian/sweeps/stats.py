@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from icosian.actors.errors import InputError
 from icosian.records import Record
 from icosian.sweeps.grid import identity
 
@@ -90,6 +91,8 @@ def exponent(rows: Sequence[Record], name: str = "rounds") -> float | None:
 def summarize(rows: Iterable[Record]) -> dict[str, list[Record]]:
     """`cells` has each cell's statistics, and `exponents` the growth of rounds in n."""
     rows = list(rows)
+    if not all("sweep" in row for row in rows):
+        raise InputError("summarize takes the rows of `sweep` or `sweeps.read`")
     cells = [
         {
             "cell": cell,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from icosian.actors.errors import InputError
 from icosian.traces.names import event_fields, is_bundled, labeled
 from icosian.traces.reader import Trace
 
@@ -55,7 +56,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     traffic: Counter[tuple[int, int, int]] = Counter()
     events: Counter[str] = Counter()
     by_color: Counter[int] = Counter()
-    bridges, last = [], 0
+    bridges, last, colors = [], 0, set()
     for round in trace:
         last = round.round
         for sender, to, kind, bits, phase, _ in round._raw:
@@ -63,12 +64,15 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
             loads.add(sender, to)
         for event in round.events:
             events[event["event"]] += 1
+            colors.add(event.get("color") if is_bundled(trace) else None)
             if is_bundled(trace) and color in (None, event.get("color")):
                 if event["event"] == "rotation":
                     by_color[event["color"]] += 1
                 elif event["event"] == "bridge":
                     bridges.append({"round": last, **event_fields(trace, event)})
     loads.settle()
+    if color is not None and color not in colors:
+        raise InputError(f"no event of this run has color {color}")
 
     types: dict[str, Counter[str]] = {}
     phases: dict[str, Counter[str]] = {}
