@@ -1,0 +1,160 @@
+"""The public surface, held against fixtures/surface.txt. A line there is a promise: only add."""
+
+import inspect
+import json
+import re
+from pathlib import Path
+
+import pytest
+import typer
+
+import icosian
+from icosian import graphs, sweeps, toolkit, traces
+from icosian.algorithms import ALGORITHMS
+from icosian.cli import app
+from icosian.graphs.formats import MODULES
+from icosian.protocols.outcome import Failure
+from tests.helpers import ROOT
+
+PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
+MANUAL = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+# Their keys are data, such as the user's own names.
+OPEN_ENDED = {"outputs", "counters", "events", "fields", "params", "statuses"}
+
+
+def hold(kind, lines):
+    found = {f"{kind} {line}" for line in lines}
+    promised = {line for line in PROMISED if line.startswith(f"{kind} ")}
+    assert sorted(promised - found) == [], "released, so it must stay"
+    assert sorted(found - promised) == [], "new: make it private, or document it and list it"
+
+
+def parameters(name, function):
+    """A line each, so that a new optional one changes no other line."""
+    own = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, p in enumerate(own, 1):
+        stars = {p.VAR_POSITIONAL: "*", p.VAR_KEYWORD: "**"}.get(p.kind, "")
+        default = "" if p.default is p.empty else f"={p.default!r}"
+        position = f"{place}: " if p.kind is p.POSITIONAL_OR_KEYWORD else ""
+        yield f"{name}({position}{stars}{p.name}{default})"
+
+
+def members(name, thing):
+    inherited = dir(Exception) if isinstance(thing, Exception) else ()
+    inherited = dir(tuple) if isinstance(thing, tuple) else inherited
+    for member in dir(thing):
+        if not member.startswith("_") and member not in inherited:
+            yield f"{name}.{member}"
+            if inspect.ismethod(method := getattr(thing, member)):
+                yield from parameters(f"{name}.{member}", method)
+
+
+def instances(folder):
+    """One of each class whose objects reach users."""
+
+    async def look(node):
+        return node, await toolkit.elect(node), toolkit.Backlog(node)
+
+    result = icosian.run(look, graphs.ring(3), audit=True, trace=folder / "t")
+    failed = icosian.find_cycle(graphs.path(3))
+    trace = traces.read(folder / "t")
+    round = next(iter(trace))
+    errors = [icosian.InputError("cause"), icosian.ModelViolation("cause", 0, 1)]
+    things = [result, result.audit, result.phases[0], failed, failed.reason, graphs.ring(3)]
+    things += [trace, round, round.sends[0], *errors, *result.outputs[0]]
+    return {type(thing).__name__: thing for thing in things}
+
+
+@pytest.fixture
+def python_names(tmp_path):
+    lines = []
+    for module in (icosian, graphs, sweeps, toolkit, traces):
+        for name in module.__all__:
+            lines.append(full := f"{module.__name__}.{name}")
+            thing = getattr(module, name)
+            if inspect.isfunction(thing) or thing in (icosian.Words, toolkit.Backlog):
+                lines += parameters(full, thing)
+            elif inspect.isclass(thing) and issubclass(thing, Exception):
+                bases = [b.__name__ for b in thing.__mro__[1:-3] if b.__name__ != "RunError"]
+                lines += (f"{full} is a {base}" for base in bases)
+    for name, thing in instances(tmp_path).items():
+        lines += members(name, thing)
+    return lines
+
+
+def test_the_python_names(python_names):
+    hold("python", python_names)
+
+
+def test_the_manual_spells_every_name_and_key():
+    dotted = [line for line in PROMISED if re.fullmatch(r"(?!command)\w+ [\w.-]+", line)]
+    names = {re.split("[ .]", line)[-1] for line in dotted}
+    spelled = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`.*?`", MANUAL, re.S))))
+    assert sorted(names - spelled) == []
+
+
+def test_the_commands_and_flags():
+    def flags(name, command):
+        yield name
+        for parameter in command.params:
+            yield from (f"{name} {flag}" for flag in (*parameter.opts, *parameter.secondary_opts))
+        for sub, child in getattr(command, "commands", {}).items():
+            yield from flags(f"{name} {sub}", child)
+
+    hold("command", flags("icosian", typer.main.get_command(app)))
+
+
+def test_the_names_that_options_take_and_results_give():
+    hold("algorithm", ALGORITHMS)
+    hold("format", MODULES)
+    hold("reason", (failure.code for failure in Failure))
+
+
+def keys(name, value):
+    if isinstance(value, list):
+        for item in value:
+            yield from keys(name, item)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{name}.{key}"
+            if key not in OPEN_ENDED:
+                yield from keys(f"{name}.{key}", item)
+
+
+def test_the_json_keys(cli):
+    Path("own.py").write_text("async def idle(node): pass\nasync def fail(node): 1 / 0")
+    assert cli("graph make --n 5 --model path --out g.txt").status == 0
+    commands = [
+        "run dhc2 --n 64 --colors 2 --audit --trace dhc2.trace",
+        "run dra --n 30 --p 0.2 --seed 1 --trace dra.trace",
+        "run dra --graph g.txt",
+        "run own.py:idle --n 3 --model ring",
+        "run own.py:fail --n 3 --model ring",
+        "graph info g.txt",
+        "trace dhc2.trace",
+        "trace dra.trace --rotation 1",
+        "trace dra.trace --node 0",
+        "sweep --algorithm dra --n 16,20 --trials 2 --jobs 1 --out rows.jsonl",
+    ]
+    lines = []
+    for command in commands:
+        name = command.split()[0] + "".join(re.findall(r"--rotation|--node", command))
+        lines += keys(name, cli(command, "--json").json)
+    lines += keys("row", {"sweep": sweeps.read("rows.jsonl")[0]["sweep"]})
+    hold("json", lines)
+
+
+def test_the_log_events(cli):
+    commands = [
+        "dhc2 --n 64 --colors 16 --log-messages",
+        "dhc1 --n 60 --p 0.4 --colors 2 --seed 0",
+        "dra --n 30 --p 0.2 --seed 1",
+        "upcast --n 30",
+        "insertion --n 30",
+    ]
+    lines = set()
+    for command in commands:
+        assert cli(f"run {command} --log log.jsonl").status == 0
+        for event in map(json.loads, Path("log.jsonl").read_text().splitlines()):
+            lines.update(keys(event["event"], event))
+    hold("log", lines)
