@@ -13,14 +13,17 @@ app = typer.Typer(help="Describe a graph file, or generate one.", rich_markup_mo
 
 @app.command()
 def info(
-    graph: Annotated[str, typer.Argument(metavar="FILE", help="Or - for standard input.")],
+    graph: Annotated[str, typer.Argument(metavar="FILE", help="A graph file, or - for stdin.")],
     format: flags.Format = None,
     header: flags.Header = None,
     columns: flags.Columns = None,
     index: flags.Index = None,
     json: flags.Json = False,
 ) -> None:
-    """Give a graph's size, degrees, connectivity and density, and any proof of no cycle."""
+    """Give a graph's size, degrees, connectivity and density.
+
+    Also any quick proof that it has no Hamiltonian cycle.
+    """
     loaded, _ = flags.graph_spec(locals()).load()
 
     from icosian.describe import describe
@@ -33,20 +36,15 @@ def info(
     if facts["delta"] is not None:
         density += ": c = {c:.3g} at delta = 0.5, or delta = {delta:.3g} at c = 3".format_map(facts)
     proof = facts["obstacle"]
+    degrees = "from {min_degree:,} to {max_degree:,}, mean {mean_degree:,.1f}".format_map(facts)
+    connected = "yes" if facts["connected"] else f"no: {facts['components']:,} components"
     show_facts(
         [
-            *(
-                (name, facts[key])
-                for name, key in (("format", "format"), ("nodes", "n"), ("edges", "m"))
-            ),
-            (
-                "degrees",
-                "from {min_degree:,} to {max_degree:,}, mean {mean_degree:,.1f}".format_map(facts),
-            ),
-            (
-                "connected",
-                "yes" if facts["connected"] else f"no: {facts['components']:,} components",
-            ),
+            ("format", facts["format"]),
+            ("nodes", facts["n"]),
+            ("edges", facts["m"]),
+            ("degrees", degrees),
+            ("connected", connected),
             ("density", density),
             ("cycle", f"impossible: {proof['message']}" if proof else "no quick proof against one"),
         ]
@@ -66,7 +64,11 @@ def make(
     seed: flags.Seed = 0,
     graph_seed: flags.GraphSeed = None,
 ) -> None:
-    """Save the graph that `icosian run` generates from the same flags."""
+    """Save the graph that `icosian run` generates from the same flags.
+
+    \b
+      icosian graph make --n 4096 --delta 0.5 --out graph.col
+    """
     spec = flags.graph_spec(locals())
 
     from icosian.actors.errors import InputError

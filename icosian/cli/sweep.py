@@ -133,7 +133,7 @@ def plot(
         str, option("NAME", "rounds (the default), messages, success, a counter, ...", "--y")
     ] = "rounds",
 ) -> None:
-    """Plot a count or the success rate of a sweep against one of its settings.
+    """Plot a sweep's counts or success rate against a setting.
 
     \b
       icosian plot results.jsonl --x n --y rounds --out rounds.png

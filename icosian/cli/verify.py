@@ -18,6 +18,10 @@ def verify(
 ) -> Exit:
     """Check a Hamiltonian cycle, and name its first fault.
 
+    \b
+      icosian run dhc2 --n 256 --save-graph graph.txt --out cycle.txt
+      icosian verify graph.txt cycle.txt
+
     Exit status: 0 valid, 1 invalid, 2 bad input.
     """
     loaded, _ = flags.graph_spec(locals()).load()

@@ -15,7 +15,9 @@ def view(
     rounds: Annotated[str | None, option("A:B", "Show only these rounds.")] = None,
     color: Annotated[int | None, option("C", "Show only this color's nodes and path.")] = None,
 ) -> None:
-    """Write a page that replays a recorded run, with no server or network.
+    """Write an HTML page that replays a recorded run.
+
+    The page needs no server and no network.
 
     \b
       icosian run dhc2 --n 128 --c 1.5 --colors 4 --trace run.trace
