@@ -188,11 +188,11 @@ class Coordinator:
             lowest = min(self._ran) if lead else None
             lead, upcoming, waiting = shards.exchange(net, lowest, lead, upcoming, waiting)
             sends, seen = net.outbox, shards.seen
+        if upcoming is None and waiting and net.fault is None and self._wake_the_quiet():
+            return
         if lead is not None:
             lead.rounds += net.round - net.last_round  # With the idle ones before it.
             net.last_round, self._lead = net.round, None
-        if upcoming is None and waiting and net.fault is None and self._wake_the_quiet():
-            return
         if self.observers:
             self._report(seen)
         if net.fault is not None:
@@ -209,14 +209,18 @@ class Coordinator:
             self._ran = sorted(in_turn)
             self._in_order = self._ran == in_turn
         if self._ran:
-            first = self._nodes[self._ran[0]]
-            self._lead = first._phase
-            if upcoming > self._last_allowed:
-                raise net.fail(diagnose.round_limit(first, self._options.max_rounds))
+            self._lead_by(self._ran[0])
         if due and net.tick:
             net.tick.set_result(None)
             net.tick, net.due = net.loop.create_future(), []
         self._wake(woken, len(due))
+
+    def _lead_by(self, id: int) -> None:
+        """The round will count, under the phase of this node: the lowest that runs in it."""
+        first = self._nodes[id]
+        self._lead = first._phase
+        if self.net.round > self._last_allowed:
+            raise self.net.fail(diagnose.round_limit(first, self._options.max_rounds))
 
     def _wake(self, ids: list[int], ticking: int = 0) -> None:
         net, nodes = self.net, self._nodes
@@ -238,6 +242,8 @@ class Coordinator:
         if not self._options.stop_when_quiet or self._quiet_wakeups[round] > _MOST_QUIET_WAKEUPS:
             return False
         waiting = sorted(node._id for node in self.live.values())
+        if waiting and waiting[0] < min(self._ran, default=math.inf):
+            self._lead_by(waiting[0])
         self._ran = sorted({*self._ran, *waiting})
         self._in_order = False
         self._wake(waiting)

@@ -3,7 +3,7 @@
 import networkx as nx
 import pytest
 
-from icosian import Deadlock, InputError, find_cycle, graphs, run
+from icosian import Deadlock, InputError, RoundLimit, find_cycle, graphs, run
 from tests.helpers import Ping, Pong
 
 TRIANGLE = nx.Graph([("a", "b", {"km": 2}), ("b", "c", {"km": 0.5}), ("a", "c", {"km": 10**30})])
@@ -71,7 +71,7 @@ def test_falling_quiet_costs_no_round_and_can_happen_twice():
         run(twice, graphs.path(5))
 
 
-def test_a_pending_deadline_is_not_quiet_and_unwanted_mail_adds_no_round():
+def test_neither_a_pending_deadline_nor_unwanted_mail_in_flight_is_quiet():
     async def protocol(node):
         if node.id == 0:
             await node.sleep_until(7)
@@ -80,7 +80,7 @@ def test_a_pending_deadline_is_not_quiet_and_unwanted_mail_adds_no_round():
         return await node.receive(Ping), node.round
 
     result = run(protocol, graphs.path(2), stop_when_quiet=True)
-    assert (result.rounds, result.outputs[1]) == (6, ([], 8))
+    assert (result.rounds, result.outputs[1]) == (7, ([], 8))
 
 
 def test_ignoring_the_quiet_is_a_deadlock():
@@ -97,3 +97,16 @@ def test_results_display_as_a_small_table_with_labels_as_text():
     assert "&lt;b&gt;" in result._repr_html_() and "<b>" not in result._repr_html_()
     assert "found" in str(result) and "\x1b" not in str(result)
     assert len(repr(big := run(describe, graphs.ring(999)))) < 300 and len(str(big)) < 300
+
+
+def test_a_round_in_which_only_the_quiet_wake_counts():
+    async def protocol(node):
+        if node.id:
+            node.send(0, Ping())  # To a node that has returned, so it wakes nobody.
+            await node.receive()
+        return node.round
+
+    result = run(protocol, graphs.path(2), stop_when_quiet=True)
+    assert (result.outputs, result.rounds) == ({0: 1, 1: 2}, 1)
+    with pytest.raises(RoundLimit):
+        run(protocol, graphs.path(2), stop_when_quiet=True, max_rounds=0)

@@ -11,7 +11,7 @@ from icosian import Deadlock, QueueFull, run
 from tests.helpers import Ping, Pong
 
 
-def script(id, neighbors, seed, chatty):
+def script(id, neighbors, seed, chatty, quiet):
     """Yields ("send", ...) and ("wait", ...). What it does next depends on all that it has read."""
     rng, history = Random(f"{seed}/{id}"), []
     now = sent_in = 1
@@ -24,7 +24,8 @@ def script(id, neighbors, seed, chatty):
         free = [v for v in free if v not in to]
         yield "send", phase, to, message
         how = rng.choice(["next_round"] * (9 if chatty else 2) + ["receive", "sleep_until"])
-        until = None if how == "receive" and rng.random() < 0.05 else now + rng.randrange(-1, 5)
+        endless = how == "receive" and rng.random() < (0.6 if quiet else 0.05)
+        until = None if endless else now + rng.randrange(-1, 5)
         kinds = rng.choice([(), (Ping,), (Pong,), (Ping, Pong)])
         now, mail = yield "wait", phase, how, kinds, until
         history.append((now, list(mail)))
@@ -32,9 +33,9 @@ def script(id, neighbors, seed, chatty):
     return history
 
 
-def on_engine(graph, seed, chatty, queue_size, shuffle):
+def on_engine(graph, seed, chatty, quiet, queue_size, shuffle):
     async def protocol(node):
-        steps, reply = script(node.id, node.neighbors, seed, chatty), None
+        steps, reply = script(node.id, node.neighbors, seed, chatty, quiet), None
         while True:
             try:
                 _, phase, *details = steps.send(reply)
@@ -55,7 +56,7 @@ def on_engine(graph, seed, chatty, queue_size, shuffle):
             reply = (node.round, mail) if len(details) == 3 else None
 
     try:
-        r = run(protocol, graph, queue_size=queue_size, shuffle=shuffle)
+        r = run(protocol, graph, stop_when_quiet=quiet, queue_size=queue_size, shuffle=shuffle)
     except (Deadlock, QueueFull) as error:
         return type(error), error.node, error.round
     by_phase = Counter()
@@ -66,8 +67,8 @@ def on_engine(graph, seed, chatty, queue_size, shuffle):
     return r.outputs, r.rounds, r.messages, r.bits, r.undelivered, +by_phase
 
 
-def on_reference(graph, seed, chatty, queue_size):
-    live = {v: script(v, sorted(graph[v]), seed, chatty) for v in sorted(graph)}
+def on_reference(graph, seed, chatty, quiet, queue_size):
+    live = {v: script(v, sorted(graph[v]), seed, chatty, quiet) for v in sorted(graph)}
     queues, waits, outputs, flying = {v: [] for v in graph}, {}, {}, []
     by_phase, messages, bits, last = Counter(), 0, 0, 1
 
@@ -79,38 +80,48 @@ def on_reference(graph, seed, chatty, queue_size):
             return now, mail
         return None
 
+    def resume(v, reply):
+        nonlocal messages, bits
+        if now > 1:
+            woken_in.setdefault(v, waits[v][0])
+        try:
+            while True:
+                kind, phase, *details = live[v].send(reply)
+                reply = None
+                if kind == "send":
+                    to, message = details
+                    flying.extend((u, v, message) for u in to)
+                    by_phase[phase, "sent"] += len(to)
+                    messages += len(to)
+                    bits += len(to) * (8 + isinstance(message, Ping) * len(graph).bit_length())
+                    continue
+                how, kinds, until = details
+                waits[v] = phase, how, kinds, now + 1 if how == "next_round" else until
+                if (reply := poll(v)) is None:
+                    break
+        except StopIteration as stop:
+            outputs[v] = stop.value
+            del live[v]
+
+    def is_silent():
+        return not flying and all(waits[v][3] is None for v in live)
+
     for now in range(1, 1000):
         for to, sender, message in sorted(flying, key=lambda x: x[:2]):
             if to in live and sum(s == sender for s, _ in queues[to]) >= queue_size:
                 return QueueFull, to, now
             queues[to].append((sender, message))
-        flying = []
+        flying, woken_in = [], {}
         for v in list(live):
-            reply = poll(v) if now > 1 else None
-            if now > 1 and reply is None:
-                continue
-            if now > last:
-                by_phase[waits[v][0], "rounds"] += now - last
-                last = now
-            try:
-                while True:
-                    kind, phase, *details = live[v].send(reply)
-                    reply = None
-                    if kind == "send":
-                        to, message = details
-                        flying += [(u, v, message) for u in to]
-                        by_phase[phase, "sent"] += len(to)
-                        messages += len(to)
-                        bits += len(to) * (8 + isinstance(message, Ping) * len(graph).bit_length())
-                        continue
-                    how, kinds, until = details
-                    waits[v] = phase, how, kinds, now + 1 if how == "next_round" else until
-                    if (reply := poll(v)) is None:
-                        break
-            except StopIteration as stop:
-                outputs[v] = stop.value
-                del live[v]
-        if not flying and all(waits[v][3] is None for v in live):
+            if (reply := poll(v) if now > 1 else None) or now == 1:
+                resume(v, reply)
+        while quiet and live and is_silent():
+            for v in list(live):
+                resume(v, (now, []))
+        if woken_in:
+            by_phase[woken_in[min(woken_in)], "rounds"] += now - last
+            last = now
+        if is_silent():
             break
     if live:
         return Deadlock, min(live), last
@@ -123,9 +134,10 @@ def on_reference(graph, seed, chatty, queue_size):
     p=st.floats(0.2, 1),
     seed=st.integers(0, 10**6),
     chatty=st.booleans(),
+    quiet=st.booleans(),
     queue_size=st.sampled_from([2, 4, 20]),
     shuffle=st.none() | st.integers(0, 9),
 )
-def test_the_engine_agrees_with_the_reference(n, p, seed, chatty, queue_size, shuffle):
-    case = nx.gnp_random_graph(n, p, seed=seed), seed, chatty, queue_size
+def test_the_engine_agrees_with_the_reference(n, p, seed, chatty, quiet, queue_size, shuffle):
+    case = nx.gnp_random_graph(n, p, seed=seed), seed, chatty, quiet, queue_size
     assert on_engine(*case, shuffle) == on_reference(*case)
