@@ -71,9 +71,13 @@ def round_limit(node: Node, max_rounds: int | None) -> RoundLimit:
 
 def raised(node: Node, error: BaseException, before_task: bool = False) -> ProtocolError:
     frames = list(traceback.walk_tb(error.__traceback__))
-    cause = f"the protocol raised {type(error).__name__}" + (f": {error}" if str(error) else "")
+    try:
+        text = str(error)
+    except Exception:
+        text = ""
+    cause = f"the protocol raised {type(error).__name__}" + (f": {text}" if text else "")
     cause += show(culprit(reversed(frames)))
-    cause += "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, str(error)))
+    cause += "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, text))
     if before_task and len(frames) > 1:
         cause += "\nA protocol must be an `async def`, and this line ran in a plain one."
     own = None

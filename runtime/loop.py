@@ -7,8 +7,10 @@ import ctypes
 import signal
 import threading
 import time
+import traceback
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
+from inspect import CO_COROUTINE
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -65,8 +67,8 @@ def _drive(
         while True:
             try:
                 return loop.run_until_complete(task)
-            except SystemExit:  # A protocol's `sys.exit()`, which its task reports like any error.
-                if task.done():
+            except SystemExit as exit:
+                if task.done() or not _is_a_protocols(exit):
                     raise
     finally:
         if not task.done():
@@ -79,7 +81,16 @@ def _drive(
             for stray in strays:
                 stray.cancel()
             loop.run_until_complete(asyncio.wait(strays, timeout=1))
+        loop.run_until_complete(loop.shutdown_asyncgens())
         loop.close()
+
+
+def _is_a_protocols(exit: SystemExit) -> bool:
+    """A node's task reports its own `sys.exit()` like any error. A signal handler's must pass."""
+    codes = [frame.f_code for frame, _ in traceback.walk_tb(exit.__traceback__)]
+    handlers = [getattr(signal.getsignal(number), "__code__", None) for number in signal.Signals]
+    in_task = any(code.co_flags & CO_COROUTINE for code in codes)
+    return in_task and not any(handler in codes for handler in handlers)
 
 
 def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], None]) -> T:

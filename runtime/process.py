@@ -49,16 +49,29 @@ def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
 
 def _catch_forgotten_awaits() -> None:
     """Python only warns of a coroutine that is never awaited; in a node, it spoils the counts."""
-    _restore.enter_context(warnings.catch_warnings())
     warnings.filterwarnings("always", _UNAWAITED, RuntimeWarning)
-    show = warnings.showwarning
+    filters: Any = warnings.filters
+    added, show, collecting = filters[0], warnings.showwarning, False
+
+    def on_collection(stage: str, _: object) -> None:
+        nonlocal collecting  # What the collector frees may be anybody's, whichever task runs.
+        collecting = stage == "start"
 
     def on_warning(message: Any, *rest: Any, **named: Any) -> None:
         forgotten = re.match(_UNAWAITED, str(message))
-        if not (forgotten and _blame_running_node(forgotten[1])):
+        if collecting or not (forgotten and _blame_running_node(forgotten[1])):
             show(message, *rest, **named)
 
+    def restore() -> None:
+        """Not `catch_warnings`, which would also undo what the host has set meanwhile."""
+        gc.callbacks.remove(on_collection)
+        filters[:] = [one for one in filters if one is not added]
+        if warnings.showwarning is on_warning:
+            warnings.showwarning = show
+
+    gc.callbacks.append(on_collection)
     warnings.showwarning = on_warning
+    _restore.callback(restore)
 
 
 def _blame_running_node(function: str) -> bool:

@@ -132,11 +132,20 @@ def _order(labels: Sequence[Any]) -> list[int]:
     """Sorted where the labels compare, and otherwise by `repr`: never by the input's order."""
     places: Any = range(len(labels))
     if set(map(type, labels)) not in ({int}, {str}):  # Sets compare, but only in part.
-        places = sorted(places, key=lambda place: repr(labels[place]))
+        places = sorted(places, key=lambda place: _steady_repr(labels[place]))
     try:
         return sorted(places, key=labels.__getitem__)
     except TypeError:
         return list(places)
+
+
+def _steady_repr(label: object) -> str:
+    """The `repr` of a set, such as a node of a quotient graph, depends on the hash seed."""
+    if type(label) is frozenset:
+        return f"frozenset({{{', '.join(sorted(map(_steady_repr, label)))}}})"
+    if type(label) is tuple:
+        return f"({', '.join(map(_steady_repr, label))}{',' * (len(label) == 1)})"
+    return repr(label)
 
 
 def as_graph(graph: Any, weight: str | int | None = None) -> Graph:

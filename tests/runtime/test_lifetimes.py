@@ -100,6 +100,8 @@ def test_the_hash_seed_does_not_change_a_run():
     code = (
         "import icosian, networkx as nx, dataclasses as d\n"
         "g = nx.relabel_nodes(nx.gnp_random_graph(60, 0.6, seed=1), str)\n"
+        "sets = nx.relabel_nodes(g, lambda v: (frozenset({v, 'x' + v[::-1]}),))\n"
+        "print([min(s) for s, in icosian.find_cycle(sets).cycle])\n"
         "print(repr(d.replace(r := icosian.find_cycle(g), seconds=0)), r.cycle, r.phases)"
     )
     first, second = (
@@ -155,3 +157,52 @@ def test_ctrl_c_stops_the_round_at_once_and_ends_every_task():
         run(protocol, RING)
     assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
     assert (started, sorted(ended)) == ([0], list(range(6)))
+
+
+@pytest.mark.parametrize("inside_a_node", [True, False])
+def test_a_signal_handler_can_exit_the_program(inside_a_node):
+    async def protocol(node):
+        if inside_a_node:
+            signal.raise_signal(signal.SIGTERM)
+        asyncio.get_running_loop().call_soon(signal.raise_signal, signal.SIGTERM)
+        await node.next_round()
+
+    usual = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    try:
+        with pytest.raises(SystemExit, match="143"):
+            run(protocol, graphs.path(1))
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def test_an_error_that_cannot_be_printed_still_ends_the_run():
+    class Mute(Exception):
+        __str__ = None
+
+    async def protocol(node):
+        raise Mute
+
+    with pytest.raises(ProtocolError, match="raised Mute"):
+        run(protocol, RING)
+
+
+def test_no_node_is_blamed_for_a_coroutine_in_the_hosts_garbage():
+    async def protocol(node):
+        gc.collect()
+        return node.id
+
+    with pytest.warns(RuntimeWarning, match="'forever' was never awaited"):
+        gc.collect()
+        garbage = [forever(None)]
+        garbage.append(garbage)
+        del garbage
+        assert run(protocol, graphs.path(1)).outputs == {0: 0}
+
+
+async def test_the_hosts_warning_filters_outlive_a_run():
+    before = list(warnings.filters)
+    running = asyncio.create_task(run_async(bfs, RING))
+    await asyncio.sleep(0)
+    warnings.simplefilter("ignore", BytesWarning)
+    await running
+    assert warnings.filters == [("ignore", None, BytesWarning, None, 0), *before]
