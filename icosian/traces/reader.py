@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import msgpack
 import pydantic
@@ -68,6 +68,25 @@ class _Header(pydantic.BaseModel):
     edges: tuple[int, ...] | None
 
 
+class _Written:
+    """A file without the zeros that a crash may leave at its end, which would pass for values."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._left = file.seek(0, os.SEEK_END)
+        while self._left:
+            start = file.seek(max(0, self._left - 4096))
+            self._left = start + len(file.read(self._left - start).rstrip(b"\0"))
+            if self._left > start:
+                break
+        file.seek(0)
+
+    def read(self, size: int) -> bytes:
+        data = self._file.read(min(size, self._left))
+        self._left -= len(data)
+        return data
+
+
 class Trace:
     """Iterate over it for its rounds, as often as you like. Memory holds one round."""
 
@@ -91,6 +110,7 @@ class Trace:
             raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
         with self._checked():
             _Header.model_validate(header)
+        header.pop("end", None)
         self.header: dict[str, Any] = header
         self.labels: tuple[Any, ...] = header["labels"]
         """The label of each id."""
@@ -102,8 +122,6 @@ class Trace:
         with self._records() as records, self._checked():
             next(records)
             for record in records:
-                if record == 0:  # After a crash, a file system may fill the tail with zeros.
-                    break
                 if "result" in record:
                     self.result = dict(record["result"])
                     break
@@ -133,9 +151,10 @@ class Trace:
         try:
             with open(self._path, "rb") as file:
                 # No record is longer than its file, whatever length it claims.
-                yield codec.unpacker(file, max(1 << 20, os.fstat(file.fileno()).st_size))
+                size = os.fstat(file.fileno()).st_size
+                yield codec.unpacker(_Written(file), max(1 << 20, size))
         except OSError as error:
-            raise InputError(f"cannot read it: {error.strerror}", self._path) from None
+            raise InputError(f"cannot read it: {error.strerror or error}", self._path) from None
 
     @contextmanager
     def _checked(self) -> Iterator[None]:

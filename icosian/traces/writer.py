@@ -94,10 +94,10 @@ class TraceWriter(Observer):
             with writing(self._path):
                 self._file.close()
 
-    def _write(self, record: object) -> None:
+    def _write(self, record: Mapping[str, Any]) -> None:
         """Unbuffered, so that a run which hangs and is killed has lost no finished round."""
         assert self._file is not None
-        data = self._pack(record)
+        data = self._pack({**record, "end": True})  # So no record ends in a zero byte.
         try:
             while data := data[self._file.write(data) :]:
                 pass

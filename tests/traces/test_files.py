@@ -68,10 +68,11 @@ def test_the_version_1_fixture_opens_whole(cli):
     assert cli("trace --json", V1).json["events"]["bridge"] == 1
 
 
-def test_a_trace_cut_anywhere_opens_up_to_a_whole_round(tmp_path):
+@pytest.mark.parametrize("padding", [0, 3, 5000])
+def test_a_trace_cut_anywhere_opens_up_to_a_whole_round(padding, tmp_path):
     data, whole = V1.read_bytes(), [(r.round, r.sends) for r in traces.read(V1)]
     for size in range(600, len(data), 97):
-        (tmp_path / "t").write_bytes(data[:size])
+        (tmp_path / "t").write_bytes(data[:size] + bytes(padding))
         with pytest.warns(UserWarning, match="cut off"):
             rounds = [(r.round, r.sends) for r in traces.read(tmp_path / "t")]
         assert rounds == whole[: len(rounds)]
