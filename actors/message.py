@@ -36,6 +36,11 @@ def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
         try:
             if field.startswith("_") or keyword.iskeyword(field) or not field.isidentifier():
                 raise TypeError("needs a plain name that starts with a letter")
+            if type(namespace.get(field)).__name__ in ("FieldInfo", "Field"):
+                raise TypeError(
+                    "would take its Field(...) for a value: write "
+                    "Annotated[int, Field(ge=a, le=b)] for a range, and `= 0` for a default"
+                )
             fields[field] = field_for(hint)
         except TypeError as error:
             raise TypeError(f"the field {name}.{field} {error}") from None

@@ -361,7 +361,7 @@ class Node:
 
     # Reporting. None of this can be seen by any node.
 
-    def log(self, event: str, **fields: object) -> None:
+    def log(self, /, event: str, **fields: object) -> None:
         """Records a structured event, if anybody listens."""
         if self._net.listening:
             self._net.events.append((self._id, self._phase.name, str(event), snapshot(fields)))

@@ -4,7 +4,8 @@ import copy
 from typing import Any
 
 _SCALARS = frozenset({int, str, float, bool, bytes, type(None)})
-_RESERVED = ("round", "node", "phase")
+# The last two would collide with arguments of structlog's own.
+_RESERVED = ("round", "node", "phase", "self", "method_name")
 
 
 def snapshot(fields: dict[str, Any]) -> dict[str, Any]:

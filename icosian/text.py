@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from icosian.actors.blame import MOST_DECIMAL_BITS
 from icosian.actors.message import Message
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -31,6 +32,8 @@ def jsonable(value: Any, depth: int = 0) -> Any:
     """The nearest thing that strict JSON can hold; failing that, the `repr`."""
     if isinstance(value, enum.Enum):
         return value.name
+    if type(value) is int and value.bit_length() > MOST_DECIMAL_BITS:
+        return hex(value)
     if value is None or type(value) in (str, int, bool):
         return value
     if isinstance(value, float):

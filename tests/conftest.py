@@ -32,9 +32,11 @@ def cli(capsys, tmp_path, monkeypatch):
     """Runs the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
 
-    def call(line, *more):
+    def call(line, *more, crashes=False):
         with pytest.raises(SystemExit) as exit:
             main([*line.split(), *map(str, more)])
-        return Output(exit.value.code, *capsys.readouterr())
+        output = Output(exit.value.code, *capsys.readouterr())
+        assert (output.status == 70) == crashes, output.err
+        return output
 
     return call

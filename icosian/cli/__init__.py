@@ -2,6 +2,7 @@
 
 import functools
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -57,6 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except (IcosianError, MemoryError) as error:
         say(f"error: {str(error) or 'this does not fit in memory'}")
         status = Exit.BAD_INPUT
+    except Exception:  # Python's own status, 1, would pass for "no cycle".
+        say(f"{traceback.format_exc()}error: this is a bug in Icosian {__version__}")
+        status = Exit.BUG
     if status == Exit.INTERRUPTED:
         say("interrupted")
     sys.exit(int(status))

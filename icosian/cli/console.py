@@ -18,6 +18,7 @@ class Exit(enum.IntEnum):
     NO_CYCLE = 1
     BAD_INPUT = 2
     FAULT = 3
+    BUG = 70
     INTERRUPTED = 130
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from icosian.cli.console import show, show_facts, show_table
 from icosian.cli.summary import show_phases, status_line, title
 from icosian.graphs.builder import counted
+from icosian.text import jsonable
 
 Found = Mapping[str, Any]
 
@@ -110,7 +111,8 @@ def tell_rotation(found: Found) -> None:
 
 def tell_history(found: Found) -> None:
     def call(entry: Found) -> str:
-        return f"{entry['name']}({', '.join(f'{k}={v}' for k, v in entry['fields'].items())})"
+        fields = ", ".join(f"{k}={v}" for k, v in jsonable(entry["fields"]).items())
+        return f"{entry['name']}({fields})"
 
     show(f"Node {found['node']} (id {found['id']})")
     show()

@@ -111,6 +111,13 @@ def test_other_field_types_are_refused_with_what_to_write(hint):
         carrying(hint)
 
 
+def test_a_range_written_as_a_default_is_refused_and_not_ignored():
+    with pytest.raises(TypeError, match=r"Box\.x .*write Annotated"):
+
+        class Box(Message):
+            x: int = Field(ge=0, le=3)
+
+
 def test_a_word_grows_with_n():
     async def bandwidth(node):
         return node.bandwidth

@@ -106,3 +106,24 @@ def test_bad_usage(cli, line, words):
 def test_a_file_that_does_not_load(cli, text, words):
     Path("bad.py").write_text(text)
     cli("run bad.py:f --n 300").refuses("bad.py", words)
+
+
+def test_an_integer_too_long_for_decimal_is_still_shown(cli):
+    Path("big.py").write_text(
+        "from icosian import Message\n"
+        "class Big(Message): x: int\n"
+        "async def big(node):\n"
+        "    node.broadcast(Big(2**20000))\n"
+        "    return 2**20000"
+    )
+    line = "run big.py:big --model ring --n 3"
+    done = cli(f"{line} --bandwidth unlimited --json --log l --log-messages --trace t")
+    assert int(done.json["outputs"]["0"], 16) == 2**20000
+    assert [cli(c).status for c in (f"{line} --bandwidth unlimited", "trace t --node 0")] == [0, 0]
+    assert (failed := cli(line)).status == 3 and "over the bandwidth" in failed.err
+
+
+def test_a_bug_does_not_pass_for_a_missing_cycle(cli, monkeypatch):
+    monkeypatch.setattr("icosian.cycles.assemble", None)
+    done = cli("run dra --n 9", crashes=True)
+    assert done.status == 70 and "TypeError" in done.err

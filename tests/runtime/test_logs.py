@@ -50,6 +50,15 @@ def test_an_event_keeps_its_fields_as_they_were():
     assert events == [expected | {"log_level": "info"}]
 
 
+def test_no_field_name_breaks_the_logger():
+    async def protocol(node):
+        node.log("saw", self=1, method_name=2)
+
+    log, events = capture()
+    run(protocol, nx.empty_graph(1), log=log)
+    assert (events[0]["self_"], events[0]["method_name_"]) == (1, 2)
+
+
 def test_filters_act_before_the_logger_sees_anything():
     log, events = capture()
     logs = Logs(log, True, LogFilter(frozenset({"a"}), frozenset({1}), (2,), range(5, 6)))
