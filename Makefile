@@ -22,7 +22,7 @@ bench: .venv/dev
 	$(BIN)/python -m bench
 
 bench-large: .venv/dev
-	$(BIN)/python -m bench scale dense shards --json bench/results-large.json
+	$(BIN)/python -m bench scale dense reading shards --json bench/results-large.json
 
 experiments: .venv/dev
 	$(BIN)/python -m bench.experiments

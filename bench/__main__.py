@@ -15,7 +15,7 @@ SECTIONS = {
     for section in (
         *(engines.engines, engines.loops),
         *(algorithms.algorithms, algorithms.watching),
-        *(scale.scale, scale.dense, scale.startup, shards.shards),
+        *(scale.scale, scale.dense, scale.reading, scale.startup, shards.shards),
     )
 }
 USUAL = ("engines", "loops", "algorithms", "watching", "startup")

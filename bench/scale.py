@@ -1,11 +1,14 @@
-"""Large networks, and the time to start."""
+"""Large networks and files, and the time to start."""
 
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
+from random import Random
 
 from bench import on_icosian
 from bench.algorithms import end_to_end
@@ -13,6 +16,7 @@ from bench.engines import Row
 from bench.memory import alone
 from bench.workloads import Workload
 from icosian import graphs
+from icosian.graphs.graph import pairs
 
 
 def _three_broadcasts(n: int) -> int:
@@ -35,6 +39,21 @@ def scale(turns: int) -> Iterator[Row]:
 def dense(turns: int) -> Iterator[Row]:
     """30 million edges."""
     yield end_to_end("dhc2", 16_384, 0.5)
+
+
+def _read(path: Path) -> int:
+    return graphs.read(path).m
+
+
+def reading(turns: int) -> Iterator[Row]:
+    """An edge list of mean degree 20, with its lines in a random order."""
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (50_000, 500_000):
+            lines = [f"{u}\t{v}\n" for u, v in pairs(graphs.gnm(n, 10 * n))]
+            Random(1).shuffle(lines)
+            (path := Path(folder, "edges.txt")).write_text("".join(lines))
+            usage = alone(partial(_read, path))
+            yield {"lines": usage.result, "seconds": usage.seconds, "peak MB": round(usage.peak_mb)}
 
 
 def startup(turns: int) -> Iterator[Row]:

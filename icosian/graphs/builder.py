@@ -15,7 +15,7 @@ import numpy as np
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.graphs.graph import Graph, Weights, stored
+from icosian.graphs.graph import Graph, Ints, Weights, stored
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 
@@ -56,6 +56,18 @@ class Builder:
         self.ends.extend((self.places[a], self.places[b]))
         if self.weight is not None:
             self.weigh(weight, a, b)
+
+    def edges(self, ends: list[str], earlier: list[Ints]) -> None:
+        """Adds labels in pairs: first those of `earlier`, which it empties, and then `ends`.
+
+        Labels that came as numbers are looked up once each: a large dict misses the cache.
+        """
+        if earlier:
+            distinct, which = np.unique(np.concatenate(earlier), return_inverse=True)
+            earlier.clear()
+            places = np.array([self.places[str(number)] for number in distinct.tolist()], np.intc)
+            self.ends.frombytes(places[which].tobytes())
+        self.ends.extend(map(self.places.__getitem__, ends))
 
     def weigh(self, weight: Any, a: object, b: object) -> None:
         if isinstance(weight, str):

@@ -297,3 +297,14 @@ def test_graph_info(cli, monkeypatch):
     cli("graph make --n 900 --delta 0.8 --out g.col")
     assert "delta = 0.8 at c = 3" in cli("graph info g.col").out
     cli("graph make --n 9 --out g.png").refuses(".graphml")
+
+
+@pytest.mark.parametrize("odd", ["7", "07", "-7", "x", "4294967303"])
+def test_a_long_edge_list_keeps_each_label_and_weight(odd, tmp_path):
+    rows = [(str(v), str(v + 1), v % 9 + 1) for v in range(5000)]
+    rows[2500] = (odd, "2501", 99)
+    (tmp_path / "g.txt").write_text("".join(f"{a} {b} {w}\n" for a, b, w in rows))
+    edges = graphs.read(tmp_path / "g.txt", weight="weight").to_networkx().edges(data="weight")
+    assert {(frozenset({str(a), str(b)}), w) for a, b, w in edges} == {
+        (frozenset({a, b}), w) for a, b, w in rows
+    }

@@ -3,16 +3,21 @@
 import re
 from itertools import islice
 
+import numpy as np
+
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder, counted
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
 from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import SAMPLE, Table, is_number
+from icosian.graphs.graph import Ints
 
 OWN_MARK = "# Icosian edge list"
 LONE_NODE = "# node: "
 
+_BATCH = 2048
+_SMALL_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+)(?:\n|\Z))++")
 _SETTLE = "add --header if it is a header, or --no-header if it is an edge"
 
 
@@ -86,8 +91,9 @@ def _read_edges(
     weight = None if builder.weight is None else columns.place(builder.weight, "--weight")
     if weight in columns.ends:
         raise InputError("--weight names a column that holds an edge's end")
-    places, extend, header, last = builder.places, builder.ends.extend, columns.names, max(a, b)
-    width = 0
+    header, last, width = columns.names, max(a, b), 0
+    ends: list[str] = []
+    numbers: list[Ints] = []
     for row in islice(table.rows(), columns.skip, None):
         if len(row) <= last or not row[a] or not row[b]:
             raise InputError(f"an edge needs two nodes, and this row has {brief(row)}")
@@ -99,9 +105,16 @@ def _read_edges(
             continue
         if two_sided:
             row[a], row[b] = f"L{row[a]}", f"R{row[b]}"
-        extend((places[row[a]], places[row[b]]))
+        ends += row[a], row[b]
+        if len(ends) > _BATCH:
+            if _SMALL_INTEGERS.fullmatch(text := "\n".join(ends)):
+                numbers.append(np.fromstring(text, np.int32, sep="\n"))
+            else:
+                builder.edges(ends, numbers)
+            ends.clear()
         if weight is not None:
             builder.weigh(_weight(row, weight, builder.weight), row[a], row[b])
+    builder.edges(ends, numbers)
 
 
 def _weight(row: Row, column: int, name: object) -> str | None:
@@ -163,7 +176,6 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
                 f"the first row may give the sizes, {n} nodes and {edges - 1} edges: {_SETTLE} "
                 "(or --format metis)"
             )
-    # Places follow the order of arrival, so the first row's labels have 0 and 1.
-    alone = builder.ends.count(0) == builder.ends.count(1) == 1 and len(labels) < 2 * edges
-    if alone and not all(is_number(cell) for row in sample[:2] for cell in row[:2]):
+    worded = not all(is_number(cell) for row in sample[:2] for cell in row[:2])
+    if worded and len(labels) < 2 * edges and {*map(builder.ends.count, builder.ends[:2])} == {1}:
         raise InputError(f"the labels of the first row, {brief(first)}, never recur: {_SETTLE}")
