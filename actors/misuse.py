@@ -116,6 +116,11 @@ def never_awaited(node: Node, function: str, place: Place | None) -> RunError:
     return violation(node, f"{call} was never awaited: write `await {call}`", place=place)
 
 
+def phase_not_entered(node: Node, name: str) -> RunError:
+    call = f"node.phase({brief(name)})"
+    return violation(node, f"{call} names nothing by itself: write `with {call}:`")
+
+
 def waiting_place(node: Node) -> Place | None:
     """The line at which a node's task is suspended."""
     frames = []

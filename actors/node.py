@@ -8,8 +8,8 @@ from __future__ import annotations
 import operator
 from asyncio import CancelledError, Future, Task, current_task
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import AbstractContextManager
 from itertools import pairwise
 from random import Random
 from typing import Any, NoReturn, TypeVar, overload
@@ -20,6 +20,7 @@ from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
 from icosian.actors.meter import meter
 from icosian.actors.network import Network
+from icosian.actors.phase import PhaseScope
 from icosian.actors.snapshot import snapshot
 
 A = TypeVar("A", bound=Message)
@@ -370,11 +371,6 @@ class Node:
         """Adds the whole number `k` to the result's `counters[name]`."""
         self._net.counters[str(name)] += operator.index(k)
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        """Counts the rounds and messages inside under `name`."""
-        outer, self._phase = self._phase, self._net.enter(str(name), self._id)
-        try:
-            yield
-        finally:
-            self._phase = outer
+    def phase(self, name: str) -> AbstractContextManager[None]:
+        """Counts the rounds and messages inside its `with` block under `name`."""
+        return PhaseScope(self, str(name))

@@ -15,6 +15,7 @@ from typing import Any
 from icosian.actors.message import Message
 from icosian.actors.network import Network
 from icosian.actors.node import Node
+from icosian.actors.phase import PhaseScope
 
 
 class Kind(enum.Enum):
@@ -29,7 +30,7 @@ _SCALARS = (int, float, complex, str, bytes, range, enum.Enum, type(None))
 _FROZEN = (tuple, frozenset, Message, types.FunctionType, types.MethodType)
 _IGNORED = (
     *(type, types.ModuleType, types.CodeType, types.FrameType, types.TracebackType),
-    *(Node, Network, asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
+    *(Node, Network, PhaseScope, asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
     type(functools.cache(len)),  # A memo behind a pure function is part of the code.
 )
 _RESUMABLE = (types.CoroutineType, types.GeneratorType)

@@ -1,4 +1,5 @@
 import itertools
+from contextlib import nullcontext
 from functools import partial
 from random import Random
 from types import SimpleNamespace
@@ -117,3 +118,20 @@ def test_only_upcast_has_a_node_that_holds_the_graph():
 def test_a_node_that_grows_late_is_not_missed(seed):
     result = find(dense(512, 0.7, seed=seed), "upcast", audit=True, seed=seed)
     assert result.audit.memory_words[0] > 2 * 2.8 * 512, "the root holds both ends of each sample"
+
+
+def test_a_phase_is_neither_memory_nor_shared_state():
+    async def chat(node, scope):
+        for _ in range(4):
+            with scope(node):
+                node.broadcast(Ping())
+                await node.next_round()
+            node.broadcast(Ping())
+            await node.next_round()
+
+    named, bare = (
+        run(partial(chat, scope=scope), nx.cycle_graph(5), audit=True).audit
+        for scope in (lambda node: node.phase("inner"), lambda node: nullcontext())
+    )
+    assert named.messages_received == bare.messages_received
+    assert max(named.memory_words.values()) <= max(bare.memory_words.values())
