@@ -113,6 +113,11 @@ class _MessageType(type):
         _by_name[qualified_name(cls)] = cls
         return cls
 
+    def __setattr__(cls, name: str, value: object) -> None:
+        if name == "__dataclass_params__":
+            raise TypeError(f"{cls.__name__} is a record already: remove @dataclass")
+        super().__setattr__(name, value)
+
 
 @dataclass_transform(frozen_default=True)
 class Message(metaclass=_MessageType):

@@ -61,6 +61,7 @@ class Counts:
 
     def _rows(self) -> list[tuple[str, str]]:
         totals = {name: getattr(self, name) for name in ("rounds", "messages", "bits")}
+        totals |= {"undelivered": self.undelivered} if self.undelivered else {}
         rows = [(name, f"{value:,}") for name, value in [*totals.items(), *self.counters.items()]]
         for phase in self.phases if len(self.phases) > 1 else ():
             cost = f"{phase.rounds:,} rounds, {phase.messages:,} messages"

@@ -50,10 +50,12 @@ async def elect(node: Node, among: Iterable[int] | None = None) -> Tree:
 
 
 async def bfs_tree(node: Node, is_root: bool) -> Tree:
-    """Builds a breadth-first tree, with random parents, from the node where `is_root` holds.
+    """Builds a breadth-first tree, with random parents, from the node that passes True.
 
     All must enter in one round, and leave in one round. Each component needs a root.
     """
+    if not type(is_root).__name__.startswith("bool"):  # NumPy's too.
+        raise TypeError(f"is_root is True or False, as in `node.id == 3`, not {is_root!r}")
     return await _echo(node, node.neighbors, candidate=is_root)
 
 

@@ -65,8 +65,10 @@ async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], 
 
 async def spread(node: Node, links: Links, message: M | type[M]) -> M:
     """A broadcast that a node leaves as soon as it has passed the message on."""
+    kind: type[M] = message if isinstance(message, type) else type(message)
+    if not issubclass(kind, Message):
+        raise TypeError(f"the root passes a Message, and the others its class, not {message!r}")
     if links.parent is not None:
-        kind: type[M] = message if isinstance(message, type) else type(message)
         (_, message), *_ = await node.receive(kind)
     elif isinstance(message, type):
         raise TypeError(f"the root must give a message, not the class {message.__name__}")

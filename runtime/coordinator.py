@@ -97,6 +97,8 @@ class Coordinator:
 
     def _start(self) -> None:
         net = self.net
+        if not callable(self._protocol):
+            raise diagnose.not_async(self._protocol)
         self._nodes = {id: Node(id, row, net) for id, row in self._topology.neighbors.items()}
         self._delivery = Delivery(net, self._nodes)
         self._ran = list(self._nodes)

@@ -14,11 +14,16 @@ from icosian.actors.misuse import tally, waiting_place
 from icosian.actors.node import Node
 
 _MOST_PLACES = 5
+_CHANGE = "(add|append|clear|discard|extend|pop|remove|sort)'"
 _HINTS = {
     r"'coroutine'|type coroutine": "Did you forget `await` before a wait or an async function?",
     r"can't be used in 'await'|can't be awaited": "Sending takes no `await`; only waits do.",
-    r"'tuple' object has no attribute": "An inbox holds pairs: `for sender, message in inbox`.",
-    r"'Node' object has no attribute": "Keep a node's state in local variables of its protocol.",
+    rf"'tuple' object has no attribute '(?!{_CHANGE})": "An inbox holds pairs: "
+    "`for sender, message in inbox`.",
+    rf"'tuple' object has no attribute '{_CHANGE}": "To change `node.neighbors`, copy it into a "
+    "list or a set.",
+    r"'Node' object has no attribute": "A node knows its id, neighbors, n, m, input and round. "
+    "Keep all other state in local variables of its protocol.",
 }
 
 
@@ -107,6 +112,8 @@ def not_async(protocol: Any) -> InputError:
         protocol.close()
         return InputError("pass the protocol itself, without calling it: run(protocol, graph)")
     if not callable(protocol):
-        return InputError(f"a protocol is an async function of one node, not {brief(protocol)}")
+        hint = ": for a bundled algorithm, call find_cycle" * isinstance(protocol, str)
+        cause = f"a protocol is an async function of one node, not {brief(protocol)}"
+        return InputError(cause + hint)
     cause = "a protocol is an async function: write `async def`, with `await` and no `yield`"
     return InputError(cause + show(definition(protocol)))

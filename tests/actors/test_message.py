@@ -1,4 +1,5 @@
 import copy
+import dataclasses
 import enum
 import pickle
 from typing import Annotated, ClassVar
@@ -165,3 +166,8 @@ def test_no_base_can_smuggle_free_data():
 
         class Smuggler(Message, Pocket):
             pass
+
+
+def test_a_dataclass_decorator_is_refused():
+    with pytest.raises(TypeError, match="remove @dataclass"):
+        dataclasses.dataclass(carrying(int))

@@ -6,7 +6,7 @@ import traceback
 import networkx as nx
 import pytest
 
-from icosian import IcosianError, run, toolkit
+from icosian import IcosianError, InputError, run, toolkit
 from tests.helpers import Ping, Pong
 
 
@@ -80,9 +80,29 @@ async def ignored_the_pairs(node):
     return [ping.value for ping in await node.next_round()]  # here
 
 
+async def changed_its_neighbors(node):
+    node.neighbors.remove(1)  # here
+
+
+async def forgot_with(node):
+    node.phase("setup")  # here
+
+
+async def named_the_root_by_id(node):
+    await toolkit.bfs_tree(node, 2)  # here
+
+
+async def had_nothing_to_broadcast(node):
+    await toolkit.broadcast(node, await toolkit.elect(node), None)  # here
+
+
 @pytest.mark.parametrize(
     ("protocol", "fix"),
     [
+        (changed_its_neighbors, "copy it"),
+        (forgot_with, "write `with node.phase('setup'):`"),
+        (named_the_root_by_id, "node.id == 3"),
+        (had_nothing_to_broadcast, "its class"),
         (forgot_await, "write `await node.next_round"),
         (forgot_await_in_a_loop, "write `await node.next_round"),
         (forgot_await_then_used_it, "`await"),
@@ -108,3 +128,8 @@ def test_the_error_shows_the_users_line_and_the_fix(protocol, fix):
     assert fix in text and __file__ in text and "# here" in text
     printed = "".join(traceback.format_exception(raised.value))
     assert not any(f"{part}/" in printed for part in ("actors", "asyncio", "icosian/runtime"))
+
+
+def test_an_algorithms_name_is_no_protocol():
+    with pytest.raises(InputError, match="find_cycle"):
+        run("dhc2", nx.path_graph(3))
