@@ -73,6 +73,7 @@ def first_fault(graph: Graph, cycle: Iterable[Any]) -> str | None:
             break
         if at in seen:
             fault = f"node {brief(label)} is visited twice, at positions {seen[at]} and {position}"
+            fault += ": the first node is not repeated at the end" * (position - seen[at] == n > 2)
             break
         seen[at] = position
 

@@ -10,7 +10,7 @@ from icosian.cli.console import Exit, show
 
 def verify(
     graph: Annotated[str, Argument(metavar="GRAPH", help="A graph file.")],
-    cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, or a TSPLIB tour.")],
+    cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, a tour, or run's JSON.")],
     format: flags.Format = None,
     header: flags.Header = None,
     columns: flags.Columns = None,

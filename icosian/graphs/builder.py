@@ -46,6 +46,7 @@ class Builder:
         """Set by a format that numbers its nodes, and fills `ends` with places itself."""
         self.ends = array("i")
         self.weights: list[Any] = []
+        self._marks: set[str] = set()
         self.directed = False
         self.remarks: list[str] = []
 
@@ -71,7 +72,10 @@ class Builder:
 
     def weigh(self, weight: Any, a: object, b: object) -> None:
         if isinstance(weight, str):
-            weight = _number(weight)
+            text, weight = weight, _number(weight)
+            self._marks.update(mark for mark in ".," if mark in text)
+            if len(self._marks) > 1 and not isinstance(weight, str):
+                raise InputError("the weights have both dots and commas: one may mark thousands")
         elif isinstance(weight, np.generic):
             weight = weight.item()
         if not isinstance(weight, numbers.Real) or weight != weight:

@@ -25,9 +25,11 @@ def write(graph: Any, path: PathLike) -> None:
     """Writes a graph, whole or not at all, in the format that the name's extension gives.
 
     That is an edge list (.txt, .edges, .csv, .tsv), DIMACS (.col), TSPLIB (.hcp) or GraphML, and
-    .gz may follow.
+    .gz may follow. Of a networkx graph's attributes, only the edges' `weight` is kept.
     """
-    writer, graph = writer_for(path), as_graph(graph)
+    writer = writer_for(path)
+    weighted = hasattr(graph, "adj") and any("weight" in d for *_, d in graph.edges(data=True))
+    graph = as_graph(graph, "weight" if weighted else None)
     labels = list(map(str, graph.labels))
     if len(set(labels)) < graph.n:
         raise InputError("two labels are the same as text, such as 7 and '7': rename one")

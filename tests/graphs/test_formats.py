@@ -160,6 +160,16 @@ def test_one_notice_counts_what_was_dropped(read):
         ("0,1\na,b\nb,c\n", "--header", {"header": True}, (3, 2)),
         ("1: 2 4\n2: 1 3\n", "--format adjlist", {"format": "adjlist"}, (4, 3)),
         ("a\tpp\tb\nb\tpp\tc\n", "--columns", {"columns": (1, 3)}, (3, 2)),
+        ("1 2 4\n2 1 3\n3 2 4\n4 3 1\n", "--format adjlist,", {"format": "adjlist"}, (4, 4)),
+        ("1 2 4\n2 1 3\n3 2 4\n4 3 1\n", "--format edgelist", {"format": "edgelist"}, (4, 3)),
+        *(
+            (text, "adjlist, and --header", {"format": "adjlist", "header": True}, (3, 3))
+            for text in (
+                'source,target\nA,"B, C"\nB,"A, C"\nC,"B; A"\n',
+                "Who,Friend 1,Friend 2\nA,B,C\nB,A,C\nC,B,A\n",
+            )
+        ),
+        (",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2\n", "sums", {"format": "matrix"}, (3, 3)),
         ("D??\nD~{\n", "--index", {"index": 2}, (5, 10)),
     ],
 )
@@ -261,7 +271,7 @@ def test_what_is_written_reads_back(tmp_path, suffix, seed):
     weight = "weight" if seed % 2 and suffix != "hcp" else None
     for *_, data in graph.edges(data=True) if weight else ():
         data["weight"] = rng.choice([3, 0.1, 10**20])
-    graphs.write(graphs.builder.as_graph(graph, weight), path := tmp_path / f"g.{suffix}")
+    graphs.write(graph, path := tmp_path / f"g.{suffix}")
     assert nx.utils.graphs_equal(graphs.read(path, weight=weight).to_networkx(), graph)
     if suffix == "csv":
         assert not re.search(r'(?m)(^|,)"?=', path.read_text()), "a formula, in a spreadsheet"
@@ -308,3 +318,10 @@ def test_a_long_edge_list_keeps_each_label_and_weight(odd, tmp_path):
     assert {(frozenset({str(a), str(b)}), w) for a, b, w in edges} == {
         (frozenset({a, b}), w) for a, b, w in rows
     }
+
+
+def test_what_a_spreadsheet_adds_is_not_taken_silently(read):
+    with pytest.warns(UserWarning, match="took 'Total' for a node; took '#N/A'"):
+        read("from,to\na,b\nb,#N/A\nb,a\nTotal,3\n")
+    with pytest.raises(InputError, match="dots and commas"):
+        read("from;to;km\nA;B;1.200\nB;C;950,5\nC;A;2.500\n", weight="km")

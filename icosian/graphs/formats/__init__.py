@@ -30,7 +30,11 @@ MODULES = {
 
 _ALIASES = {"csv": "edgelist", "tsv": "edgelist", "tsplib": "hcp", "g6": "graph6", "s6": "sparse6"}
 _NAMED_WEIGHTS = ("edgelist", "gml", "graphml", "json", "dot")
-_TABLES = ("edgelist", "matrix")
+_TABLES = ("edgelist", "matrix", "adjlist")
+_SHEET_WORDS = (
+    *("Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "SUM", "NA", "N/A", "NaN", "nan"),
+    *("NULL", "null", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"),
+)
 
 
 def read(
@@ -66,6 +70,9 @@ def read(
         if weight is not None and 2 * len(builder.weights) != len(builder.ends):
             raise InputError(f"this {chosen} file has no weights")
         check_size(len(builder.labels or builder.places))
+        if chosen in _TABLES:
+            labels = builder.labels or builder.places
+            builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
     graph._format = chosen
     return graph
@@ -75,6 +82,6 @@ def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
     if format not in _NAMED_WEIGHTS and weight not in (None, "weight", 3):
         raise InputError(f"a {format} file does not name its weights: use --weight weight")
     if format not in _TABLES and (hints.header is not None or hints.columns is not None):
-        raise InputError(f"--header and --columns are for tables, and this is a {format} file")
+        raise InputError(f"--header and --columns are for tables, and this is {format}")
     if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):
         raise InputError(f"--index picks one of several graphs, and a {format} file has one")

@@ -1,16 +1,47 @@
 """Adjacency lists: each row is a node, then its neighbors."""
 
+import re
+from collections.abc import Container, Sequence
+from itertools import islice
+
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
+from icosian.graphs.formats.columns import Row
 from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import Table
 
 
 def parse(source: Source, builder: Builder) -> None:
-    for row in Table(source).rows():
-        first, *neighbors = filter(None, row)
-        if any(cell.startswith("{") for cell in neighbors):
+    table = Table(source)
+    heads = {_head(row) for row in table.rows()}
+    for row in islice(table.rows(), bool(source.hints.header), None):
+        if any(cell.startswith("{") for cell in row[1:]):
             raise InputError("this list has attributes, on several lines: save it as an edge list")
-        node = builder.node(first.removesuffix(":"))
-        for neighbor in neighbors:
+        node = builder.node(_head(row))
+        for neighbor in _neighbors(row, heads):
             builder.ends.extend((node, builder.node(neighbor)))
+
+
+def fits(rows: Sequence[Row]) -> bool:
+    """Whether rows that could pass for edges list one another, as only neighbors would."""
+    if rows and all(row[0].endswith(":") for row in rows):
+        return True
+    heads = {_head(row) for row in rows}
+    lists = {_head(row): _neighbors(row, heads) for row in rows}
+    links = [(u, at, v) for u, row in lists.items() for at, v in enumerate(row) if v in lists]
+    mutual = all(u != v and u in lists[v] for u, _, v in links)
+    return len(lists) == len(rows) > 2 and mutual and any(at for _, at, _ in links)
+
+
+def _head(row: Row) -> str:
+    return next(filter(None, row)).removesuffix(":")
+
+
+def _neighbors(row: Row, heads: Container[str]) -> list[str]:
+    """A spreadsheet may hold them all in one cell, which is told by the nodes that it names."""
+    cells = list(filter(None, row))[1:]
+    if len(cells) == 1 and cells[0] not in heads:
+        parts = re.split(r"\s*[,;]\s*", cells[0])
+        if any(part in heads for part in parts):
+            return list(filter(None, parts))
+    return cells

@@ -72,7 +72,9 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
     if not skip and len(comment) == width and named_ends(comment):
         columns.names = comment
     if hints.columns is not None:
-        if isinstance(hints.columns, str) or len(set(hints.columns)) != 2:
+        if isinstance(hints.columns, str):
+            raise InputError("columns takes a pair, such as (1, 2) or ('from', 'to')")
+        if len(set(hints.columns)) != 2:
             raise InputError(f"--columns takes two different columns, not {brief(hints.columns)}")
         a, b = (columns.place(wanted, "--columns") for wanted in hints.columns)
         columns.ends = a, b
@@ -132,5 +134,8 @@ def _likely_ends(names: Row, body: Sequence[Row]) -> tuple[int, int]:
         others = _matching(_OTHER, names)
         filled = [at for at in filled if at not in others and not has_fractions(at)]
     if (len(filled) != 2) if names else has_fractions(filled[0]) != has_fractions(filled[1]):
-        raise InputError("it is not plain which columns hold an edge's ends: add --columns A,B")
+        raise InputError(
+            "it is not plain which columns hold an edge's ends: add --columns A,B; or else "
+            "--format adjlist, or --format matrix"
+        )
     return filled[0], filled[1]

@@ -8,6 +8,7 @@ import numpy as np
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder, counted
+from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
 from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import SAMPLE, Table, is_number
@@ -66,8 +67,11 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
     if sizes and len(widths) == 1 and len(body[0]) < min(widths):
         raise InputError("the first row is shorter than the rest: if it gives sizes, add --header")
     rows = [row for row in body if len(row) > max(a, b)]
-    if rows and all(row[a].endswith(":") for row in rows):
-        raise InputError("these rows look like lists of neighbors: add --format adjlist")
+    if adjlist.fits(body) or adjlist.fits(body[1:]):
+        raise InputError(
+            "these rows look like lists of neighbors: add --format adjlist, and --header if they "
+            "have one; or --format edgelist if they are edges"
+        )
     if (
         rows
         and all(row[a][:1] in "([" and row[a][-1:] not in ")]" for row in rows if row[a])
@@ -80,7 +84,7 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
         if (delimiter is None and texts) or set(third) & {row[0] for row in rows}:
             raise InputError(
                 "the third column may be a label, or part of one: put labels with spaces in "
-                "quotes, or add --columns A,B"
+                "quotes, or add --columns A,B; or else --format adjlist, or --format matrix"
             )
 
 

@@ -1,5 +1,6 @@
 """Adjacency matrices as tables, with or without labels along the top and the side."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -12,6 +13,7 @@ from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import Table, is_number
 
 _SAMPLE = 12
+_SUMS = re.compile(r"(grand )?totals?|sums?", re.IGNORECASE)
 _WORDS = {"true": 1.0, "false": 0.0} | dict.fromkeys(("", "-", "inf", "na", "nan"), 0.0)
 
 
@@ -99,6 +101,11 @@ def parse(source: Source, builder: Builder) -> None:
         labels[place], entries[place] = label or labels[place], nonzero(row)
     if len(entries) != n:
         raise InputError(f"the matrix has {n} columns, but {len(entries)} rows")
+    if not source.hints.forced and n and _SUMS.fullmatch(labels[-1]):
+        raise InputError(
+            f"the last row and column, {brief(labels[-1])}, may be sums: delete them, or add "
+            "--format matrix if that is a node"
+        )
     builder.labels = range(n)
     builder.name(labels)
     add_entries(builder, ((u, v, cell) for u, row in entries.items() for v, cell in row))

@@ -1,4 +1,4 @@
-"""Files that hold a cycle: one label a line, or a TSPLIB tour."""
+"""Files that hold a cycle: one label a line, a TSPLIB tour, or a run's JSON record."""
 
 import contextlib
 import csv
@@ -42,9 +42,17 @@ def read_cycle(graph: Graph, path: PathLike) -> list[Any]:
     with opened(path) as source:
         if source.suffix == ".tour" or re.search(r"(?im)^[ \t]*TOUR_SECTION", source.text):
             return _tour(graph, source)
+        if source.text.startswith('{"format": '):
+            return _recorded(source.json())
         known = {str(label): label for label in graph.labels}
         lines = (line for line in source.lines() if line.strip(" \t,;"))
         return [label for line in lines for label in _labels(line.strip(), known)]
+
+
+def _recorded(record: dict[str, Any]) -> list[Any]:
+    if not isinstance(cycle := record.get("cycle"), list):
+        raise InputError("this record holds no cycle")
+    return cycle
 
 
 def _tour(graph: Graph, source: Source) -> list[Any]:
