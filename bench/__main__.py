@@ -8,7 +8,7 @@ from pathlib import Path
 
 import icosian
 from bench import algorithms, engines, scale, shards
-from icosian.cli.console import show, show_table
+from icosian.cli.console import StatusLine, show, show_table
 
 SECTIONS = {
     section.__name__: section
@@ -34,7 +34,12 @@ def main() -> None:
     results: dict[str, object] = {"version": icosian.__version__, "machine": machine}
     for name in asked.sections or USUAL:
         show(f"{name}: {SECTIONS[name].__doc__}")
-        results[name] = rows = list(SECTIONS[name](asked.turns))
+        results[name] = rows = []
+        with StatusLine() as line:
+            line.update("measuring")
+            for row in SECTIONS[name](asked.turns):
+                rows.append(row)
+                line.update(f"measuring: {len(rows)} rows so far")
         columns = list(rows[0])
         cells = [
             [f"{v:#.3g}" if isinstance(v, float) else v for v in map(row.get, columns)]

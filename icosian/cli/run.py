@@ -76,7 +76,10 @@ def run(
     \b
       icosian run dhc2 --n 4096 --delta 0.5 --seed 1
       icosian run dra --n 200 --delta 1 --log - --log-event rotation
-      icosian run examples/mis.py:luby --n 1000 --p 0.02
+      icosian run FILE.py:FUNCTION --n 1000 --p 0.02
+
+    --variant, --colors, --max-attempts, --step-budget and --out are for the bundled algorithms;
+    --param, --inputs, --weight and --stop-when-quiet serve your own.
 
     Exit status: 0 done, 1 no cycle, 2 bad input, 3 the protocol failed, 130 interrupted.
     """
@@ -102,6 +105,8 @@ def _run(asked: dict[str, Any], group: Any) -> Exit:
             stack.enter_context(redirect_stdout(sys.stderr))
         attempt = Attempt(request)
         graph = attempt.graph  # Read before the log is opened, which empties that file.
+        if strays := [id for id in only.nodes if not 0 <= id < graph.n]:
+            raise InputError(f"--log-node takes ids, 0..{graph.n - 1}, not {min(strays)}")
         if asked["save_graph"] is not None:
             write(graph, asked["save_graph"])
         observers = watch.observers(stack, asked["log"], asked["log_messages"], only)

@@ -72,12 +72,19 @@ def _sweep(asked: dict[str, Any], executor: Any) -> None:
     settings = given(asked, *_OPTIONS, "trials", "seed", "jobs", "out", "audit", "stop_when_quiet")
     with StatusLine() as line:
         params, progress = flags.params(asked["param"]), _progress(line)
-        rows = sweeps.sweep(**axes, **settings, params=params, executor=executor, progress=progress)
+        try:
+            rows = sweeps.sweep(
+                **axes, **settings, params=params, executor=executor, progress=progress
+            )
+        except KeyboardInterrupt:
+            say(f"notice: the finished trials are in {asked['out']}, and the same command resumes")
+            raise
     if asked["csv"]:
         write_csv(rows, asked["csv"])
     if errors := [row for row in rows if row["status"] == "error"]:
         first = errors[0]["reason"]["message"]
         say(f"notice: {len(errors):,} of the trials failed; the first: {first}")
+        say("notice: failed trials stay in the file. To run them anew, use another --out")
     (show_json if asked["json"] else _show_summary)(sweeps.summarize(rows))
 
 

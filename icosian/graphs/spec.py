@@ -126,7 +126,8 @@ class GraphSpec(Checked):
         else:
             self._refuse("--p", "delta", "c")
         if p > 1:
-            notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph is complete")
+            where = f"n = {n}" + ("" if delta is None else f", delta = {delta:g}, c = {c:g}")
+            notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph at {where} is complete")
         return {"delta": delta, "c": c, "p": min(p, 1.0)}
 
     def _refuse(self, chosen: str, *others: str) -> None:

@@ -56,6 +56,8 @@ def _check_axes(rows: Sequence[Record], x: str, y: str) -> None:
         ["success", *(k for row in filter(stats.succeeded, rows) for k in stats.measures(row))]
     )
     for flag, name, known in (("--x", x, xs), ("--y", y, ys)):
+        if name not in known and name.startswith(("memory_words", "messages_received")):
+            raise InputError(f"{name} is measured only by a sweep with --audit")
         if name not in known:
             raise InputError(f"{flag} takes one of {', '.join(known)}; not {name!r}")
 
@@ -79,12 +81,16 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
             [abs(m - e) for m, e in zip(middles, ends, strict=True)] for ends in (lows, highs)
         ]
         name = describe(cell, differing) or "all"
-        style = {"color": color, "marker": marker, "markersize": 4, "linewidth": 1.3, "capsize": 2}
+        mark = {"color": color, "marker": marker, "markersize": 4}
+        style = mark | {"linewidth": 1.3, "capsize": 2}
         bars = axes.errorbar(
             xs, middles, errors, label=name.lstrip("_"), ls="-" if numeric else "", **style
         )
         lines.append(bars)
         ticks.update(xs)
+        if cut := {_x_of(row, x) for row in alike if numeric and stats.is_complete(row)}:
+            hollow = [(at, middle) for at, _, middle, _ in points if at in cut]
+            axes.plot(*zip(*hollow, strict=True), ls="", zorder=3, mfc="white", **mark)
         lowest = min(lowest, *lows)
         if (
             (bound := theorems.bound(cell, x, y))
@@ -100,6 +106,8 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
                 xs, [scale * v for v in curve], "--", color=color, lw=0.9, label=label
             )
 
+    if numeric and any(map(stats.is_complete, rows)):
+        lines += axes.plot([], [], "o", ms=4, color="0.3", mfc="white", label="hollow: p = 1")
     _scale(axes, sorted(ticks) if numeric else [], logarithmic_y=y != "success" and lowest > 0, x=x)
     fixed = {k: v for k, v in series[0][0].items() if k not in differing and v != "auto"}
     axes.set_title(describe(fixed, list(fixed)), fontsize=8, loc="left", wrap=True)

@@ -42,6 +42,11 @@ def succeeded(row: Record) -> bool:
     return row["status"] in ("found", "done")
 
 
+def is_complete(row: Record) -> bool:
+    """Where p was cut to 1, δ and c do not describe the graph."""
+    return isinstance(graph := row.get("graph"), dict) and graph.get("p") == 1
+
+
 def wilson(successes: int, trials: int) -> Spread:
     """A rate within its 95% interval, which is honest near 0 and 1 too."""
     center = (successes + _Z**2 / 2) / (trials + _Z**2)

@@ -28,7 +28,9 @@ _BOUNDS = {
         "n^δ ln²n / ln ln n", lambda n, delta, c: _rotations(n, delta), depends_on=("n", "delta")
     ),
     ("upcast", "rounds"): Bound(
-        "ln n / p", lambda n, delta, c: n**delta / c, depends_on=("n", "delta", "c")
+        "ln n / p",
+        lambda n, delta, c: max(n**delta / c, math.log(n)),  # p is at most 1.
+        depends_on=("n", "delta", "c"),
     ),
     ("insertion", "rounds"): Bound("ln n", lambda n, delta, c: math.log(n)),
 }

@@ -103,7 +103,7 @@ class Trace:
             except (ValueError, TypeError, msgpack.UnpackException):
                 header = None
         if not isinstance(header, dict) or header.get("magic") != MAGIC:
-            cause = "this is not a whole trace's start: record one with `icosian run --trace FILE`"
+            cause = "this is not a trace, or its header is cut off: `icosian run --trace` makes one"
             raise InputError(cause, self._path)
         if header.get("format") != FORMAT:
             cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"

@@ -31,8 +31,10 @@ def rotation(trace: Trace, number: int, color: int | None = None) -> dict[str, A
         recent.append(round)
 
     if not colors:
+        local = is_bundled(trace) and trace.header["algorithm"] in ("upcast", "collect")
         raise InputError(
-            "this run had no rotation to tell of. One that has many: "
+            f"this run had no rotation to tell of{', since its root rotates alone' * local}. "
+            "One that has many: "
             "icosian run dra --n 200 --delta 1 --trace dra.trace"
         )
     if not seen:

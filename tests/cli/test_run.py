@@ -90,6 +90,7 @@ def test_a_p_over_one_is_cut_with_a_notice(cli):
         ("run dra --n 9 --log-event start", "--log"),
         ("run dra --n 9 --log - --log-event rotaton", "rotation"),
         ("run dra --n 9 --log - --log-rounds 9:1", "A:B"),
+        ("run dra --n 9 --p 1 --log - --log-node 9", "0..8"),
         ("run dra --n 9 --out no/such/folder", "no/such/folder"),
         ("run dra --n 9 --out x --log x", "another output"),
         ("run dra --graph g --out g", "an input"),

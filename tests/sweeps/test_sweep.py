@@ -77,7 +77,8 @@ def test_a_stopped_sweep_loses_nothing_and_repeats_nothing(cli, how):
             time.sleep(0.005)
         process.send_signal(how)
         said = process.stderr.read()  # It ends only once the workers have gone too.
-    assert (process.returncode, said) in ((130, b"interrupted\n"), (-9, b""))
+    hint = b"notice: the finished trials are in r.jsonl, and the same command resumes\n"
+    assert (process.returncode, said) in ((130, hint + b"interrupted\n"), (-9, b""))
     before = Path("r.jsonl").read_bytes()
     assert before.count(b"\n") < 60 and cli(line).status == 0
     assert Path("r.jsonl").read_bytes().startswith(before[: before.rindex(b"\n")])
@@ -192,7 +193,20 @@ def test_plots(cli, flags, name, content):
 
 @pytest.mark.parametrize(
     ("flags", "words"),
-    [("--y joy --out p.png", "rotations"), ("--x m --out p.png", "delta"), ("--out p.gif", ".svg")],
+    [
+        ("--y memory_words --out p.png", "--audit"),
+        ("--y joy --out p.png", "rotations"),
+        ("--x m --out p.png", "delta"),
+        ("--out p.gif", ".svg"),
+    ],
 )
 def test_bad_plots(cli, flags, words):
     cli(f"plot {flags}", V1).refuses(words)
+
+
+def test_a_plot_marks_complete_graphs(cli):
+    done = cli("sweep --algorithm upcast --n 16,32 --delta 0.7 --trials 1 --jobs 1 --out r.jsonl")
+    assert "n = 16, delta = 0.7, c = 3 is complete" in done.err and "n = 32" not in done.err
+    for rows, marked in (("r.jsonl", True), (V1, False)):
+        assert cli("plot --out p.svg", rows).status == 0
+        assert ("hollow: p = 1" in Path("p.svg").read_text()) == marked
