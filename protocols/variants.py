@@ -46,9 +46,9 @@ class Settings:
     """What every node knows of the run."""
 
     variant: Variant
-    colors: int | None = None
-    max_attempts: int | None = None
-    step_budget: float = 7
+    colors: int | None
+    max_attempts: int | None
+    step_budget: float
 
     def first_colors(self, n: int, m: int) -> int:
         """Unless set, as many colors as leave each class dense enough."""
