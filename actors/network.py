@@ -5,10 +5,9 @@ A protocol never sees this object.
 
 import asyncio
 import heapq
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any
 
@@ -60,60 +59,49 @@ class Timers:
         return self._rounds[0] if self._rounds else None
 
 
+@dataclass(slots=True, kw_only=True, eq=False, repr=False)
 class Network:
-    def __init__(
-        self,
-        *,
-        n: int,
-        m: int,
-        seed: int,
-        bandwidth: int | None,
-        queue_size: int,
-        inputs: Mapping[int, Any],
-        weights: Mapping[int, Sequence[Any]] | None,
-        listening: bool,
-        on_barrier: Callable[[], object],
-        on_cancel: Callable[[], object],
-    ) -> None:
-        self.n = n
-        self.m = m
-        self.seed = seed
-        self.bandwidth: Any = math.inf if bandwidth is None else bandwidth
-        self.queue_size = queue_size
-        self.inputs = inputs
-        self.weights = weights
-        self.listening = listening
-        self.on_barrier = on_barrier
-        self.on_cancel = on_cancel
-        self.loop = asyncio.get_running_loop()
-        self.meters: dict[type, Meter] = {}
+    n: int
+    m: int
+    seed: int
+    bandwidth: int | float
+    queue_size: int
+    inputs: Mapping[int, Any]
+    weights: Mapping[int, Sequence[Any]] | None
+    listening: bool
+    on_barrier: Callable[[], object]
+    on_cancel: Callable[[], object]
+    mail: list[Any] = field(init=False)
+    """Each woken node's fresh letters."""
+    loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
+    meters: dict[type, Meter] = field(default_factory=dict)
 
-        self.round = 1
-        self.running = 0
-        """How many have yet to reach the barrier in this round."""
-        self.outbox: list[Send] = []
-        self.events: list[Event] = []
-        self.due: list[int] = []
-        """The nodes that wait for `tick`."""
-        self.tick: asyncio.Future[None] | None = None
-        """Done when the next round starts. None where each node must be woken on its own."""
-        self.mail: list[Any] = [None] * n
-        """Each woken node's fresh letters."""
-        self.board: list[Letter | None] | None = None
-        """In a round of dense broadcasts, each sender's letter, for the receivers to pull."""
-        self.board_has_gaps = False
-        self.kind: type | None = None
-        """The type of all this round's letters, if they share one."""
-        self.timers = Timers()
-        self.main_phase = Tally("main", (0, 0))
-        self.phases = {"main": self.main_phase}
-        self.last_round = 1
-        """The last round in which a node ran."""
-        self.undelivered = 0
-        self.counters: Counter[str] = Counter()
-        self.widest = 0
-        self.fault: RunError | None = None
-        self.closed = False
+    round: int = 1
+    running: int = 0
+    """How many have yet to reach the barrier in this round."""
+    outbox: list[Send] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    due: list[int] = field(default_factory=list)
+    """The nodes that wait for `tick`."""
+    tick: asyncio.Future[None] | None = None
+    """Done when the next round starts. None where each node must be woken on its own."""
+    board: list[Letter | None] | None = None
+    """In a round of dense broadcasts, each sender's letter, for the receivers to pull."""
+    board_has_gaps: bool = False
+    kind: type | None = None
+    """The type of all this round's letters, if they share one."""
+    timers: Timers = field(default_factory=Timers)
+    phases: dict[str, Tally] = field(default_factory=lambda: {"main": Tally("main", (0, 0))})
+    last_round: int = 1
+    """The last round in which a node ran."""
+    undelivered: int = 0
+    counters: Counter[str] = field(default_factory=Counter)
+    widest: int = 0
+    fault: RunError | None = None
+    closed: bool = False
+
+    def __post_init__(self) -> None:
+        self.mail = [None] * self.n
 
     def pull(self, neighbors: tuple[int, ...]) -> list[Letter]:
         """The neighbors' letters on the board, in loops that run in C."""

@@ -69,7 +69,7 @@ class Node:
         """What the latest wait asked for."""
         self._until: int | None = None
         self._used: Collection[int] | None = None
-        self._phase = net.main_phase
+        self._phase = net.phases["main"]
         self._rng: Random | None = None
 
     def __reduce__(self) -> NoReturn:
@@ -108,8 +108,7 @@ class Node:
     @property
     def bandwidth(self) -> int | float:
         """The bits that one message may have: `math.inf` where there is no limit."""
-        bandwidth: int | float = self._net.bandwidth
-        return bandwidth
+        return self._net.bandwidth
 
     @property
     def input(self) -> Any:

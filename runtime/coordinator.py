@@ -54,7 +54,7 @@ class Coordinator:
         """The phase in which the lowest id of this round was woken."""
         self._in_order = False
         self._quiet_wakeups: Counter[int] = Counter()
-        self._last_allowed = math.inf if options.max_rounds is None else options.max_rounds + 1
+        self._max_rounds = options.max_rounds
         self._context = contextvars.copy_context()
         """For the coordinator's callbacks, which would otherwise each copy it."""
         self.live: dict[asyncio.Task[Any], Node] = {}
@@ -66,7 +66,7 @@ class Coordinator:
             n=topology.n,
             m=topology.m,
             seed=self._options.seed,
-            bandwidth=self._options.bits(topology.n),
+            bandwidth=self._options.bits(topology.n) or math.inf,
             queue_size=self._options.queue_size,
             inputs=topology.inputs,
             weights=topology.weights,
@@ -185,7 +185,7 @@ class Coordinator:
         if not self._in_order:
             sends.sort(key=lambda send: send[0][0])
         upcoming = net.round + 1 if sends or due else net.timers.earliest()
-        lead, waiting, seen = self._lead, bool(self.live), sends
+        lead, waiting, seen = self._lead, len(self.live) > 0, sends
         if shards := self._shards:
             lowest = min(self._ran) if lead else None
             lead, upcoming, waiting = shards.exchange(net, lowest, lead, upcoming, waiting)
@@ -221,8 +221,8 @@ class Coordinator:
         """The round will count, under the phase of this node: the lowest that runs in it."""
         first = self._nodes[id]
         self._lead = first._phase
-        if self.net.round > self._last_allowed:
-            raise self.net.fail(diagnose.round_limit(first, self._options.max_rounds))
+        if self._max_rounds is not None and self.net.round > self._max_rounds + 1:
+            raise self.net.fail(diagnose.round_limit(first, self._max_rounds))
 
     def _wake(self, ids: list[int], ticking: int = 0) -> None:
         net, nodes = self.net, self._nodes

@@ -17,7 +17,7 @@ class Delivery:
     def __init__(self, net: Network, nodes: Mapping[int, Node]) -> None:
         self._net = net
         self._nodes: list[Any] = [nodes.get(id) for id in range(net.n)]
-        self._pull_from = _PULL_FROM_SHARE * net.n if len(nodes) == net.n else math.inf
+        self._pull_from = math.ceil(_PULL_FROM_SHARE * net.n) if len(nodes) == net.n else math.inf
 
     def deliver(self, sends: list[Send], due: list[int]) -> list[int]:
         """Fills `net.mail` from last round's sends, which are sorted by sender.
@@ -29,7 +29,7 @@ class Delivery:
         stirred: list[int] = []
         if round in net.timers.sleepers:
             stirred += net.timers.sleepers.pop(round)
-        if len(sends) >= self._pull_from and all(s[1] is nodes[s[0][0]]._neighbors for s in sends):
+        if len(sends) >= self._pull_from and self._all_broadcasts(sends):
             stirred = self._post(sends, due, stirred)
         else:
             if due or stirred:
@@ -65,6 +65,10 @@ class Delivery:
                     net.timers.cancel(until, id)
             woken.append(id)
         return woken
+
+    def _all_broadcasts(self, sends: list[Send]) -> bool:
+        nodes = self._nodes
+        return all(send[1] is nodes[send[0][0]]._neighbors for send in sends)
 
     def _post(self, sends: list[Send], due: list[int], timed: list[int]) -> list[int]:
         """Puts dense broadcasts on the board, and pulls for the nodes that are not due."""
