@@ -24,7 +24,9 @@ USUAL = ("engines", "loops", "algorithms", "watching", "startup")
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench")
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}")
-    parser.add_argument("--turns", type=int, default=5, help="paired runs for each ratio")
+    parser.add_argument(
+        "--turns", type=int, default=5, help="paired runs for each ratio; slow comparisons get half"
+    )
     parser.add_argument("--json", type=Path, default=Path(__file__).with_name("results.json"))
     asked = parser.parse_args()
     if set(asked.sections) - set(SECTIONS) or asked.turns < 1:

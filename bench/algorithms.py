@@ -11,7 +11,7 @@ import structlog
 import icosian
 from bench.engines import Row
 from bench.memory import alone
-from bench.timing import in_turn
+from bench.timing import fewer, in_turn
 from icosian.algorithms import ALGORITHMS
 from icosian.graphs.spec import GraphSpec
 
@@ -54,6 +54,6 @@ def watching(turns: int) -> Iterator[Row]:
         }
         for algorithm, delta in (("dhc2", 0.5), ("dra", 1.0), ("upcast", 0.7)):
             sides = {way: partial(find, algorithm, 1024, delta, **ways[way]) for way in ways}
-            timings = in_turn(sides, 1024, min(turns, 3))
+            timings = in_turn(sides, 1024, fewer(turns))
             costs = {way: timings.ratio(way, "plain") for way in ways if way != "plain"}
             yield {"algorithm": algorithm, **costs}

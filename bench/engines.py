@@ -9,7 +9,7 @@ from typing import Any
 import icosian
 from bench import on_asyncio, on_icosian, on_lists, on_simpy
 from bench.memory import alone
-from bench.timing import in_turn
+from bench.timing import fewer, in_turn
 from bench.workloads import NAMES, Workload, workload
 from icosian.runtime.loop import new_loop
 
@@ -28,7 +28,7 @@ def engines(turns: int) -> Iterator[Row]:
             speeds += [row["speed"]] * (row["engine"] == "icosian")
             yield row
         peers = {"simpy": on_simpy.run, "asyncio, scaled down": on_asyncio.run}
-        yield _compare(workload(name, _SHRINK[name]), peers, min(turns, 3))[-1]
+        yield _compare(workload(name, _SHRINK[name]), peers, fewer(turns))[-1]
     yield {
         "workload": "geometric mean",
         "engine": "icosian",
@@ -64,5 +64,5 @@ def loops(turns: int) -> Iterator[Row]:
     for load in map(workload, NAMES):
         factories = {"uvloop": new_loop, "stock": asyncio.new_event_loop}
         sides = {name: partial(on, factory, load) for name, factory in factories.items()}
-        timings = in_turn(sides, load.n, min(turns, 3))
+        timings = in_turn(sides, load.n, fewer(turns))
         yield {"workload": load.name, "speed": timings.ratio("stock", "uvloop")}

@@ -22,6 +22,11 @@ class Timings:
         return statistics.median(a / b for a, b in pairs)
 
 
+def fewer(turns: int) -> int:
+    """For the side comparisons, so that the whole benchmark stays within minutes."""
+    return (turns + 1) // 2
+
+
 def in_turn(sides: Mapping[str, Callable[[], object]], n: int, turns: int) -> Timings:
     """All sides must return the same answer, and run under the collector settings of Icosian."""
     seconds: dict[str, list[float]] = {side: [] for side in sides}
