@@ -128,6 +128,25 @@ def test_labels_are_integers_only_if_all_are_plain(read):
     assert read("3 2\n2\n1 3\n2\n").m == 2, "METIS, by its sizes alone"
 
 
+@pytest.mark.parametrize(
+    ("row", "weight"), [("{} 9", 3), ("{}", "weight"), ("{{'weight': {}}}", "weight")]
+)
+def test_a_first_edge_that_looks_like_a_header_keeps_its_weight(read, row, weight):
+    weights = {("u", "v"): 3, ("v", "w"): 4, ("w", "u"): 5}
+    text = "".join(f"{a} {b} {row.format(k)}\n" for (a, b), k in weights.items())
+    graph = read(text, weight=weight).to_networkx()
+    assert {edge: graph.edges[edge]["weight"] for edge in weights} == weights
+
+
+def test_a_short_header_that_repeats_is_no_edge(read):
+    assert read("u v\n1 2\n2 3\nu v\n3 1\n").labels == (1, 2, 3)
+
+
+def test_a_header_whose_later_columns_name_nodes_is_refused(read):
+    with pytest.raises(InputError, match="--header"):
+        read("id u v\n1 u x\n2 x v\n")
+
+
 @pytest.mark.parametrize("encode", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
 @pytest.mark.parametrize("header", [True, False])
 def test_graph6_and_sparse6(read, encode, header):

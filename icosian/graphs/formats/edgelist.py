@@ -31,6 +31,8 @@ def parse(source: Source, builder: Builder) -> None:
     source.line = None
     if above[:1] == [OWN_MARK]:
         source.hints.header, source.hints.forced = False, True
+    elif source.hints.header is None and _starts_with_an_edge(sample):
+        source.hints.header = False
     columns = find_columns(
         sample, table.split(above[-1].lstrip("#% ")) if above else [], source.hints
     )
@@ -57,6 +59,16 @@ def parse(source: Source, builder: Builder) -> None:
             raise InputError("some labels differ only as 7 and 7.0 do: write them all one way")
     if source.hints.header is None:
         _check_top(sample, columns, builder, source.hints.forced)
+
+
+def _starts_with_an_edge(sample: list[Row]) -> bool:
+    """Where the first row would pass for a header, such as `u v` in a graph of u, v and w."""
+    if not sample or len(sample[0]) != len(sample[-1]):
+        return False
+    ends = sample[0][:2]
+    later = {cell for row in sample if row != sample[0] for cell in row[:2]}  # A header may repeat.
+    named = named_ends(sample[0]) in ((0, 1), (1, 0))
+    return named and max(map(len, ends)) <= 2 and not later.isdisjoint(ends)
 
 
 def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> None:
@@ -159,11 +171,7 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
     skipped = sample[: columns.skip]
     for row in skipped:
         ends = [cell for at in columns.ends for cell in row[at : at + 1]]
-        recurring = [cell in labels for cell in ends]
-        if len(row) == len(sample[-1]) and any(recurring):
-            if named_ends(row) and len(skipped) == 1 and max(map(len, ends)) <= 2:
-                builder.edge(ends[0], ends[1], row[-1])  # Such as `u v`, in a graph of u, v and w.
-                return
+        if len(row) == len(sample[-1]) and any(cell in labels for cell in ends):
             raise InputError(f"the row {brief(row)} has a label of the graph: {_SETTLE}")
     if skipped and not (len(skipped) == 1 and named_ends(skipped[0])):
         builder.remarks.append(f"skipped {counted(len(skipped), 'row')} at the top, as headings")
