@@ -29,7 +29,8 @@ def obstacle(
     if (n := len(labels)) < 3:
         return Reason("too_small", f"a cycle needs 3 nodes, and the graph has {n}")
     sparse = next(((id, len(row)) for id, row in rows.items() if len(row) < 2), None)
-    for id, degree in sorted(filter(None, gather(sparse)))[:1]:
+    if lowest := min(filter(None, gather(sparse)), default=None):
+        id, degree = lowest
         return Reason(
             "low_degree", f"node {brief(labels[id])} has degree {degree}, and a cycle needs 2"
         )

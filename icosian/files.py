@@ -29,6 +29,16 @@ def writing(path: PathLike) -> Iterator[None]:
         raise InputError(f"cannot write it: {error.strerror or error}", os.fspath(path)) from None
 
 
+def write_all(file: IO[bytes], data: bytes, path: PathLike) -> None:
+    """To an unbuffered file, which may take only a part at a time."""
+    try:
+        while data := data[file.write(data) :]:
+            pass
+    except OSError:  # Only now, since a trace writes in every round.
+        with writing(path):
+            raise
+
+
 def _is_device(path: Path) -> bool:
     return path.exists() and not path.is_file() and not path.is_dir()
 

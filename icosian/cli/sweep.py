@@ -13,7 +13,6 @@ from icosian.cli.flags import given, option, switch
 
 Several = list[str] | None
 
-_AXES = ("algorithm", "variant", "model", "n", "delta", "c", "p", "bandwidth")
 _OPTIONS = ("colors", "max_attempts", "step_budget", "queue_size", "max_rounds", "ids")
 
 
@@ -62,11 +61,12 @@ def _sweep(asked: dict[str, Any], executor: Any) -> None:
     from icosian import sweeps
     from icosian.files import check_outputs
     from icosian.sweeps.export import write_csv
+    from icosian.sweeps.grid import AXES
 
     check_outputs([asked["out"], asked["csv"]])
     axes: dict[str, Any] = {
         name: list(map(flags.number_or_word, flags.items(asked[name])))
-        for name in _AXES
+        for name in AXES
         if asked[name]
     }
     settings = given(asked, *_OPTIONS, "trials", "seed", "jobs", "out", "audit", "stop_when_quiet")

@@ -10,7 +10,7 @@ from typing import IO, Any
 import pydantic
 
 from icosian.actors.errors import InputError
-from icosian.files import PathLike, writing
+from icosian.files import PathLike, write_all, writing
 from icosian.graphs.builder import notify
 from icosian.graphs.formats.source import opened
 from icosian.records import FORMAT, Record
@@ -89,10 +89,8 @@ def appending(path: PathLike) -> Iterator[tuple[list[Record], Callable[[Record],
                 _mend(file, torn, path)
 
             def append(row: Record) -> None:
+                write_all(file, f"{json.dumps(row)}\n".encode(), path)
                 with writing(path):
-                    data = f"{json.dumps(row)}\n".encode()
-                    while data := data[file.write(data) :]:
-                        pass
                     os.fsync(file.fileno())
 
             yield rows, append

@@ -1,12 +1,11 @@
 """Writes a trace as the run goes. docs/tracing.md describes the format."""
 
-import enum
 from collections.abc import Mapping
 from typing import IO, Any
 
 from icosian.actors.message import Message
 from icosian.actors.node import Node
-from icosian.files import PathLike, writing
+from icosian.files import PathLike, write_all, writing
 from icosian.runtime import codec
 from icosian.runtime.observer import Batch, Observer
 from icosian.runtime.topology import Topology
@@ -19,10 +18,6 @@ MOST_EDGES = 20_000
 """A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
 
 _SCALARS = frozenset({int, str, float, bool, type(None)})
-
-
-def _convert(value: Any) -> Any:
-    return value.name if isinstance(value, enum.Enum) else jsonable(value)
 
 
 class _Table(dict[Any, int]):
@@ -56,7 +51,7 @@ class TraceWriter(Observer):
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
         }
         self._file: IO[bytes] | None = None
-        self._pack = codec.packer(_convert)
+        self._pack = codec.packer(jsonable)
         self._types, self._phases = _Table(), _Table()
 
     def start(self, nodes: Mapping[int, Node]) -> None:
@@ -98,12 +93,7 @@ class TraceWriter(Observer):
         """Unbuffered, so that a run which hangs and is killed has lost no finished round."""
         assert self._file is not None
         data = self._pack({**record, "end": True})  # So no record ends in a zero byte.
-        try:
-            while data := data[self._file.write(data) :]:
-                pass
-        except OSError:
-            with writing(self._path):
-                raise
+        write_all(self._file, data, self._path)
 
 
 def _edges(topology: Topology) -> list[int]:

@@ -16,6 +16,7 @@ from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.files import suffix_of
 from icosian.graphs import limits
+from icosian.graphs.builder import counted
 
 T = TypeVar("T")
 
@@ -88,7 +89,7 @@ class Source:
         if not graphs:
             raise InputError("it holds no graph")
         if (index is None and len(graphs) > 1) or index not in (None, *range(1, len(graphs) + 1)):
-            held = f"{len(graphs)} graph{'s' * (len(graphs) > 1)}"
+            held = counted(len(graphs), "graph")
             raise InputError(f"it holds {held}: pick one with --index K, from 1")
         return graphs[(index or 1) - 1]
 
