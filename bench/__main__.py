@@ -2,20 +2,22 @@
 
 import argparse
 import json
-import os
-import platform
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import icosian
-from bench import algorithms, engines, scale, shards
+from bench import algorithms, engines, revision, scale, shards
+from icosian.actors.engine import ENGINE
+from icosian.benchmark.measuring import machine
 from icosian.cli.console import StatusLine, show, show_table
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     section.__name__: section
     for section in (
-        *(engines.engines, engines.loops),
+        *(engines.engines, engines.loops, revision.revision),
         *(algorithms.algorithms, algorithms.watching),
-        *(scale.scale, scale.dense, scale.reading, scale.startup, shards.shards),
+        *(scale.scale, scale.dense, scale.large, scale.reading, scale.startup, shards.shards),
     )
 }
 USUAL = ("engines", "loops", "algorithms", "watching", "startup")
@@ -28,18 +30,27 @@ def main() -> None:
         "--turns", type=int, default=5, help="paired runs for each ratio; slow comparisons get half"
     )
     parser.add_argument("--json", type=Path, default=Path(__file__).with_name("results.json"))
+    parser.add_argument(
+        "--against", default=revision.RELEASE, help="the commit that `revision` compares with"
+    )
     asked = parser.parse_args()
     if set(asked.sections) - set(SECTIONS) or asked.turns < 1:
         parser.error(f"choose sections of {', '.join(SECTIONS)}, and at least 1 turn")
+    if "revision" in asked.sections and not revision.is_a_commit(asked.against):
+        parser.error(f"this clone has no commit {asked.against!r}")
 
-    machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    results: dict[str, object] = {"version": icosian.__version__, "machine": machine}
+    sections = SECTIONS | {"revision": partial(revision.revision, against=asked.against)}
+    results: dict[str, object] = {
+        "version": icosian.__version__,
+        "engine": ENGINE,
+        "machine": machine(),
+    }
     for name in asked.sections or USUAL:
         show(f"{name}: {SECTIONS[name].__doc__}")
         results[name] = rows = []
         with StatusLine() as line:
             line.update("measuring")
-            for row in SECTIONS[name](asked.turns):
+            for row in sections[name](asked.turns):
                 rows.append(row)
                 line.update(f"measuring: {len(rows)} rows so far")
         columns = list(rows[0])

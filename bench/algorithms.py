@@ -8,21 +8,11 @@ from typing import Any
 
 import structlog
 
-import icosian
 from bench.engines import Row
 from bench.memory import alone
+from bench.on_icosian import find
 from bench.timing import fewer, in_turn
 from icosian.algorithms import ALGORITHMS
-from icosian.graphs.spec import GraphSpec
-
-
-def find(algorithm: str, n: int, delta: float, **options: Any) -> tuple[int, int]:
-    graph, _ = GraphSpec(n=n, delta=delta, seed=1).load()
-    colors = ALGORITHMS[algorithm].paper_colors(n, delta)
-    result = icosian.find_cycle(graph, algorithm, colors=colors, seed=1, **options)
-    if result.status != "found":
-        raise AssertionError(f"{algorithm} found no cycle: {result.reason}")
-    return result.rounds, result.messages
 
 
 def end_to_end(algorithm: str, n: int, delta: float) -> Row:

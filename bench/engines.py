@@ -10,7 +10,8 @@ import icosian
 from bench import on_asyncio, on_icosian, on_lists, on_simpy
 from bench.memory import alone
 from bench.timing import fewer, in_turn
-from bench.workloads import NAMES, Workload, workload
+from icosian.benchmark.protocols import protocol
+from icosian.benchmark.workloads import NAMES, Workload, workload
 from icosian.runtime.loop import new_loop
 
 Row = dict[str, Any]
@@ -59,7 +60,7 @@ def loops(turns: int) -> Iterator[Row]:
 
     def on(factory: Any, load: Workload) -> int:
         with asyncio.Runner(loop_factory=factory) as runner:
-            return runner.run(icosian.run_async(on_icosian.protocol(load), load.graph)).messages
+            return runner.run(icosian.run_async(protocol(load), load.graph)).messages
 
     for load in map(workload, NAMES):
         factories = {"uvloop": new_loop, "stock": asyncio.new_event_loop}

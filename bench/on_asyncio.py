@@ -3,7 +3,7 @@
 import asyncio
 from typing import Any
 
-from bench.workloads import Answer, Workload, private_rng, total
+from icosian.benchmark.workloads import Answer, Workload, private_rng, total
 from icosian.runtime.loop import new_loop
 
 Queues = dict[tuple[int, int], asyncio.Queue[Any]]

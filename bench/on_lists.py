@@ -1,6 +1,6 @@
 """The floor: each workload as plain loops over lists, with no tasks, no events and no checks."""
 
-from bench.workloads import Answer, Workload, private_rng
+from icosian.benchmark.workloads import Answer, Workload, private_rng
 
 
 def _lockstep(load: Workload) -> Answer:

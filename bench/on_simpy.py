@@ -5,7 +5,7 @@ from typing import Any
 
 import simpy
 
-from bench.workloads import Answer, Workload, private_rng, total
+from icosian.benchmark.workloads import Answer, Workload, private_rng, total
 
 Process = Generator[Any, Any, Answer]
 Boxes = list[list[list[tuple[int, Any]]]]

@@ -14,8 +14,8 @@ from bench import on_icosian
 from bench.algorithms import end_to_end
 from bench.engines import Row
 from bench.memory import alone
-from bench.workloads import Workload
 from icosian import graphs
+from icosian.benchmark.workloads import Workload
 from icosian.graphs.graph import pairs
 
 
@@ -26,19 +26,24 @@ def _three_broadcasts(n: int) -> int:
 def scale(turns: int) -> Iterator[Row]:
     """Three broadcast rounds at degree 10. Growth is over a tenth of the nodes."""
     for n in (200_000, 1_000_000):
-        small, large = (alone(partial(_three_broadcasts, size)) for size in (n // 10, n))
+        small, big = (alone(partial(_three_broadcasts, size)) for size in (n // 10, n))
         yield {
             "nodes": n,
-            "seconds": large.seconds,
-            "peak MB": round(large.peak_mb),
-            "growth in time": large.seconds / small.seconds,
-            "growth in memory": large.added_mb / small.added_mb,
+            "seconds": big.seconds,
+            "peak MB": round(big.peak_mb),
+            "growth in time": big.seconds / small.seconds,
+            "growth in memory": big.added_mb / small.added_mb,
         }
 
 
 def dense(turns: int) -> Iterator[Row]:
     """30 million edges."""
     yield end_to_end("dhc2", 16_384, 0.5)
+
+
+def large(turns: int) -> Iterator[Row]:
+    """55 million edges."""
+    yield end_to_end("dhc2", 100_000, 0.7)
 
 
 def _read(path: Path) -> int:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import icosian
-from bench.algorithms import find
 from bench.engines import Row
 from bench.memory import peak_mb
+from bench.on_icosian import find
 
 N = 16_384
 _ROUNDS = 20_000

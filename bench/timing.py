@@ -3,7 +3,7 @@
 import gc
 import statistics
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from icosian.runtime.process import thresholds
@@ -27,6 +27,11 @@ def fewer(turns: int) -> int:
     return (turns + 1) // 2
 
 
+def order(sides: Iterable[str], turn: int) -> list[str]:
+    """Every other turn goes backwards, so that no side always runs first."""
+    return list(sides)[:: -1 if turn % 2 else 1]
+
+
 def in_turn(sides: Mapping[str, Callable[[], object]], n: int, turns: int) -> Timings:
     """All sides must return the same answer, and run under the collector settings of Icosian."""
     seconds: dict[str, list[float]] = {side: [] for side in sides}
@@ -35,7 +40,7 @@ def in_turn(sides: Mapping[str, Callable[[], object]], n: int, turns: int) -> Ti
     gc.set_threshold(*thresholds(n))
     try:
         for turn in range(turns):
-            for side in reversed(list(sides)) if turn % 2 else sides:
+            for side in order(sides, turn):
                 gc.collect()
                 start = time.process_time()
                 answers[side] = sides[side]()

@@ -12,6 +12,10 @@ from icosian.text import printable
 T = TypeVar("T")
 
 
+def per_second(count: int, seconds: float) -> float:
+    return count / seconds if seconds else 0.0
+
+
 @dataclass(frozen=True)
 class Reason:
     """Why there is no cycle. Scripts can rely on `code`; `message` is for people."""
@@ -58,6 +62,16 @@ class Counts:
     """The traffic between ranks, under `comm=`."""
     version: str
     """Icosian's, since a seed's run may change between versions."""
+
+    @property
+    def rounds_per_second(self) -> float:
+        """`rounds` over `seconds`, or 0 if no node ran."""
+        return per_second(self.rounds, self.seconds)
+
+    @property
+    def messages_per_second(self) -> float:
+        """`messages` over `seconds`, or 0 if no node ran."""
+        return per_second(self.messages, self.seconds)
 
     def _rows(self) -> list[tuple[str, str]]:
         totals = {name: getattr(self, name) for name in ("rounds", "messages", "bits")}

@@ -1,8 +1,9 @@
 import pytest
 
 from bench import on_asyncio, on_icosian, on_lists, on_simpy
+from bench.revision import RELEASE, ROOT, Side, compare, is_a_commit, rows_of, unpacked
 from bench.timing import in_turn
-from bench.workloads import NAMES, workload
+from icosian.benchmark.workloads import NAMES, workload
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -15,3 +16,32 @@ def test_every_engine_does_the_same_work(name):
 def test_sides_that_disagree_are_not_compared():
     with pytest.raises(AssertionError, match="disagree"):
         in_turn({"a": lambda: 1, "b": lambda: 2}, n=1, turns=1)
+
+
+def turns(*seconds, counts=(5, 9), peak=100):
+    return [{"seconds": s, "counts": counts, "peak": peak, "engine": "python"} for s in seconds]
+
+
+def test_a_revision_is_compared_by_the_median_of_paired_ratios():
+    old, new = rows_of("flood", {"old": turns(2, 30, 8), "new": turns(1, 10, 8, peak=50)})
+    assert (old["speed"], new["speed"], new["memory"], new["counts"]) == (1, 2, 0.5, "same")
+
+
+def test_only_an_algorithm_of_another_revision_may_count_differently():
+    usual, other = turns(1), turns(1, counts=(5, 10))
+    rows = rows_of("dra", {"old": usual, "new": other, "pure": other})
+    assert [row["counts"] for row in rows] == ["same", "differ", "differ"]
+    for name, pure in (("flood", other), ("dra", usual)):
+        with pytest.raises(AssertionError, match="disagree"):
+            rows_of(name, {"old": usual, "new": other, "pure": pure})
+
+
+@pytest.mark.slow
+def test_the_release_runs_beside_the_working_tree():
+    if not is_a_commit(RELEASE):
+        pytest.skip("this copy lacks the history")
+    with unpacked(RELEASE) as tree:
+        sides = {"release": Side(tree), "pure": Side(ROOT, pure_python=True)}
+        rows = compare("token", {"shrink": 100}, sides, turns=2)
+        assert [(row["engine"], row["messages"]) for row in rows] == [("python", 1000)] * 2
+        assert all(row["rounds"] for row in compare("dhc2", {"n": 200, "delta": 0.6}, sides, 1))

@@ -135,7 +135,9 @@ def test_the_json_keys(cli):
         "trace dra.trace --rotation 1",
         "trace dra.trace --node 0",
         "sweep --algorithm dra --n 16,20 --trials 2 --jobs 1 --out rows.jsonl",
+        "bench dra --n 16 --against bench.json",
     ]
+    Path("bench.json").write_text(cli("bench dra --n 16 --json").out)
     lines = []
     for command in commands:
         name = command.split()[0] + "".join(re.findall(r"--rotation|--node", command))

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from icosian.actors.errors import IcosianError
-from icosian.cli import graph, run, sweep, trace, verify, view
+from icosian.cli import bench, graph, run, sweep, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.version import __version__
 
@@ -25,6 +25,7 @@ app.command()(trace.trace)
 app.command()(view.view)
 app.command()(sweep.sweep)
 app.command()(sweep.plot)
+app.command()(bench.bench)
 app.command()(verify.verify)
 app.add_typer(graph.app, name="graph")
 
@@ -32,15 +33,22 @@ app.add_typer(graph.app, name="graph")
 @app.callback(invoke_without_command=True)
 def _root(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version and the engine.")
+    ] = False,
 ) -> None:
     """An emulator of the synchronous CONGEST model.
 
     Try: icosian run dhc2 --n 1024
     """
-    if version or context.invoked_subcommand is None:
-        print(f"icosian {__version__}" if version else context.get_help())
-        raise typer.Exit(Exit.DONE if version else Exit.BAD_INPUT)
+    if version:
+        from icosian.actors.engine import ENGINE
+
+        print(f"icosian {__version__} ({ENGINE} engine)")
+        raise typer.Exit(Exit.DONE)
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+        raise typer.Exit(Exit.BAD_INPUT)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

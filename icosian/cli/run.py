@@ -93,7 +93,7 @@ def _run(asked: dict[str, Any], group: Any) -> Exit:
     from icosian.graphs.writing import write
     from icosian.request import Attempt
 
-    request = _request(asked)
+    request = request_of(asked)
     only = watch.log_filter(asked)
     if group and asked["graph"] == "-":
         raise InputError("--graph - cannot work across ranks: only one has standard input")
@@ -144,7 +144,7 @@ def _report(asked: dict[str, Any], record: dict[str, Any], graph: Any) -> None:
         say(f"notice: there is no cycle to save, so {out} was not written")
 
 
-def _request(asked: dict[str, Any]) -> Any:
+def request_of(asked: dict[str, Any]) -> Any:
     from icosian.algorithms import CycleOptions
     from icosian.request import Request
     from icosian.runtime.options import RunOptions

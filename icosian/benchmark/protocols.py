@@ -1,9 +1,11 @@
 """The workloads as Icosian protocols."""
 
-from typing import Annotated
+from collections.abc import Callable, Coroutine
+from functools import partial
+from typing import Annotated, Any
 
-from bench.workloads import Answer, Workload
 from icosian import Message, Node, NodeId, Words
+from icosian.benchmark.workloads import Answer, Workload
 
 
 class Best(Message):
@@ -71,3 +73,8 @@ async def wave(node: Node, load: Workload) -> Answer:
         if children:
             node.broadcast(pulse, to=children)
     return 0 if is_root else load.repeats, seen
+
+
+def protocol(load: Workload) -> Callable[[Node], Coroutine[Any, Any, Answer]]:
+    by_name = {"flood": flood, "token": token, "gossip": gossip, "wave": wave}
+    return partial(by_name[load.name], load=load)

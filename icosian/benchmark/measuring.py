@@ -1,0 +1,93 @@
+"""Repeats a run, and sums up its throughput and the machine that it ran on."""
+
+import gc
+import os
+import platform
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from icosian import records
+from icosian.actors.engine import ENGINE
+from icosian.api import run
+from icosian.benchmark.protocols import protocol
+from icosian.benchmark.workloads import workload
+from icosian.graphs.builder import notify
+from icosian.records import Record
+from icosian.results import per_second
+from icosian.runtime.loop import new_loop
+from icosian.version import __version__
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Something to measure. `perform` runs it once, and gives the run's record."""
+
+    name: str
+    n: int
+    m: int
+    perform: Callable[[], Record]
+
+    def sample(self) -> Record:
+        gc.collect()  # Or this run would pay for the garbage of the last.
+        record = self.perform()
+        return {key: record[key] for key in ("status", "reason", "rounds", "messages", "seconds")}
+
+
+def standard(name: str) -> Subject:
+    """One of the four workloads."""
+    load = workload(name)
+    return Subject(
+        name, load.n, load.graph.m, lambda: records.of_result(run(protocol(load), load.graph))
+    )
+
+
+def throughput(subject: Subject, samples: Sequence[Record]) -> Record:
+    """The entry of `subject` in a report."""
+    if len({(sample["rounds"], sample["messages"]) for sample in samples}) > 1:
+        notify(
+            f"the counts of {subject.name} differ between repeats, so these are their medians: "
+            "a protocol repeats itself if it draws only from node.rng and keeps no global state"
+        )
+    rounds = statistics.median_low(sample["rounds"] for sample in samples)
+    messages = statistics.median_low(sample["messages"] for sample in samples)
+    times = [sample["seconds"] for sample in samples]
+    seconds = statistics.median(times)
+    return {
+        "name": subject.name,
+        "n": subject.n,
+        "m": subject.m,
+        "rounds": rounds,
+        "messages": messages,
+        "seconds": seconds,
+        "seconds_min": min(times),
+        "seconds_max": max(times),
+        "spread": (max(times) - min(times)) / seconds,
+        "rounds_per_second": per_second(rounds, seconds),
+        "messages_per_second": per_second(messages, seconds),
+    }
+
+
+def machine() -> Record:
+    loop = new_loop()
+    loop.close()
+    return {
+        "system": platform.system(),
+        "processor": platform.machine(),
+        "cores": os.cpu_count(),
+        "python": f"{platform.python_implementation()} {platform.python_version()}",
+        "loop": type(loop).__module__.partition(".")[0],
+    }
+
+
+def report(entries: Sequence[Record], repeat: int) -> Record:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "engine": ENGINE,
+        "machine": machine(),
+        "repeat": repeat,
+        "workloads": list(entries),
+    }
