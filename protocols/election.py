@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.neighbors import without
 from icosian.protocols.tree import Tree
 
 SAMPLED_EDGES = 3
@@ -37,6 +38,7 @@ class Elected(Message):
 
 
 MESSAGES = (Picked, Explore, Echo, Elected)
+_Inbox = Sequence[tuple[int, Explore | Echo]]
 
 
 async def elect(node: Node, among: Iterable[int] | None = None) -> Tree:
@@ -79,26 +81,24 @@ class _Wave:
     """One node's part in the wave that it follows. Making one passes the wave on."""
 
     def __init__(
-        self, node: Node, edges: Sequence[int], explore: Explore, senders: Sequence[int] = ()
+        self, node: Node, edges: Sequence[int], explore: Explore, offers: _Inbox = ()
     ) -> None:
         self.rank = (explore.sampled, explore.root)  # Any wave over all edges beats a sampled one.
         self.depth = self.height = explore.depth
-        self.parent = node.rng.choice(senders) if senders else None
+        self.parent = node.rng.choice(offers)[0] if offers else None
         self.children: list[int] = []
         self.size = 1
-        self.unheard = len(edges)
+        self.unheard = len(edges) - len(offers)
         self.echoed = False
-        node.broadcast(explore, to=[edge for edge in edges if edge != self.parent])
+        node.broadcast(explore, to=without(edges, self.parent))
 
-    def hear(self, inbox: Iterable[tuple[int, Explore | Echo]]) -> None:
-        sampled, root = self.rank
-        for sender, message in inbox:
-            if message.root == root and message.sampled == sampled:
-                self.unheard -= 1
-                if type(message) is Echo:
-                    self.children.append(sender)
-                    self.size += message.size
-                    self.height = max(self.height, message.height)
+    def hear(self, answers: _Inbox) -> None:
+        self.unheard -= len(answers)
+        for sender, message in answers:
+            if type(message) is Echo:
+                self.children.append(sender)
+                self.size += message.size
+                self.height = max(self.height, message.height)
 
 
 async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool = False) -> Tree:
@@ -119,11 +119,10 @@ async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool
         if isinstance(first := inbox[0][1], Elected):  # Nothing else is in flight by then.
             elected = first
             break
-        waves: Sequence[tuple[int, Explore | Echo]] = inbox  # type: ignore[assignment]
+        waves: _Inbox = inbox  # type: ignore[assignment]
         wave = _follow_best(
             node, edges, node.neighbors if sampled else edges, candidate, wave, waves
         )
-        wave.hear(waves)
 
     assert wave is not None
     children = tuple(sorted(wave.children))
@@ -138,15 +137,28 @@ def _follow_best(
     all_edges: Sequence[int],
     candidate: bool,
     wave: _Wave | None,
-    inbox: Sequence[tuple[int, Explore | Echo]],
+    inbox: _Inbox,
 ) -> _Wave:
-    sampled, root = min({(message.sampled, message.root) for _, message in inbox})
+    sampled, root, letters = _best_wave(inbox)
     if wave and wave.rank <= (sampled, root):
+        if wave.rank == (sampled, root):
+            wave.hear(letters)
         return wave
     edges = edges if sampled else all_edges
     if candidate and node.id < root:  # The election has just widened, and this node can win it.
         return _Wave(node, edges, Explore(sampled, node.id, 0))
-    offers = [(sender, m) for sender, m in inbox if m.root == root and m.sampled == sampled]
-    best = offers[0][1]
-    assert isinstance(best, Explore)
-    return _Wave(node, edges, Explore(sampled, root, best.depth + 1), [s for s, _ in offers])
+    offer = letters[0][1]
+    assert isinstance(offer, Explore)  # Only a wave that this node has passed on can echo to it.
+    return _Wave(node, edges, Explore(sampled, root, offer.depth + 1), letters)
+
+
+def _best_wave(inbox: _Inbox) -> tuple[bool, int, _Inbox]:
+    """Its rank and its letters, in one pass: an inbox may hold a letter from every neighbor."""
+    sampled, root, letters = inbox[0][1].sampled, inbox[0][1].root, []
+    for letter in inbox:
+        message = letter[1]
+        if message.root == root and message.sampled == sampled:
+            letters.append(letter)
+        elif (message.sampled, message.root) < (sampled, root):
+            sampled, root, letters = message.sampled, message.root, [letter]
+    return sampled, root, letters

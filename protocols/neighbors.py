@@ -1,6 +1,7 @@
-"""A lookup in a node's own sorted list of neighbors."""
+"""Lookups in a node's own sorted list of neighbors."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 
 from icosian.actors.node import Node
 
@@ -9,3 +10,10 @@ def is_neighbor(node: Node, id: int) -> bool:
     neighbors = node.neighbors
     place = bisect_left(neighbors, id)
     return place < len(neighbors) and neighbors[place] == id
+
+
+def without(neighbors: Sequence[int], id: int | None) -> list[int]:
+    others = list(neighbors)
+    if id is not None:
+        del others[bisect_left(others, id) : bisect_right(others, id)]
+    return others
