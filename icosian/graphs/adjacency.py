@@ -10,7 +10,8 @@ from icosian.graphs.graph import Graph, Ints
 
 Rows = dict[int, tuple[Any, ...]]
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 10
+"""Small enough to stay in the processor's cache. A longer row is a chunk of its own."""
 
 
 def neighbor_lists(
@@ -40,7 +41,7 @@ def neighbor_lists(
     keys %= key(max(n, 1))
     shared = np.arange(n).astype(object)  # One int object for each id: 8 bytes an entry.
     wanted = shared.tolist() if keep is None else shared[keep].tolist()
-    rows = dict(_cut(wanted, starts, lambda a, b: shared[keys[a:b]]))
+    rows = dict(_cut(wanted, starts, lambda a, b: shared.take(keys[a:b])))
     return rows, None if weights is None else dict(_cut(wanted, starts, lambda a, b: weights[a:b]))
 
 
