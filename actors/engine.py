@@ -13,7 +13,6 @@ from pathlib import Path
 MODULES = (
     "actors/inbox",
     "actors/network",
-    "actors/node",
     "actors/port",
     "actors/primitives",
     "actors/waits",

@@ -41,7 +41,10 @@ class RunError(IcosianError):
         self.round = round
         self.edge = edge
         self.message = message
-        self._label = ""  # Set by the runtime where the node's label is not its id.
+        self._label = ""
+
+    def _name_node(self, label: object) -> None:
+        self._label = f" (label {label!r})" * (label != self.node)
 
     def __str__(self) -> str:
         return f"node {self.node}{self._label}, round {self.round}: {self.args[0]}"

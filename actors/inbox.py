@@ -1,6 +1,6 @@
 """The bounded queues that hold a node's unread mail, one for each incident edge."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from icosian.actors.message import Message
@@ -10,20 +10,12 @@ Letter = tuple[int, Any]
 
 Kinds = tuple[type[Message], ...]
 
+EdgeQueue = list[tuple[int, Letter]]
+"""One edge's unread letters, oldest first, each under its number in the order of arrival."""
+
 
 class Overflow(Exception):
     """Carries the letter that found its queue full, and the messages in that queue."""
-
-
-class EdgeQueue(list[tuple[int, Letter]]):
-    """One edge's unread letters, oldest first, each under its number in the order of arrival."""
-
-    __slots__ = ()
-
-    def remove_kinds(self, kinds: Kinds) -> list[tuple[int, Letter]]:
-        taken = [entry for entry in self if isinstance(entry[1][1], kinds)]
-        self[:] = [entry for entry in self if not isinstance(entry[1][1], kinds)]
-        return taken
 
 
 class Inbox:
@@ -41,7 +33,10 @@ class Inbox:
     def __iter__(self) -> Iterator[Letter]:
         return (letter for queue in self.queues.values() for _, letter in queue)
 
-    def accept(self, letters: Sequence[Letter], kinds: Kinds) -> list[Letter]:
+    def __len__(self) -> int:
+        return sum(map(len, self.queues.values()))
+
+    def accept(self, letters: list[Letter], kinds: Kinds) -> list[Letter]:
         """Takes in one round's mail, and returns all that is of `kinds`. Raises `Overflow`."""
         queues = self.queues
         fresh = []
@@ -54,7 +49,7 @@ class Inbox:
                 fresh.append(letter)
                 continue
             if queue is None:
-                queue = queues[sender] = EdgeQueue()
+                queue = queues[sender] = []
             self._arrivals += 1
             queue.append((self._arrivals, letter))
             self._senders.setdefault(type(message), set()).add(sender)
@@ -65,11 +60,13 @@ class Inbox:
         held = [kind for kind in self._senders if issubclass(kind, kinds)]
         if not held:
             return []
-        taken = []
-        for sender in set().union(*map(self._senders.pop, held)):
-            queue = self.queues[sender]
-            taken += queue.remove_kinds(kinds)
-            if not queue:
-                del self.queues[sender]
+        senders = set().union(*map(self._senders.pop, held))
+        taken: EdgeQueue = []
+        for sender in senders:
+            kept: EdgeQueue = []
+            for entry in self.queues.pop(sender):
+                (taken if isinstance(entry[1][1], kinds) else kept).append(entry)
+            if kept:
+                self.queues[sender] = kept
         taken.sort()
-        return [letter for _, letter in taken]
+        return [entry[1] for entry in taken]

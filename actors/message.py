@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 from weakref import WeakValueDictionary
 
 from icosian.actors.fields import Field, field_for
+from icosian.actors.primitives import RecordType
 
 
 def _annotations(namespace: dict[str, Any]) -> dict[str, Any]:
@@ -53,7 +54,7 @@ def _constructor(cls: Any) -> Callable[..., Any]:
     That is twice as fast as `object.__setattr__`, which a frozen dataclass uses.
     """
     writable = {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
-    twin: Any = type.__new__(type(cls), cls.__name__, (cls,), {"__slots__": (), **writable})
+    twin: Any = RecordType.__new__(type(cls), cls.__name__, (cls,), {"__slots__": (), **writable})
     parameters = [f"{f}=_defaults[{f!r}]" if f in cls._defaults else f for f in cls._fields]
     lines = [
         f"def __new__(_cls, {', '.join(parameters)}):",
@@ -90,7 +91,7 @@ def latest_named(name: str) -> type[Message] | None:
     return _by_name.get(name)
 
 
-class _MessageType(type):
+class _MessageType(RecordType):
     def __new__(mcs, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
         if not bases:
             return super().__new__(mcs, name, bases, namespace)
@@ -131,6 +132,8 @@ class Message(metaclass=_MessageType):
     """
 
     __slots__ = ()
+    if not TYPE_CHECKING:
+        __match_args__ = ()
     _fields: ClassVar[dict[str, Field]] = {}
     _meters: ClassVar[dict[int, Callable[[Any], int]]] = {}
 

@@ -8,28 +8,28 @@ from icosian.actors import misuse
 
 if TYPE_CHECKING:
     from icosian.actors.network import Tally
-    from icosian.actors.node import Node
+    from icosian.actors.port import Port
 
 
 class PhaseScope:
     """A class of its own, so that the audit can tell it from the protocol's state."""
 
-    __slots__ = ("_name", "_node", "_outer")
+    __slots__ = ("_name", "_outer", "_port")
 
-    def __init__(self, node: Node, name: str) -> None:
-        self._node = node
+    def __init__(self, port: Port, name: str) -> None:
+        self._port = port
         self._name = name
         self._outer: list[Tally] | None = None
 
     def __enter__(self) -> None:
-        node = self._node
-        self._outer = [*(self._outer or ()), node._phase]
-        node._phase = node._net.enter(self._name, node._id)
+        port = self._port
+        self._outer = [*(self._outer or ()), port.phase]
+        port.phase = port.driver.enter(self._name, port.id)
 
     def __exit__(self, *_: object) -> None:
         assert self._outer
-        self._node._phase = self._outer.pop()
+        self._port.phase = self._outer.pop()
 
     def __del__(self) -> None:
-        if self._outer is None and not self._node._net.closed:
-            misuse.phase_not_entered(self._node, self._name)
+        if self._outer is None and not self._port.net.closed:
+            misuse.phase_not_entered(self._port, self._name)

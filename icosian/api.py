@@ -16,8 +16,8 @@ from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.job import Job
 from icosian.results import CycleResult, RunResult
-from icosian.runtime.collective import Collective
-from icosian.runtime.logs import Logs
+from icosian.runtime.mpi.collective import Collective
+from icosian.runtime.observers.logs import Logs
 from icosian.runtime.options import RunOptions
 from icosian.search import search
 

@@ -15,14 +15,14 @@ from icosian.graphs.limits import check_memory
 from icosian.placement import place
 from icosian.results import Audit, CycleResult, RunResult
 from icosian.runtime.accounting import Ledger, totals
-from icosian.runtime.audit import Auditor
-from icosian.runtime.collective import Collective
 from icosian.runtime.coordinator import Coordinator
 from icosian.runtime.loop import run_blocking
-from icosian.runtime.observer import Observer
+from icosian.runtime.mpi.collective import Collective
+from icosian.runtime.mpi.shards import Shards
+from icosian.runtime.observers import Observer
+from icosian.runtime.observers.audit import Auditor
 from icosian.runtime.options import RunOptions
 from icosian.runtime.process import tuned_for
-from icosian.runtime.shards import Shards
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 
@@ -120,7 +120,7 @@ class Job:
         for part in self.gather(run.outputs):
             for id, output in part.items():
                 outputs[id] = output
-        counts = self.known() | totals(self.gather(Ledger.of(run.net)))
+        counts = self.known() | totals(self.gather(Ledger.of(run.net, run.undelivered)))
         if auditor:
             counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
         return outputs, counts | {"seconds": time.perf_counter() - start}

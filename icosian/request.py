@@ -12,8 +12,8 @@ from icosian.graphs.graph import Graph
 from icosian.graphs.spec import GraphSpec
 from icosian.job import Job
 from icosian.records import Record
-from icosian.runtime.collective import Collective
-from icosian.runtime.observer import Observer
+from icosian.runtime.mpi.collective import Collective
+from icosian.runtime.observers import Observer
 from icosian.runtime.options import RunOptions
 from icosian.search import search
 from icosian.text import jsonable

@@ -26,8 +26,8 @@ class Ledger:
     undelivered: int
 
     @classmethod
-    def of(cls, net: Network) -> "Ledger":
-        return cls(list(net.phases.values()), net.counters, net.widest, net.undelivered)
+    def of(cls, net: Network, undelivered: int) -> "Ledger":
+        return cls(list(net.driver.phases.values()), net.counters, net.driver.widest, undelivered)
 
 
 def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:

@@ -1,6 +1,8 @@
-"""The barrier, and the lifetimes of the nodes' tasks.
+"""The barrier: round r + 1 starts only when every node woken in round r waits again or has ended.
 
-Round r + 1 starts only when every node woken in round r waits again or has returned.
+The coordinator is a callback of the event loop, `_work`, which wakes one node after another. A
+woken node nearly always waits again before `Port.wake` returns. One that awaits something else,
+such as `asyncio.sleep`, is *away*, and the round stays open until it is back.
 """
 
 import asyncio
@@ -10,25 +12,31 @@ from collections import Counter
 from collections.abc import Callable, Coroutine, Sequence
 from operator import itemgetter
 from random import Random
-from types import CoroutineType
 from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.errors import RunError
 from icosian.actors.network import Network, Send, Tally
-from icosian.actors.node import ASLEEP, NO_KIND, Node
+from icosian.actors.node import Node
+from icosian.actors.port import Port
 from icosian.runtime import diagnose
-from icosian.runtime.delivery import Delivery
-from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.delivery import Deadlines, Delivery
+from icosian.runtime.links import Links
+from icosian.runtime.mpi.shards import Shards
+from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.options import RunOptions
-from icosian.runtime.shards import Shards
 from icosian.runtime.topology import Topology
 
 Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 
-_BY_NODE = itemgetter(0)
 # A quiet wake-up costs no round, so `max_rounds` could not stop a protocol that loops on them.
 _MOST_QUIET_WAKEUPS = 100
+# The loop's other tasks, and its timers, get a turn after this many nodes or rounds.
+_STEPS_A_TURN = 256
+
+
+def _sender(send: Send) -> int:
+    return send[0][0]
 
 
 class Coordinator:
@@ -41,230 +49,280 @@ class Coordinator:
         options: RunOptions,
         observers: Sequence[Observer] = (),
         shards: Shards | None = None,
+        links: Links | None = None,
     ) -> None:
+        self.observers = list(observers)
+        self.outputs: dict[int, Any] = {}
+        self.undelivered = 0
+        self.live: dict[asyncio.Task[Any], Port] = {}
+        self.net = Network(
+            n=topology.n,
+            m=topology.m,
+            seed=options.seed,
+            bandwidth=options.bits(topology.n) or math.inf,
+            queue_size=options.queue_size,
+            inputs=topology.inputs,
+            weights=topology.weights,
+            listening=any(observer.wants_events for observer in observers)
+            or bool(shards and shards.wants_events),
+            stop=self._stop,
+        )
+        self._driver = self.net.driver
         self._protocol = protocol
         self._topology = topology
         self._options = options
         self._shards = shards
-        self.observers = list(observers)
+        self._links = links
         self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
-        self._nodes: dict[int, Node] = {}
-        self._ran: list[int] = []
-        self._lead: Tally | None = None
-        """The phase in which the lowest id of this round was woken."""
-        self._in_order = False
-        self._quiet_wakeups: Counter[int] = Counter()
         self._max_rounds = options.max_rounds
-        self._context = contextvars.copy_context()
-        """For the coordinator's callbacks, which would otherwise each copy it."""
-        self.live: dict[asyncio.Task[Any], Node] = {}
-        self.outputs: dict[int, Any] = {}
+        self._finished: asyncio.Future[BaseException | None] = self.net.loop.create_future()
+        self._context = contextvars.copy_context()  # Or each callback would copy it.
+
+        self._ports: list[Any] = [None] * topology.n
+        for id, neighbors in topology.neighbors.items():
+            self._ports[id] = Port(id, neighbors, self.net, self._driver)
+        self._deadlines = Deadlines()
+        self._delivery = Delivery(self._ports, can_pull=shards is None and links is None)
+        self._quiet_wakeups: Counter[int] = Counter()
+        self._last_round = 1  # The last in which a node ran.
+
+        # The round in progress.
+        self._to_visit: list[int] = []
+        self._visited = 0
+        self._ran = list(topology.neighbors)
+        self._away: set[int] = set()
+        self._paused = False  # Until the last of those is back.
+        self._in_order = False  # Whether the outbox is in the order of its senders.
+        self._lowest: int | None = None  # The lowest id woken: the round counts
+        self._lowest_phase: Tally | None = None  # under the phase that it was woken in.
 
     async def run(self) -> None:
-        topology = self._topology
-        self.net = net = Network(
-            n=topology.n,
-            m=topology.m,
-            seed=self._options.seed,
-            bandwidth=self._options.bits(topology.n) or math.inf,
-            queue_size=self._options.queue_size,
-            inputs=topology.inputs,
-            weights=topology.weights,
-            listening=any(observer.wants_events for observer in self.observers)
-            or bool(self._shards and self._shards.wants_events),
-            on_barrier=self._on_barrier,
-            on_cancel=lambda: self._stop(self.net.fault),
-        )
-        self._finished: asyncio.Future[BaseException | None] = net.loop.create_future()
         try:
             self._start()
             error = await self._finished
         finally:
             await self._end_tasks()
-        if isinstance(error, RunError) and (label := topology.labels[error.node]) != error.node:
-            error._label = f" (label {label!r})"
+        if isinstance(error, RunError):
+            error._name_node(self._topology.labels[error.node])
         if error is not None:
             raise error
 
     def halt(self) -> None:
         """Cancels every node, so that none runs further when the loop turns again."""
-        if self.live:
-            self.net.closed = True
-            for task in self.live:
-                task.cancel()
+        self.net.closed = True
+        for task in list(self.live):
+            task.cancel()
 
     # The tasks
 
     def _start(self) -> None:
-        net = self.net
         if not callable(self._protocol):
             raise diagnose.not_async(self._protocol)
-        self._nodes = {id: Node(id, row, net) for id, row in self._topology.neighbors.items()}
-        self._delivery = Delivery(net, self._nodes)
-        self._ran = list(self._nodes)
         if self._shuffle:
             self._shuffle(self._ran)
-        else:
-            net.tick = net.loop.create_future()
-        on_done, context = self._on_done, self._context
+        loop = self.net.loop
         for id in self._ran:
-            node = self._nodes[id]
+            port = self._ports[id]
             try:
-                coroutine = self._protocol(node)
+                coroutine = self._protocol(Node(port))
             except Exception as error:
-                net.fail(diagnose.raised(node, error, before_task=True))
+                self.net.fail(diagnose.raised(port, error, before_task=True))
                 continue
-            if type(coroutine) is not CoroutineType:
+            if type(coroutine) not in diagnose.COROUTINES:
                 raise diagnose.not_async(self._protocol)
             # Not `create_task`: a loop's eager task factory would start the node too soon.
-            node._task = task = asyncio.Task(coroutine, loop=net.loop, name="node")
-            task.add_done_callback(on_done, context=context)
-            self.live[task] = node
+            port.task = asyncio.Task(coroutine, loop=loop, name="node")
+            self.live[port.task] = port
         for observer in self.observers:
-            observer.start(self._nodes)
-        net.running = len(self.live) + 1
-        net.loop.call_soon(self._arrive)
+            observer.start(self._ports)
+        loop.call_soon(self._after_first_steps, context=self._context)
 
-    def _on_done(self, task: asyncio.Task[Any]) -> None:
-        net, node = self.net, self.live.pop(task)
-        node._task, node._used, node._kinds, node._until = None, ASLEEP, NO_KIND, None
-        if node._inbox is not None:
-            net.undelivered += sum(map(len, node._inbox.queues.values()))
-            node._inbox = None
-        try:
-            self.outputs[node._id] = output = task.result()
-        except BaseException as error:
-            if not net.closed:
-                net.fail(diagnose.raised(node, error))
+    def _after_first_steps(self) -> None:
+        for port in list(self.live.values()):
+            self._settle(port)
+        self._work()
+
+    def _settle(self, port: Port) -> None:
+        """Notes what became of a node that ran: it waits, has ended, or is away."""
+        if port.waiting:
+            if port.until is not None:
+                self._deadlines.add(port.id, port.until, self._driver.round)
+            return
+        task: Any = port.task
+        if task.done():
+            self._retire(port)
         else:
-            if type(output) is CoroutineType:
-                misuse.never_awaited(node, output.__qualname__, diagnose.definition(self._protocol))
+            self._away.add(port.id)
+            self._in_order = False
+            port.on_park = self._on_back
+            task.add_done_callback(self._on_back_for_good, context=self._context)
+
+    def _on_back(self, port: Port) -> None:
+        task: Any = port.task
+        task.remove_done_callback(self._on_back_for_good)
+        port.on_park = None
+        self._settle(port)
+        self._away.remove(port.id)
+        if self._paused and not self._away:
+            self._paused = False
+            self._work_soon()
+
+    def _on_back_for_good(self, task: asyncio.Task[Any]) -> None:
+        if task in self.live:
+            self._on_back(self.live[task])
+
+    def _retire(self, port: Port) -> None:
+        task: Any = port.task
+        del self.live[task]
+        self.undelivered += port.close()
+        self.net.rngs.pop(port.id, None)
+        try:
+            self.outputs[port.id] = output = task.result()
+        except BaseException as error:
+            if not self.net.closed:
+                self.net.fail(diagnose.raised(port, error))
+        else:
+            if type(output) in diagnose.COROUTINES:
+                misuse.never_awaited(port, output.__qualname__, diagnose.definition(self._protocol))
                 output.close()
-        net.running -= 1
-        if not net.running:
-            self._on_barrier()
 
     async def _end_tasks(self) -> None:
         # A protocol may swallow a cancellation, so ask more than once, but not forever.
         for _ in range(5):
+            self.halt()
             if self.live:
-                self.halt()
-                await asyncio.wait(self.live, timeout=1)
-        self.net.closed = True
+                for task in (await asyncio.wait(self.live, timeout=1))[0]:
+                    if task in self.live:
+                        self._retire(self.live[task])
 
     def _stop(self, error: BaseException | None) -> None:
         self.halt()
         if not self._finished.done():
             self._finished.set_result(error)
 
-    # The barrier
+    # The rounds
 
-    def _arrive(self) -> None:
-        """The coordinator's own turn, queued behind the nodes': one turn of the loop a round."""
-        net = self.net
-        net.running -= 1
-        if net.running:  # Some node has returned, or awaits something else and may send late.
-            self._in_order = False
-        elif not net.closed:
-            try:
-                self._turn()
-            except asyncio.InvalidStateError:
-                pass  # A wait was cancelled, which its node is about to report.
-            except Exception as error:
-                self._stop(error)
+    def _work_soon(self) -> None:
+        self.net.loop.call_soon(self._work, context=self._context)
 
-    def _on_barrier(self) -> None:
-        """For a node that arrives last, behind the coordinator."""
-        self.net.running = 1
-        self._arrive()
+    def _work(self) -> None:
+        try:
+            for _ in range(_STEPS_A_TURN):
+                if self.net.closed:
+                    return
+                if self._visited < len(self._to_visit):
+                    self._visited += 1
+                    self._visit(self._ports[self._to_visit[self._visited - 1]])
+                elif self._away:
+                    self._paused = True
+                    return
+                else:
+                    self._end_round()
+        except Exception as error:
+            self._stop(error)
+        except BaseException:
+            self._work_soon()  # A node's `sys.exit()` passes through the loop, which may go on.
+            raise
+        else:
+            self._work_soon()
 
-    def _turn(self) -> None:
-        """Ends a round and starts the next. One function, for the speed of rounds with one node."""
-        net = self.net
-        sends, due = net.outbox, net.due
-        if not self._in_order:
-            sends.sort(key=lambda send: send[0][0])
-        upcoming = net.round + 1 if sends or due else net.timers.earliest()
-        lead, waiting, seen = self._lead, len(self.live) > 0, sends
-        if shards := self._shards:
-            lowest = min(self._ran) if lead else None
-            lead, upcoming, waiting = shards.exchange(net, lowest, lead, upcoming, waiting)
-            sends, seen = net.outbox, shards.seen
-        if upcoming is None and waiting and net.fault is None and self._wake_the_quiet():
+    def _visit(self, port: Port) -> None:
+        """Hands a node its mail, and runs it if that ends its wait."""
+        letters = self._delivery.take(port)
+        if port.task is None:
+            self.undelivered += len(letters)
             return
-        if lead is not None:
-            lead.rounds += net.round - net.last_round  # With the idle ones before it.
-            net.last_round, self._lead = net.round, None
+        if not port.accept(letters, self._delivery.kind):
+            return
+        now = self._driver.round
+        if self._max_rounds is not None and now > self._max_rounds + 1:
+            self._refuse(port)
+            return
+        if port.until is not None and port.until != now:
+            self._deadlines.cancel(port.id, port.until)
+        if self._lowest is None or (not self._in_order and port.id < self._lowest):
+            self._lowest, self._lowest_phase = port.id, port.phase
         if self.observers:
-            self._report(seen)
+            self._ran.append(port.id)
+        try:
+            port.wake()
+        finally:
+            self._settle(port)
+
+    def _refuse(self, port: Port) -> None:
+        if self.net.fault is None or port.id < self.net.fault.node:
+            self.net.fail(diagnose.round_limit(port, self._max_rounds))
+
+    def _end_round(self) -> None:
+        net, driver = self.net, self._driver
+        now, sent = driver.round, driver.outbox
+        if not self._in_order:
+            sent.sort(key=_sender)
+        arriving = sent if self._links is None else self._links.carry(now, sent)
+        upcoming = now + 1 if sent or arriving else self._next_busy_round()
+        phase, any_live = self._lowest_phase, len(self.live) > 0
+        if self._shards is not None:
+            agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, any_live)
+            sent, arriving, lowest, upcoming, any_live = agreed
+            if lowest != self._lowest:
+                phase = Tally("")  # Another rank counts this round.
+        if upcoming is None and any_live and net.fault is None and self._wake_the_quiet():
+            return
+        if phase is not None:
+            phase.rounds += now - self._last_round  # With the idle ones before it.
+            self._last_round = now
+        if self.observers:
+            self._report(sent)
         if net.fault is not None:
             raise net.fault
         if upcoming is None:
-            self._finish(waiting)
+            self._finish(any_live)
             return
-
-        net.round, net.outbox = upcoming, []
-        self._ran = woken = self._delivery.deliver(sends, due)
+        driver.round, driver.outbox = upcoming, []
+        self._lowest = self._lowest_phase = None
         self._in_order = True
-        if due:
-            in_turn = due + woken
-            self._ran = sorted(in_turn)
-            self._in_order = self._ran == in_turn
-        if self._ran:
-            self._lead_by(self._ran[0])
-        if due and net.tick:
-            net.tick.set_result(None)
-            net.tick, net.due = net.loop.create_future(), []
-        self._wake(woken, len(due))
+        self._begin(self._delivery.sort(arriving, self._deadlines.pop(upcoming)))
 
-    def _lead_by(self, id: int) -> None:
-        """The round will count, under the phase of this node: the lowest that runs in it."""
-        first = self._nodes[id]
-        self._lead = first._phase
-        if self._max_rounds is not None and self.net.round > self._max_rounds + 1:
-            raise self.net.fail(diagnose.round_limit(first, self._max_rounds))
+    def _next_busy_round(self) -> int | None:
+        deadline = self._deadlines.earliest(self._driver.round)
+        if self._links is None:
+            return deadline
+        return min(filter(None, (deadline, self._links.earliest())), default=None)
 
-    def _wake(self, ids: list[int], ticking: int = 0) -> None:
-        net, nodes = self.net, self._nodes
-        mail = net.mail
-        if self._shuffle:
-            self._shuffle(ids)
+    def _begin(self, ids: list[int]) -> None:
+        if self._shuffle is not None:
+            self._shuffle(ids := list(ids))
             self._in_order = False
-        net.running = len(ids) + ticking + 1
-        for id in ids:
-            node = nodes[id]
-            node._used = None
-            node._future.set_result(mail[id] or [])
-            mail[id] = None
-        net.loop.call_soon(self._arrive, context=self._context)
+        self._to_visit, self._visited = ids, 0
 
     def _wake_the_quiet(self) -> bool:
         """Under `stop_when_quiet`, ends every wait with an empty inbox, within this round."""
-        self._quiet_wakeups[round := self.net.round] += 1
-        if not self._options.stop_when_quiet or self._quiet_wakeups[round] > _MOST_QUIET_WAKEUPS:
+        now = self._driver.round
+        self._quiet_wakeups[now] += 1
+        if not self._options.stop_when_quiet or self._quiet_wakeups[now] > _MOST_QUIET_WAKEUPS:
             return False
-        waiting = sorted(node._id for node in self.live.values())
-        if waiting and waiting[0] < min(self._ran, default=math.inf):
-            self._lead_by(waiting[0])
-        self._ran = sorted({*self._ran, *waiting})
+        for port in self.live.values():
+            port.until = now
         self._in_order = False
-        self._wake(waiting)
+        self._begin(self._delivery.sort([], [port.id for port in self.live.values()]))
         return True
 
     def _report(self, sends: list[Send]) -> None:
-        net = self.net
-        events, net.events = net.events, []
-        events.sort(key=_BY_NODE)
-        batch = Batch(net.round, self._ran, events, sends)
+        events, self.net.events = self.net.events, []
+        events.sort(key=itemgetter(0))
+        ran, self._ran = self._ran, []
+        batch = Batch(
+            self._driver.round, ran if self._in_order else sorted(set(ran)), events, sends
+        )
         for observer in self.observers:
             observer.observe(batch)
 
-    def _finish(self, waiting: bool) -> None:
-        if waiting:
+    def _finish(self, any_live: bool) -> None:
+        if any_live:
             waiters = list(map(diagnose.Waiter.of, self.live.values()))
             parts = self._shards.ranks.gather(waiters) if self._shards else [waiters]
-            everyone = sorted(waiter for part in parts for waiter in part)
-            raise diagnose.deadlock(everyone, self.net.last_round, self._options.stop_when_quiet)
+            everyone = sorted([waiter for part in parts for waiter in part])
+            raise diagnose.deadlock(everyone, self._last_round, self._options.stop_when_quiet)
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -1,97 +1,128 @@
-"""Starts a round: sorts the mail by receiver, queues it, and finds the nodes to wake."""
+"""Starts a round: sorts the last one's sends by receiver, and finds whose deadline has come."""
 
+import heapq
 import math
-from collections.abc import Mapping
 from typing import Any
 
-from icosian.actors.errors import QueueFull
 from icosian.actors.inbox import Letter
-from icosian.actors.network import Network, Send
-from icosian.actors.node import Node
+from icosian.actors.network import Send
+from icosian.actors.port import Port
+from icosian.actors.primitives import pull
 
 # Pulling reads every edge, at a fraction of the cost of pushing over one.
 _PULL_FROM_SHARE = 0.4
+# From this share of the nodes on, looking in every box is quicker than sorting the full ones.
+_SCAN_FROM_SHARE = 0.125
+
+
+class Deadlines:
+    """The nodes that wait until some round, by that round."""
+
+    def __init__(self) -> None:
+        self._next: list[int] = []  # Most deadlines are the next round, and are never cancelled.
+        self._later: dict[int, set[int]] = {}
+        self._rounds: list[int] = []
+
+    def add(self, id: int, until: int, now: int) -> None:
+        if until == now + 1:
+            self._next.append(id)
+        elif until in self._later:
+            self._later[until].add(id)
+        else:
+            self._later[until] = {id}
+            heapq.heappush(self._rounds, until)
+
+    def cancel(self, id: int, until: int) -> None:
+        self._later[until].remove(id)
+        if not self._later[until]:
+            del self._later[until]
+
+    def earliest(self, now: int) -> int | None:
+        if self._next:
+            return now + 1
+        while self._rounds and self._rounds[0] not in self._later:
+            heapq.heappop(self._rounds)
+        return self._rounds[0] if self._rounds else None
+
+    def pop(self, round: int) -> list[int]:
+        ids, self._next = self._next, []
+        if round in self._later:
+            ids.extend(self._later.pop(round))
+        return ids
 
 
 class Delivery:
-    def __init__(self, net: Network, nodes: Mapping[int, Node]) -> None:
-        self._net = net
-        self._nodes: list[Any] = [nodes.get(id) for id in range(net.n)]
-        self._pull_from = math.ceil(_PULL_FROM_SHARE * net.n) if len(nodes) == net.n else math.inf
+    """Holds one round's letters until each receiver takes its own.
 
-    def deliver(self, sends: list[Send], due: list[int]) -> list[int]:
-        """Fills `net.mail` from last round's sends, which are sorted by sender.
+    Senders *push* letters into the receivers' boxes. Where most nodes broadcast, each instead pins
+    its letter on a *board*, from which the receivers *pull* their neighbors'.
+    """
 
-        Returns the sorted ids of the sleepers to wake. The nodes in `due` wake by themselves.
+    def __init__(self, ports: list[Any], can_pull: bool) -> None:
+        self.kind: type | None = None  # The type of all this round's letters, if they share one.
+        self._ports: list[Port] = ports
+        self._ids = [None if port is None else port.id for port in ports]
+        self._boxes: list[Any] = [None] * len(ports)
+        self._board: list[Letter | None] | None = None
+        self._sends: list[Send] = []
+        self._pull_from = math.ceil(_PULL_FROM_SHARE * len(ports)) if can_pull else -1
+        self._scan_from = math.ceil(_SCAN_FROM_SHARE * len(ports))
+
+    def sort(self, sends: list[Send], timed: list[int]) -> list[Any]:
+        """Takes sends in the order of their senders, and the ids whose deadline has come.
+
+        Gives the sorted ids of those to visit: all who have mail, and all of `timed`.
         """
-        net, nodes = self._net, self._nodes
-        boxes, round = net.mail, net.round
-        stirred: list[int] = []
-        if round in net.timers.sleepers:
-            stirred += net.timers.sleepers.pop(round)
-        if len(sends) >= self._pull_from and self._all_broadcasts(sends):
-            stirred = self._post(sends, due, stirred)
-        else:
-            if due or stirred:
-                for id in due + stirred:
-                    boxes[id] = []
-            kind = type(sends[0][0][1]) if sends else None
-            for letter, receivers, _, _ in sends:
-                if type(letter[1]) is not kind:
-                    kind = None
-                for id in receivers:
-                    if (box := boxes[id]) is None:
-                        boxes[id] = [letter]
-                        stirred.append(id)
-                    else:
-                        box.append(letter)
-            net.kind, net.board = kind, None
-            stirred.sort()
         # Receivers drop their letters in a random order. Holding on to them for a round frees
         # them in order instead, which keeps later allocations close together.
-        self._delivered = sends
+        self._sends, self._board = sends, None
+        kind: type | None = type(sends[0][0][1]) if sends else None
+        for send in sends:
+            letter = send[0]
+            if type(letter[1]) is not kind:
+                kind = None
+                break
+        self.kind = kind
+        if 0 <= self._pull_from <= len(sends) and self._pin(sends):
+            return self._ids
+        return self._push(sends, timed)
 
-        woken = []
-        for id in stirred:
-            node = nodes[id]
-            # Most often the node wants all that has come, and gets the very list.
-            if node._inbox is not None or net.kind not in node._kinds:
-                boxes[id] = self._sift(node, boxes[id])
-            if (until := node._until) != round:
-                if not boxes[id]:
-                    boxes[id] = None
-                    continue
-                if until is not None:
-                    net.timers.cancel(until, id)
-            woken.append(id)
-        return woken
+    def take(self, port: Port) -> list[Letter]:
+        """This node's fresh letters, by sender."""
+        if self._board is not None:
+            return pull(self._board, port.neighbors, len(self._sends) < len(self._board))
+        letters: list[Letter] = self._boxes[port.id]
+        self._boxes[port.id] = None
+        return letters
 
-    def _all_broadcasts(self, sends: list[Send]) -> bool:
-        nodes = self._nodes
-        return all(send[1] is nodes[send[0][0]]._neighbors for send in sends)
+    def _push(self, sends: list[Send], visit: list[Any]) -> list[Any]:
+        boxes = self._boxes
+        for id in visit:
+            boxes[id] = []
+        for send in sends:
+            letter, receivers = send[0], send[1]
+            for id in receivers:
+                box = boxes[id]
+                if box is None:
+                    boxes[id] = [letter]
+                    visit.append(id)
+                else:
+                    box.append(letter)
+        if len(visit) == len(boxes):
+            return self._ids
+        if len(visit) > self._scan_from:
+            return [self._ids[at] for at in range(len(boxes)) if boxes[at] is not None]
+        visit.sort()
+        return visit
 
-    def _post(self, sends: list[Send], due: list[int], timed: list[int]) -> list[int]:
-        """Puts dense broadcasts on the board, and pulls for the nodes that are not due."""
-        net = self._net
-        board: list[Letter | None] = [None] * net.n
-        net.board = board
-        for letter, _, _, _ in sends:
+    def _pin(self, sends: list[Send]) -> bool:
+        """Fills the board, if every send goes to all its sender's neighbors."""
+        board: list[Letter | None] = [None] * len(self._ports)
+        for send in sends:
+            letter = send[0]
+            port = self._ports[letter[0]]
+            if len(send[1]) != len(port.neighbors):
+                return False
             board[letter[0]] = letter
-        net.board_has_gaps = len(sends) < net.n
-        kinds = {type(send[0][1]) for send in sends}
-        net.kind = kinds.pop() if len(kinds) == 1 else None
-        stirred, woken_anyway = [], set(timed)
-        for id in sorted(set(range(net.n)).difference(due)) if len(due) < net.n else ():
-            if (letters := net.pull(self._nodes[id]._neighbors)) or id in woken_anyway:
-                net.mail[id] = letters
-                stirred.append(id)
-        return stirred
-
-    def _sift(self, node: Node, letters: list[Letter]) -> list[Letter]:
-        if node._task is None:
-            self._net.undelivered += len(letters)
-            return []
-        try:
-            return node._sift(letters)
-        except QueueFull:  # Recorded, and raised when the round ends.
-            return []
+        self._board = board
+        return True

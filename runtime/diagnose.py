@@ -5,13 +5,16 @@ import inspect
 import re
 import traceback
 from collections.abc import Sequence
-from types import TracebackType
+from types import CoroutineType, TracebackType
 from typing import Any, NamedTuple
 
 from icosian.actors.blame import Place, brief, culprit, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
 from icosian.actors.misuse import tally, waiting_place
-from icosian.actors.node import Node
+from icosian.actors.port import Port
+from icosian.actors.waits import Wait
+
+COROUTINES = (CoroutineType, Wait)
 
 _MOST_PLACES = 5
 _CHANGE = "(add|append|clear|discard|extend|pop|remove|sort)'"
@@ -36,12 +39,12 @@ class Waiter(NamedTuple):
     unread: list[str]
 
     @classmethod
-    def of(cls, node: Node) -> "Waiter":
-        wanted = " or ".join(kind.__name__ for kind in node._kinds)
-        if node._kinds[0].__module__.startswith("icosian.protocols"):
+    def of(cls, port: Port) -> "Waiter":
+        wanted = " or ".join(kind.__name__ for kind in port.kinds)
+        if port.kinds[0].__module__.startswith("icosian.protocols"):
             wanted += " in the toolkit, which all of a tree's nodes must enter, with one root"
-        unread = [type(message).__name__ for _, message in node._inbox or ()]
-        return cls(node.id, waiting_place(node), wanted, unread)
+        unread = [type(message).__name__ for _, message in port.inbox or ()]
+        return cls(port.id, waiting_place(port), wanted, unread)
 
 
 def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Deadlock:
@@ -69,12 +72,12 @@ def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Dead
     return Deadlock(cause, waiting[0].id, round)
 
 
-def round_limit(node: Node, max_rounds: int | None) -> RoundLimit:
-    cause = f"the run would exceed max_rounds={max_rounds}{show(waiting_place(node))}"
-    return RoundLimit(cause, node.id, node.round)
+def round_limit(port: Port, max_rounds: int | None) -> RoundLimit:
+    cause = f"the run would exceed max_rounds={max_rounds}{show(waiting_place(port))}"
+    return RoundLimit(cause, port.id, port.net.driver.round)
 
 
-def raised(node: Node, error: BaseException, before_task: bool = False) -> ProtocolError:
+def raised(port: Port, error: BaseException, before_task: bool = False) -> ProtocolError:
     frames = list(traceback.walk_tb(error.__traceback__))
     try:
         text = str(error)
@@ -90,14 +93,17 @@ def raised(node: Node, error: BaseException, before_task: bool = False) -> Proto
         if not is_engine(frame):
             own = TracebackType(own, frame, frame.f_lasti, line)
             for value in list(frame.f_locals.values()):
-                if (
-                    inspect.iscoroutine(value)
-                    and inspect.getcoroutinestate(value) == "CORO_CREATED"
-                ):
+                if _is_unawaited(value):
                     value.close()  # Or Python would warn of it later, at some unrelated line.
-    wrapped = ProtocolError(cause, node.id, node.round)
+    wrapped = ProtocolError(cause, port.id, port.net.driver.round)
     wrapped.__cause__ = error.with_traceback(own)
     return wrapped
+
+
+def _is_unawaited(value: Any) -> bool:
+    if inspect.iscoroutine(value):
+        return inspect.getcoroutinestate(value) == inspect.CORO_CREATED
+    return type(value) is Wait
 
 
 def definition(protocol: Any) -> Place | None:

@@ -11,6 +11,7 @@ import traceback
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
 from inspect import CO_COROUTINE
+from types import FrameType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -42,7 +43,10 @@ def run_blocking(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], 
 def _halting_on_ctrl_c(halt: Callable[[], None]) -> Iterator[None]:
     """After an interrupt, uvloop still runs every ready callback: the rest of the round."""
 
-    def interrupt(*_: object) -> None:
+    def interrupt(_: int, frame: FrameType | None) -> None:
+        if _hands_over(frame):
+            asyncio.get_running_loop().call_soon_threadsafe(interrupt, _, None)
+            return
         halt()
         raise KeyboardInterrupt
 
@@ -54,6 +58,11 @@ def _halting_on_ctrl_c(halt: Callable[[], None]) -> Iterator[None]:
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _hands_over(frame: FrameType | None) -> bool:
+    """Whether a task is being parked or woken, where an exception would strand it."""
+    return frame is not None and frame.f_code.co_qualname in ("Port.add_done_callback", "Port.wake")
 
 
 def _drive(

@@ -79,14 +79,14 @@ def _blame_running_node(function: str) -> bool:
         task: Any = asyncio.current_task()
     except RuntimeError:
         return False
-    node = next((run.live[task] for run in _runs if task in run.live), None)
-    if node is None:
-        return any(run.net.closed or not run.net.running for run in _runs if hasattr(run, "net"))
-    if node._net.closed:
+    port = next((run.live[task] for run in _runs if task in run.live), None)
+    if port is None:  # What a run that has failed leaves behind is no news.
+        return any(run.net.closed or run.net.fault or not run.live for run in _runs)
+    if port.net.closed:
         return True
     code = task.get_coro().cr_code
     place = caller() or (code.co_filename, code.co_firstlineno)
-    _raise_in_protocol(misuse.never_awaited(node, function, place), place[0])
+    _raise_in_protocol(misuse.never_awaited(port, function, place), place[0])
     return True
 
 

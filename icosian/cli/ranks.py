@@ -43,7 +43,7 @@ def collective(mpi: bool) -> Iterator[Any]:
     if not mpi:
         yield None
         return
-    from icosian.runtime.collective import Collective
+    from icosian.runtime.mpi.collective import Collective
 
     group = Collective(comm := world())
     with _led_by_rank_0(comm), group.guard():

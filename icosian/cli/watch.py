@@ -12,8 +12,8 @@ from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import writing
 from icosian.loading import names_a_file
-from icosian.runtime.logs import LogFilter, Logs
-from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.observers import Batch, Observer
+from icosian.runtime.observers.logs import LogFilter, Logs
 from icosian.text import jsonable, printable
 
 _EVENTS = "start extend rotation close bridge insert tree place retry restart send".split()  # noqa: SIM905

@@ -1,13 +1,13 @@
 """Writes a trace as the run goes. docs/tracing.md describes the format."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
 from icosian.actors.message import Message
-from icosian.actors.node import Node
+from icosian.actors.port import Port
 from icosian.files import PathLike, write_all, writing
 from icosian.runtime import codec
-from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
 from icosian.version import __version__
@@ -54,7 +54,7 @@ class TraceWriter(Observer):
         self._pack = codec.packer(jsonable)
         self._types, self._phases = _Table(), _Table()
 
-    def start(self, nodes: Mapping[int, Node]) -> None:
+    def start(self, ports: Sequence[Port]) -> None:
         # Only now, so that a run which is refused leaves an older trace alone.
         with writing(self._path):
             self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115
@@ -81,7 +81,7 @@ class TraceWriter(Observer):
 
     def end(self, result: Mapping[str, Any]) -> None:
         if self._file is None:
-            self.start({})
+            self.start(())
         self._write({"result": result})
 
     def close(self) -> None:

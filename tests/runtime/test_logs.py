@@ -4,8 +4,8 @@ import structlog
 
 from icosian import run
 from icosian.actors.network import Tally
-from icosian.runtime.logs import LogFilter, Logs
-from icosian.runtime.observer import Batch
+from icosian.runtime.observers import Batch
+from icosian.runtime.observers.logs import LogFilter, Logs
 from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense, edge_set, find, rebuild
 
 

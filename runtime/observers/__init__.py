@@ -1,15 +1,15 @@
 """The seam for whatever watches a run: it gets one batch for each round, and changes nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from icosian.actors.network import Event, Send
-from icosian.actors.node import Node
+from icosian.actors.port import Port
 
 
 @dataclass(slots=True)
 class Batch:
-    """One round. Each list is in the order of the nodes' ids, except `ran`."""
+    """One round. Each list is in the order of the nodes' ids."""
 
     round: int
     ran: Sequence[int]
@@ -22,8 +22,8 @@ class Observer:
     wants_sends = False
     """Those of other ranks too. This process's own are always in the batch."""
 
-    def start(self, nodes: Mapping[int, Node]) -> None:
-        """Called once, before any node has run."""
+    def start(self, ports: Sequence[Port]) -> None:
+        """Called once, before any node has run. Nodes of other ranks have None for a port."""
 
     def observe(self, batch: Batch) -> None:
         """Called at the end of each round, also of the one in which the run fails."""

@@ -12,10 +12,12 @@ from operator import is_
 from random import Random
 from typing import Any
 
+from icosian.actors import waits
 from icosian.actors.message import Message
 from icosian.actors.network import Network
 from icosian.actors.node import Node
 from icosian.actors.phase import PhaseScope
+from icosian.actors.port import Port
 
 
 class Kind(enum.Enum):
@@ -30,11 +32,10 @@ _SCALARS = (int, float, complex, str, bytes, range, enum.Enum, type(None))
 _FROZEN = (tuple, frozenset, Message, types.FunctionType, types.MethodType)
 _IGNORED = (
     *(type, types.ModuleType, types.CodeType, types.FrameType, types.TracebackType),
-    *(Node, Network, PhaseScope, asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
+    *(Node, Port, Network, PhaseScope, asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
     type(functools.cache(len)),  # A memo behind a pure function is part of the code.
 )
 _RESUMABLE = (types.CoroutineType, types.GeneratorType)
-_WAITS = {wait.__code__ for wait in (Node.receive, Node.next_round, Node.sleep_until)}
 
 
 def _classify(cls: Any) -> Kind:
@@ -59,9 +60,9 @@ def parts(thing: Any) -> Sequence[Any]:
     if cls is types.FunctionType:  # Not its globals.
         defaults = (*(thing.__defaults__ or ()), *(thing.__kwdefaults__ or {}).values())
         return (*(thing.__closure__ or ()), *defaults)
+    if waits.is_wait(thing):
+        return ()
     if cls in _RESUMABLE:
-        if getattr(thing, "cr_code", None) in _WAITS:
-            return ()
         names = (id(thing.__name__), id(thing.__qualname__))
         return [part for part in gc.get_referents(thing) if id(part) not in names]
     if cls.__module__ == "numpy" and getattr(thing, "base", None) is not None:

@@ -10,9 +10,16 @@ from typing import Any
 from icosian.actors.blame import brief
 from icosian.actors.errors import ModelViolation
 from icosian.actors.fields import word_bits
-from icosian.actors.node import Node
-from icosian.runtime.memory import Kind, Snapshot, buffer_words, kind_of, parts, scalar_words
-from icosian.runtime.observer import Batch, Observer
+from icosian.actors.port import Port
+from icosian.runtime.observers import Batch, Observer
+from icosian.runtime.observers.memory import (
+    Kind,
+    Snapshot,
+    buffer_words,
+    kind_of,
+    parts,
+    scalar_words,
+)
 
 _ALWAYS_WALKED_ROUNDS = 2
 # A node earns its next walk by the work that it gives the engine, so the cost stays in proportion.
@@ -49,11 +56,11 @@ class Auditor(Observer):
         self._batches = 0
         self._round = 1
 
-    def start(self, nodes: Mapping[int, Node]) -> None:
-        self._nodes = nodes
-        for node in nodes.values():  # What two nodes reach before either runs is input.
-            self._walk(node, starting=True)
-        self._credit = [0.0] * len(nodes)
+    def start(self, ports: Sequence[Port]) -> None:
+        self._ports = ports
+        for port in ports:  # What two nodes reach before either runs is input.
+            self._walk(port, starting=True)
+        self._credit = [0.0] * len(ports)
 
     def observe(self, batch: Batch) -> None:
         self._batches, self._round = self._batches + 1, batch.round
@@ -61,7 +68,7 @@ class Auditor(Observer):
         self._watch_credit += _CREDIT_PER_WAKE * len(batch.ran)
         if early or self._watch_credit >= self._watch_cost:
             self._check_shared()
-        nodes, credit, peak, arrived = self._nodes, self._credit, self.peak, self._arrived
+        ports, credit, peak, arrived = self._ports, self._credit, self.peak, self._arrived
         received = self.received
         for id in batch.ran:
             peak[id] = max(peak[id], self._words[id] + arrived[id])
@@ -74,15 +81,15 @@ class Auditor(Observer):
             if id in (self._largest, self._busiest) and 0 < -credit[id] <= self._spare:
                 self._spare += credit[id]
                 credit[id] = 0
-            if early or credit[id] >= 0 or nodes[id]._task is None:
-                self._words[id] = words = self._walk(nodes[id])
+            if early or credit[id] >= 0 or ports[id].task is None:
+                self._words[id] = words = self._walk(ports[id])
                 peak[id] = max(peak[id], words)
                 if words > self._words[self._largest]:
                     self._largest = id
         for (_, message), receivers, _, _ in batch.sends:
             words = 1 + self._message_words(message._values(message))
             for id in receivers:
-                if nodes[id]._task is not None:
+                if ports[id].task is not None:
                     arrived[id] += words
                     received[id] += 1
 
@@ -95,15 +102,15 @@ class Auditor(Observer):
             [self._message_words(v) if type(v) is tuple else scalar_words(v, word) for v in values]
         )
 
-    def _walk(self, node: Node, starting: bool = False) -> int:
+    def _walk(self, port: Port, starting: bool = False) -> int:
         """Counts the words that only this node reaches, and notes what another reaches too."""
-        me, owners, shared, word = node._id, self._owners, self._shared, self._word
+        me, owners, shared, word = port.id, self._owners, self._shared, self._word
         for thing in self._held[me]:
             owners.pop(id(thing), None)
         held = self._held[me] = []
-        seen = {id(node._neighbors), id(node._rng)}
-        state = self._outputs.get(me) if node._task is None else node._task.get_coro()
-        roots = [state, node.input, *(node._inbox or ())]
+        seen = {id(port.neighbors), id(port.net.rngs.get(me))}
+        state = self._outputs.get(me) if port.task is None else port.task.get_coro()
+        roots = [state, port.net.inputs.get(me), *(port.inbox or ())]
         stack: list[Sequence[Any]] = [[root for root in roots if root is not None]]
         words = cost = 0
         while stack:

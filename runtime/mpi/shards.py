@@ -11,9 +11,10 @@ import numpy as np
 
 from icosian.actors.message import qualified_name
 from icosian.actors.network import Event, Network, Send, Tally
-from icosian.runtime import codec, wire
-from icosian.runtime.collective import Collective
-from icosian.runtime.observer import Observer
+from icosian.runtime import codec
+from icosian.runtime.mpi import wire
+from icosian.runtime.mpi.collective import Collective
+from icosian.runtime.observers import Observer
 
 _GOLDEN = 0x9E3779B97F4A7C15
 
@@ -31,33 +32,33 @@ class Shards:
         self.wants_events, self._wants_sends = ranks.gather(wishes)[0]
         self.traffic = Counter(cross_messages=0, crossings=0, cross_bits=0)
         self.k_machine_rounds = 0
-        self.seen: list[Send] = []
-        """For the observers: all ranks' sends of the round, if they want them."""
         self._pack = codec.packer(repr)
         self._encoder: Callable[[Any], Any] = cache(wire.encoder)
         self._decoder = cache(wire.decoder)
-        self._elsewhere = Tally("", (0, 0))
+        self._elsewhere = Tally("")
         """Takes what another rank counts."""
 
     def exchange(
         self,
         net: Network,
-        first: int | None,
-        lead: Tally | None,
+        sent: list[Send],
+        arriving: list[Send],
+        lowest: int | None,
         upcoming: int | None,
-        waiting: bool,
-    ) -> tuple[Tally | None, int | None, bool]:
-        """Ends the round on all ranks, and leaves this rank's mail in `net.outbox`.
+        any_live: bool,
+    ) -> tuple[list[Send], list[Send], int | None, int | None, bool]:
+        """Ends the round on all ranks.
 
-        Takes what this rank knows: the lowest id woken and its phase, the next busy round, and
-        whether any node waits. Returns the last three for the whole network.
+        Takes what this rank knows: its sends, those that arrive next, the lowest id woken, the next
+        busy round, and whether a node is live. Gives the sends for its observers, the mail for its
+        nodes, and the last three for the whole network.
         """
         me, names = self.ranks.rank, dict[type, int]()
-        local, letters, busiest = self._split(net.outbox, names)
-        state = (first, upcoming, waiting, busiest)
+        arriving, letters, busiest = self._split(arriving, names)
+        state = (lowest, upcoming, any_live, busiest)
         news = [b""] * self.ranks.size
-        if me and (net.events or (self._wants_sends and net.outbox)):
-            news[0] = self._news(net, names)
+        if me and (net.events or (self._wants_sends and sent)):
+            news[0] = self._news(net, sent, names)
         table = list(map(qualified_name, names))
         parts = [self._pack((state, table, *part)) for part in zip(letters, news, strict=True)]
         received, error = self.ranks.swap(parts, net.fault)
@@ -65,19 +66,14 @@ class Shards:
             raise error
 
         net.fault = error  # type: ignore[assignment]
-        self.seen, net.outbox = net.outbox, local
-        states = [self._take(net, *codec.unpack(part)) for part in received]
-        for sends in (net.outbox, self.seen):
+        states = [self._take(net, sent, arriving, *codec.unpack(part)) for part in received]
+        for sends in (arriving, sent):
             sends.sort(key=lambda send: send[0][0])
-        firsts, upcomings, waitings, busiests = zip(*states, strict=True)
+        lowests, upcomings, lives, busiests = zip(*states, strict=True)
         if bits := max(busiests):
             self.k_machine_rounds += 1 if net.bandwidth == math.inf else -(-bits // net.bandwidth)
-        lowest = min((id for id in firsts if id is not None), default=None)
-        return (
-            lead if lowest == first else self._elsewhere,
-            min(filter(None, upcomings), default=None),
-            any(waitings),
-        )
+        lowest = min((id for id in lowests if id is not None), default=None)
+        return sent, arriving, lowest, min(filter(None, upcomings), default=None), any(lives)
 
     def _split(
         self, sends: list[Send], names: dict[type, int]
@@ -92,7 +88,7 @@ class Shards:
             if len(receivers) == 1:
                 shares: Any = ((owners[receivers[0]], receivers),)
             else:
-                shares = [(rank, [v for v in receivers if owners[v] == rank]) for rank in ranks]
+                shares = [(r, tuple([v for v in receivers if owners[v] == r])) for r in ranks]
             for rank, share in shares:
                 if rank == me:
                     local.append(send if share is receivers else (letter, share, bits, phase))
@@ -109,7 +105,7 @@ class Shards:
             )
         return local, letters, max(link_bits)
 
-    def _news(self, net: Network, names: dict[type, int]) -> bytes:
+    def _news(self, net: Network, sent: list[Send], names: dict[type, int]) -> bytes:
         """For rank 0's observers. Pickled, since an event's fields may be anything."""
         sends = [
             (
@@ -120,7 +116,7 @@ class Shards:
                 bits,
                 phase.name,
             )
-            for (sender, m), to, bits, phase in (net.outbox if self._wants_sends else ())
+            for (sender, m), to, bits, phase in (sent if self._wants_sends else ())
         ]
         events, net.events = net.events, []
         try:
@@ -128,17 +124,26 @@ class Shards:
         except Exception:
             return pickle.dumps((list(map(_picklable, events)), sends))
 
-    def _take(self, net: Network, state: Any, table: Any, letters: Any, news: bytes) -> Any:
+    def _take(
+        self,
+        net: Network,
+        sent: list[Send],
+        arriving: list[Send],
+        state: Any,
+        table: Any,
+        letters: Any,
+        news: bytes,
+    ) -> Any:
         make = list(map(self._decoder, table))
-        net.outbox += [
+        arriving += [
             ((sender, make[kind](*values)), to, 0, self._elsewhere)
             for sender, kind, values, to in letters
         ]
         if news:
             events, sends = pickle.loads(news)
             net.events += events
-            self.seen += [
-                ((sender, make[kind](*values)), to, bits, Tally(phase, (0, 0)))
+            sent += [
+                ((sender, make[kind](*values)), to, bits, Tally(phase))
                 for sender, kind, values, to, bits, phase in sends
             ]
         return state

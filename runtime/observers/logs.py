@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from icosian.actors.network import Event
-from icosian.runtime.observer import Batch, Observer
+from icosian.runtime.observers import Batch, Observer
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,28 @@
+cimport cython
+
+
+@cython.final
+cdef class Tally:
+    cdef public object name, first_use, rounds
+    cdef public long long messages, bits
+
+
+@cython.final
+cdef class Driver:
+    cdef public object round
+    cdef public list outbox
+    cdef public dict phases
+    cdef public long long widest
+
+    @cython.locals(tally=Tally)
+    cpdef Tally enter(self, object phase, object id)
+
+
+@cython.final
+cdef class Network:
+    cdef public bint listening, closed
+    cdef public object loop, fault
+    cdef public Driver driver
+    cdef public dict meters, rngs
+    cdef public list events
+    cdef public object n, m, seed, bandwidth, queue_size, inputs, weights, stop, counters

@@ -1,0 +1,296 @@
+"""The rules of a round. A `Port` is all that stands between a node and what drives it.
+
+Theory of operation
+-------------------
+A protocol talks to its `Node`, and the node to its port. On the port's other side is a *driver*:
+the coordinator (`runtime/coordinator.py`), or a lane that runs one protocol inside another. This
+is the path of one message:
+
+1. `Port.send` checks the edge, the fields and the bits, counts them, and leaves the message in
+   the driver's outbox.
+2. The sender waits. `Port.begin_...` notes which `kinds` of mail it wants and `until` when, and
+   its task parks on the port as it would on a future.
+3. Once all who ran in this round wait or have returned, the driver starts the next one. It sorts
+   the outbox by receiver (`runtime/delivery.py`), and calls `Port.accept` with each one's letters.
+4. `accept` puts those that the wait does not ask for in their edges' bounded queues (`inbox.py`),
+   and says whether the wait is over.
+5. If so, the driver calls `Port.wake`. The receiver's task runs inside that call, until it waits
+   again or returns.
+
+A port does no I/O, and knows of no other port. A broken rule is raised at the protocol's line and
+also kept in `Network.fault`, which the coordinator raises when the round ends.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import sys
+from collections.abc import Callable, Collection, Generator, Iterable
+from contextvars import Context
+from typing import Any
+
+from icosian.actors import misuse
+from icosian.actors.fields import Unfit
+from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
+from icosian.actors.message import Message
+from icosian.actors.meter import meter
+from icosian.actors.network import Driver, Network
+from icosian.actors.primitives import place_of, subset
+
+
+class _Nothing(Message):
+    """Never sent, so a wait for it reads no mail."""
+
+
+_EVERY_KIND: Kinds = (Message,)
+_NO_KIND: Kinds = (_Nothing,)
+_MESSAGE_TYPE = type(Message)
+_ASLEEP: frozenset[int] = frozenset()
+"""Stands for the used edges of a node that waits or has returned, so one test covers both."""
+
+# So many waits in one round that end at once, with no mail, are a loop that will never end.
+_MOST_EMPTY_WAITS = 1_000_000
+_MOST_EMPTY_WAITS_AFTER_A_FAULT = 100
+
+_current_task: Callable[[Any], Any] = asyncio.current_task
+if sys.version_info < (3, 12):  # Where that is a slow wrapper around this.
+    _current_task = vars(asyncio.tasks)["_current_tasks"].get
+
+
+class Port:
+    """One node's used edges, its wait and its unread mail."""
+
+    __slots__ = (
+        *("id", "neighbors", "net", "driver", "task", "phase"),
+        *("waiting", "kinds", "until", "inbox", "on_park"),
+        *("_used", "_mail", "_empty_waits", "_resume", "_context"),
+        *("_asyncio_future_blocking", "_loop"),
+    )
+
+    def __init__(self, id: int, neighbors: tuple[int, ...], net: Network, driver: Driver) -> None:
+        self.id = id
+        self.neighbors = neighbors
+        self.net = net
+        self.driver = driver
+        self.task: asyncio.Task[Any] | None = None  # None once the protocol has returned.
+        self.phase = driver.phases["main"]
+        self.waiting = False
+        self.kinds: Kinds = ()  # What the latest wait asked for,
+        self.until: int | None = None  # and its deadline.
+        self.inbox: Inbox | None = None
+        self.on_park: Callable[[Port], object] | None = None
+        self._used: Collection[int] | None = None
+        self._mail: list[Letter] | None = None
+        self._empty_waits = 0
+        self._resume: Callable[[Port], object] | None = None
+        self._context: Any = None
+        self._asyncio_future_blocking = False
+        self._loop = net.loop
+
+    # Sending: one message on an edge in a round, with its fields in range, within the bandwidth.
+
+    def send(self, to: int, message: Message) -> None:
+        place = place_of(self.neighbors, to)
+        if place < 0:
+            raise misuse.not_a_neighbor(self, to, message)
+        self._post((self.neighbors[place],), message)
+
+    def broadcast(self, message: Message, to: Iterable[int] | None) -> None:
+        receivers = self.neighbors
+        if to is not None:
+            try:
+                asked = tuple(to)
+            except TypeError:
+                if isinstance(to, Iterable):
+                    raise  # The protocol's own generator failed.
+                raise misuse.not_a_collection(self, to, message) from None
+            receivers = subset(self.neighbors, asked)
+            if len(receivers) < len(asked):
+                raise misuse.bad_receivers(self, asked, message)
+        self._post(receivers, message)
+
+    def _post(self, receivers: tuple[int, ...], message: Message) -> None:
+        driver, phase, copies = self.driver, self.phase, len(receivers)
+        bits = self.measure(message, receivers)
+        if bits > driver.widest:  # Nothing narrower can be over the bandwidth.
+            if bits > self.net.bandwidth:
+                raise misuse.too_wide(self, receivers, message, bits)
+            if copies:
+                driver.widest = bits
+        if self._used is None:
+            self._used = receivers
+        else:
+            self._claim(receivers, message)
+        if copies:
+            phase.messages += copies
+            phase.bits += copies * bits
+            driver.outbox.append(((self.id, message), receivers, bits, phase))
+
+    def measure(self, message: Message, receivers: tuple[int, ...]) -> int:
+        """Checks the fields, and gives the bits."""
+        bits_of = self.net.meters.get(type(message))
+        if bits_of is None:
+            bits_of = self.net.meters[type(message)] = meter(type(message), self.net.n)
+        try:
+            return bits_of(message)
+        except Unfit as unfit:
+            raise misuse.unfit(self, receivers, message, unfit) from None
+
+    def _claim(self, receivers: tuple[int, ...], message: Message) -> None:
+        if self._used is _ASLEEP:
+            raise misuse.sent_asleep(self, receivers, message)
+        used = self._used_edges()
+        for to in receivers:
+            if to in used:
+                raise misuse.edge_taken(self, to, message)
+        used.update(receivers)
+
+    def _used_edges(self) -> set[int]:
+        """As a set, which a node that sends once in a round never needs."""
+        if not isinstance(self._used, set):
+            self._used = set(self._used or ())
+        return self._used
+
+    def can_send(self, to: int) -> bool:
+        self.place(to)
+        return self._used is None or (self._used is not _ASLEEP and to not in self._used_edges())
+
+    def place(self, neighbor: int) -> int:
+        place = place_of(self.neighbors, neighbor)
+        if place < 0:
+            raise misuse.not_a_neighbor(self, neighbor, None)
+        return place
+
+    # Waiting. Each `begin_` gives the mail if the wait is over at once, and else None: the task
+    # must then park, and later call `end_wait`.
+
+    def begin_next_round(self, kinds: Kinds) -> list[Letter] | None:
+        self._ask_for(kinds or _EVERY_KIND)
+        self._sleep(self.driver.round + 1)
+        return None
+
+    def begin_receive(self, kinds: Kinds, until: int | None) -> list[Letter] | None:
+        self._ask_for(kinds or _EVERY_KIND)
+        if self.inbox is not None:
+            held = self.inbox.take(self.kinds)
+            if held:
+                self.inbox = self.inbox if self.inbox.queues else None
+                return held
+        if until is not None:
+            if type(until) is not int:
+                until = misuse.as_round(self, until)
+            if until <= self.driver.round:
+                if not self._spins():
+                    return []
+                misuse.spinning(self, until)
+                until = None  # Not raised, since the loop might catch it: the node is put to sleep.
+        self._sleep(until)
+        return None
+
+    def begin_sleep(self, round: int) -> list[Letter] | None:
+        if type(round) is not int:
+            round = misuse.as_round(self, round)
+        return self.begin_receive(_NO_KIND, round)
+
+    def end_wait(self) -> list[Letter]:
+        mail, self._mail = self._mail, None
+        return mail  # type: ignore[return-value]
+
+    def _ask_for(self, kinds: Kinds) -> None:
+        if self.net.closed:
+            raise asyncio.CancelledError
+        if _current_task(self._loop) is not self.task:
+            raise misuse.foreign_wait(self)
+        if kinds != self.kinds:
+            for kind in kinds:
+                if not isinstance(kind, _MESSAGE_TYPE):
+                    raise misuse.not_types(self, kinds)
+            self.kinds = kinds
+
+    def _sleep(self, until: int | None) -> None:
+        self.waiting = self._asyncio_future_blocking = True
+        self.until = until
+        self._used = _ASLEEP
+        self._empty_waits = 0
+
+    def _spins(self) -> bool:
+        self._empty_waits += 1
+        if self._empty_waits <= _MOST_EMPTY_WAITS_AFTER_A_FAULT:
+            return False
+        fault = self.net.fault  # That of a lower id is reported anyway, so why go on?
+        return self._empty_waits > _MOST_EMPTY_WAITS or (fault is not None and fault.node < self.id)
+
+    # The driver's side.
+
+    def accept(self, letters: list[Letter], kind: type | None) -> bool:
+        """Takes this round's mail, and says whether the wait is over.
+
+        `kind` is the letters' type, if all are known to share one. Most often the node wants all
+        that has come, and gets the very list.
+        """
+        if self.inbox is not None or kind not in self.kinds:
+            try:
+                letters = self._sift(letters)
+            except Overflow as overflow:
+                misuse.queue_full(self, *overflow.args)
+                return False
+        if not letters and self.until != self.driver.round:
+            return False
+        self.waiting = False
+        self._mail = letters
+        self._used = None
+        return True
+
+    def _sift(self, letters: list[Letter]) -> list[Letter]:
+        """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
+        kinds, inbox = self.kinds, self.inbox
+        if inbox is None:
+            if kinds == _EVERY_KIND:
+                return letters
+            for letter in letters:
+                if type(letter[1]) not in kinds:
+                    break
+            else:
+                return letters
+            inbox = Inbox(self.net.queue_size)
+        letters = inbox.accept(letters, kinds)
+        self.inbox = inbox if inbox.queues else None
+        return letters
+
+    def wake(self) -> None:
+        """Runs the parked task now, where a future would have the event loop do it later."""
+        resume, self._resume = self._resume, None
+        self._context.run(resume, self)
+
+    def close(self) -> int:
+        """For a protocol that has ended. Gives the number of letters that it left unread."""
+        unread = 0 if self.inbox is None else len(self.inbox)
+        self.task = self.inbox = self.on_park = self._context = None
+        self.waiting = False
+        self._used = _ASLEEP
+        return unread
+
+    # The task's side. With `_asyncio_future_blocking` and `_loop`, this is all that an
+    # `asyncio.Task` asks of a future.
+
+    def __await__(self) -> Generator[Port, None, None]:
+        yield self
+
+    def add_done_callback(self, resume: Callable[[Port], object], *, context: Context) -> None:
+        self._resume = resume
+        self._context = context
+        if self.on_park is not None:
+            self.on_park(self)
+
+    def result(self) -> None:
+        """The task looks here for an exception. The mail comes from `end_wait`."""
+
+    def cancel(self, msg: object = None) -> bool:
+        """Declines, and lets the task run, which then raises `CancelledError` by itself."""
+        resume, self._resume = self._resume, None
+        if resume is not None:
+            self._loop.call_soon(resume, self, context=self._context)
+            if not self.net.closed:
+                misuse.cancelled(self)
+                self.net.stop(self.net.fault)
+        return False

@@ -1,0 +1,133 @@
+"""The twin of `waits.py`: one small object that acts as those coroutines, with no frame."""
+
+cimport cython
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF
+
+from icosian.actors.port cimport Port
+
+import warnings
+
+cdef extern from "Python.h":
+    ctypedef enum PySendResult:
+        PYGEN_RETURN, PYGEN_ERROR, PYGEN_NEXT
+    ctypedef struct PyAsyncMethods:
+        PySendResult (*am_send)(PyObject*, PyObject*, PyObject**) except PYGEN_ERROR
+    ctypedef struct TypeSlots "PyTypeObject":
+        const char* tp_name
+        PyAsyncMethods* tp_as_async
+        PyObject* (*tp_iternext)(PyObject*) except? NULL
+    void PyErr_SetObject(object, object)
+
+cdef enum Method:
+    NEXT_ROUND, RECEIVE, SLEEP_UNTIL
+
+cdef enum State:
+    CREATED, PARKED, FINISHED
+
+
+@cython.final
+@cython.freelist(64)
+cdef class Wait:
+    cdef Port port
+    cdef tuple kinds
+    cdef object until
+    cdef Method method
+    cdef State state
+
+    cdef step(self):
+        """Gives the port where the task must park, and else the result."""
+        cdef State state = self.state
+        self.state = FINISHED
+        if state == FINISHED:
+            raise RuntimeError("cannot reuse already awaited coroutine")
+        if state == PARKED:
+            mail = self.port.end_wait()
+        elif self.method == NEXT_ROUND:
+            mail = self.port.begin_next_round(self.kinds)
+        elif self.method == RECEIVE:
+            mail = self.port.begin_receive(self.kinds, self.until)
+        else:
+            mail = self.port.begin_sleep(self.until)
+        if mail is None and state == CREATED:
+            self.state = PARKED
+            return self.port
+        return None if self.method == SLEEP_UNTIL else mail
+
+    def __await__(self):
+        return self
+
+    def send(self, value):
+        return next(self)
+
+    def throw(self, error, value=None, traceback=None):
+        self.state = FINISHED
+        raise error if value is None else value
+
+    def close(self):
+        self.state = FINISHED
+
+    def __getattr__(self, name):
+        if name not in ("__name__", "__qualname__"):
+            raise AttributeError(f"'coroutine' object has no attribute {name!r}")
+        return name_of(self.method)
+
+    def __repr__(self):
+        return f"<coroutine object {name_of(self.method)} at {id(self):#x}>"
+
+    def __dealloc__(self):
+        if self.state == CREATED:
+            text = f"coroutine '{name_of(self.method)}' was never awaited"
+            warnings.warn(text, RuntimeWarning)
+
+
+cdef str name_of(Method method):
+    return ("Node.next_round", "Node.receive", "Node.sleep_until")[<int>method]
+
+
+cdef PySendResult am_send(PyObject* wait, PyObject* _, PyObject** out) except PYGEN_ERROR:
+    out[0] = NULL
+    result = (<Wait>wait).step()
+    Py_INCREF(result)
+    out[0] = <PyObject*>result
+    return PYGEN_NEXT if (<Wait>wait).state == PARKED else PYGEN_RETURN
+
+
+cdef PyObject* tp_iternext(PyObject* wait) except? NULL:
+    result = (<Wait>wait).step()
+    if (<Wait>wait).state == PARKED:
+        Py_INCREF(result)
+        return <PyObject*>result
+    PyErr_SetObject(StopIteration, result)
+    return NULL
+
+
+# Cython has no syntax for `am_send`, and its `__next__` would build a traceback at each return.
+# Python 3.11 awaits through the first, and later ones through the second. The name makes Python's
+# own errors, such as "'coroutine' object is not iterable", the same on both engines.
+cdef TypeSlots* slots = <TypeSlots*><PyObject*>Wait
+slots.tp_as_async.am_send = am_send
+slots.tp_iternext = tp_iternext
+slots.tp_name = b"coroutine"
+
+
+cdef inline Wait new_wait(Port port, Method method, tuple kinds, object until):
+    cdef Wait wait = Wait.__new__(Wait)
+    wait.port, wait.method, wait.kinds, wait.until = port, method, kinds, until
+    return wait
+
+
+def next_round(Port port, tuple kinds):
+    return new_wait(port, NEXT_ROUND, kinds, None)
+
+
+def receive(Port port, tuple kinds, until):
+    return new_wait(port, RECEIVE, kinds, until)
+
+
+def sleep_until(Port port, round):
+    return new_wait(port, SLEEP_UNTIL, None, round)
+
+
+def is_wait(thing):
+    return type(thing) is Wait

@@ -1,0 +1,39 @@
+cimport cython
+
+from icosian.actors.network cimport Driver, Network, Tally
+from icosian.actors.port cimport Port
+from icosian.runtime.delivery cimport Deadlines, Delivery
+
+cdef int _STEPS_A_TURN
+
+
+@cython.final
+cdef class Coordinator:
+    cdef public list observers
+    cdef public dict outputs, live
+    cdef public long long undelivered
+    cdef public Network net
+    cdef Driver _driver
+    cdef object _protocol, _topology, _options, _shards, _links, _shuffle, _max_rounds
+    cdef object _finished, _context, _quiet_wakeups, _last_round, _lowest
+    cdef list _ports, _to_visit, _ran
+    cdef Deadlines _deadlines
+    cdef Delivery _delivery
+    cdef Py_ssize_t _visited
+    cdef set _away
+    cdef bint _paused, _in_order
+    cdef Tally _lowest_phase
+
+    @cython.locals(port=Port)
+    cdef _start(self)
+    cdef _settle(self, Port port)
+    cdef _retire(self, Port port)
+    cdef _work_soon(self)
+
+    @cython.locals(letters=list)
+    cdef _visit(self, Port port)
+
+    @cython.locals(net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, any_live=bint)
+    cdef _end_round(self)
+    cdef _next_busy_round(self)
+    cdef _begin(self, list ids)
