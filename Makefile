@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench bench-large experiments
+.PHONY: run engine test test-python test-slow lint bench bench-large experiments
+
+ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.pxd) runtime/coordinator.py runtime/delivery.py
 
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1
 
+engine: .venv/runtime
+
 test: .venv/dev
 	$(BIN)/pytest -q -n auto
+
+test-python: .venv/dev
+	ICOSIAN_PURE_PYTHON=1 $(BIN)/pytest -q -n auto
 
 test-slow: .venv/dev
 	$(BIN)/pytest -q -m slow
@@ -15,6 +22,7 @@ test-slow: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint actors/*.pyx actors/*.pxd runtime/*.pxd
 	$(BIN)/mypy --strict -p icosian -p bench -p examples
 	$(BIN)/lint-imports
 
@@ -22,7 +30,7 @@ bench: .venv/dev
 	$(BIN)/python -m bench
 
 bench-large: .venv/dev
-	$(BIN)/python -m bench scale dense reading shards --json bench/results-large.json
+	$(BIN)/python -m bench scale dense large reading shards --json bench/results-large.json
 
 experiments: .venv/dev
 	$(BIN)/python -m bench.experiments
@@ -30,10 +38,10 @@ experiments: .venv/dev
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/runtime: pyproject.toml | $(BIN)/pip
+.venv/runtime: pyproject.toml $(ENGINE) | $(BIN)/pip
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/dev: pyproject.toml | $(BIN)/pip
+.venv/dev: pyproject.toml $(ENGINE) | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[dev]'
 	touch $@ .venv/runtime

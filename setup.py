@@ -1,8 +1,8 @@
 """Compiles the engine, where there is a C compiler. All else is declared in pyproject.toml."""
 
-import os
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -12,6 +12,7 @@ from setuptools.errors import BaseError, CCompilerError
 engine = runpy.run_path(str(Path(__file__).with_name("actors") / "engine.py"))
 MODULES, BUILDS = engine["MODULES"], engine["BUILDS"]
 FOLDER = BUILDS / engine["fingerprint"]()
+FLAGS = {"win32": [], "linux": ["-O2", "-g0", "-fno-plt"]}.get(sys.platform, ["-O2", "-g0"])
 # Annotations are for mypy, and the `.pxd` files give the C types.
 DIRECTIVES = {
     "language_level": 3,
@@ -24,8 +25,7 @@ DIRECTIVES = {
 def extension(module: str) -> Extension:
     source = engine["sources"](module)[-1]
     name = ".".join(("icosian", *(FOLDER / module).parts))
-    flags = [] if os.name == "nt" else ["-O2", "-g0"]
-    return Extension(name, [module + source.suffix], extra_compile_args=flags)
+    return Extension(name, [module + source.suffix], extra_compile_args=FLAGS)
 
 
 class BuildEngine(build_ext):

@@ -13,6 +13,7 @@ from pathlib import Path
 MODULES = (
     "actors/inbox",
     "actors/network",
+    "actors/node",
     "actors/port",
     "actors/primitives",
     "actors/waits",

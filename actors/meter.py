@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from icosian.actors.blame import brief
-from icosian.actors.fields import Unfit, sized
+from icosian.actors.fields import Ranged, Unfit, sized
 from icosian.actors.message import Message
+from icosian.actors.primitives import ranged_meter
 
 TYPE_BITS = 8
 
@@ -43,6 +44,9 @@ def _compile(kind: type[Message], n: int) -> Meter:
     ]
     exec("\n".join(lines), names)
     measure: Meter = names["measure"]
+    spans = [(name, *f.span(n)) for name, f in kind._fields.items() if isinstance(f, Ranged)]
+    if len(spans) == len(fields):
+        measure = ranged_meter(spans, int(most_bits(kind, n)), measure)
     return measure
 
 

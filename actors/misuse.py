@@ -146,7 +146,7 @@ def phase_not_entered(port: Port, name: str) -> RunError:
 def waiting_place(port: Port) -> Place | None:
     """The line at which a node's task is suspended."""
     frames = []
-    coroutine: Any = port.task and port.task.get_coro()
+    coroutine = port.coroutine
     while frame := getattr(coroutine, "cr_frame", None):
         frames.append((frame, frame.f_lineno))
         coroutine = coroutine.cr_await

@@ -21,7 +21,7 @@ cdef class Driver:
 @cython.final
 cdef class Network:
     cdef public bint listening, closed
-    cdef public object loop, fault
+    cdef public object loop, no_error, fault
     cdef public Driver driver
     cdef public dict meters, rngs
     cdef public list events

@@ -74,8 +74,10 @@ class Network:
         self.inputs = inputs
         self.weights = weights
         self.listening = listening  # Whether anybody wants log events.
-        self.stop = stop  # Ends the run at once, where its round cannot end.
+        self.stop: Callable[[RunError | None], object] | None = stop  # Ends the run at once.
         self.loop = asyncio.get_running_loop()
+        self.no_error = self.loop.create_future()  # What a woken task is shown, and reads quickest.
+        self.no_error.set_result(None)
         self.driver = Driver()  # The coordinator's, whose rounds and counts are the run's.
         self.meters: dict[type, Meter] = {}
         self.rngs: dict[int, Random] = {}

@@ -1,3 +1,4 @@
+# cython: binding=True
 """`Node`: all that a protocol can know and do. The rules behind it are in `port.py`."""
 
 from __future__ import annotations

@@ -1,16 +1,17 @@
 cimport cython
 
+from icosian.actors cimport primitives
 from icosian.actors.inbox cimport Inbox
 from icosian.actors.network cimport Driver, Network, Tally
 
-cdef object place_of, subset, _current_task, _MESSAGE_TYPE, _ASLEEP
+cdef object _current_task, _MESSAGE_TYPE, _ASLEEP
 cdef tuple _EVERY_KIND, _NO_KIND
 cdef int _MOST_EMPTY_WAITS, _MOST_EMPTY_WAITS_AFTER_A_FAULT
 
 
 @cython.final
 cdef class Port:
-    cdef public object id, task, until, on_park, _loop
+    cdef public object id, task, coroutine, until, on_park, _loop
     cdef public tuple neighbors, kinds
     cdef public Network net
     cdef public Driver driver

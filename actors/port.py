@@ -29,13 +29,12 @@ from collections.abc import Callable, Collection, Generator, Iterable
 from contextvars import Context
 from typing import Any
 
-from icosian.actors import misuse
+from icosian.actors import misuse, primitives
 from icosian.actors.fields import Unfit
 from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
 from icosian.actors.meter import meter
 from icosian.actors.network import Driver, Network
-from icosian.actors.primitives import place_of, subset
 
 
 class _Nothing(Message):
@@ -61,7 +60,7 @@ class Port:
     """One node's used edges, its wait and its unread mail."""
 
     __slots__ = (
-        *("id", "neighbors", "net", "driver", "task", "phase"),
+        *("id", "neighbors", "net", "driver", "task", "coroutine", "phase"),
         *("waiting", "kinds", "until", "inbox", "on_park"),
         *("_used", "_mail", "_empty_waits", "_resume", "_context"),
         *("_asyncio_future_blocking", "_loop"),
@@ -73,6 +72,7 @@ class Port:
         self.net = net
         self.driver = driver
         self.task: asyncio.Task[Any] | None = None  # None once the protocol has returned.
+        self.coroutine: Any = None
         self.phase = driver.phases["main"]
         self.waiting = False
         self.kinds: Kinds = ()  # What the latest wait asked for,
@@ -82,7 +82,7 @@ class Port:
         self._used: Collection[int] | None = None
         self._mail: list[Letter] | None = None
         self._empty_waits = 0
-        self._resume: Callable[[Port], object] | None = None
+        self._resume: Callable[[Any], object] | None = None
         self._context: Any = None
         self._asyncio_future_blocking = False
         self._loop = net.loop
@@ -90,7 +90,7 @@ class Port:
     # Sending: one message on an edge in a round, with its fields in range, within the bandwidth.
 
     def send(self, to: int, message: Message) -> None:
-        place = place_of(self.neighbors, to)
+        place = primitives.place_of(self.neighbors, to)
         if place < 0:
             raise misuse.not_a_neighbor(self, to, message)
         self._post((self.neighbors[place],), message)
@@ -104,7 +104,7 @@ class Port:
                 if isinstance(to, Iterable):
                     raise  # The protocol's own generator failed.
                 raise misuse.not_a_collection(self, to, message) from None
-            receivers = subset(self.neighbors, asked)
+            receivers = primitives.subset(self.neighbors, asked)
             if len(receivers) < len(asked):
                 raise misuse.bad_receivers(self, asked, message)
         self._post(receivers, message)
@@ -156,7 +156,7 @@ class Port:
         return self._used is None or (self._used is not _ASLEEP and to not in self._used_edges())
 
     def place(self, neighbor: int) -> int:
-        place = place_of(self.neighbors, neighbor)
+        place = primitives.place_of(self.neighbors, neighbor)
         if place < 0:
             raise misuse.not_a_neighbor(self, neighbor, None)
         return place
@@ -260,12 +260,12 @@ class Port:
     def wake(self) -> None:
         """Runs the parked task now, where a future would have the event loop do it later."""
         resume, self._resume = self._resume, None
-        self._context.run(resume, self)
+        self._context.run(resume, self.net.no_error)
 
     def close(self) -> int:
         """For a protocol that has ended. Gives the number of letters that it left unread."""
         unread = 0 if self.inbox is None else len(self.inbox)
-        self.task = self.inbox = self.on_park = self._context = None
+        self.task = self.coroutine = self.inbox = self.on_park = self._context = None
         self.waiting = False
         self._used = _ASLEEP
         return unread
@@ -276,21 +276,18 @@ class Port:
     def __await__(self) -> Generator[Port, None, None]:
         yield self
 
-    def add_done_callback(self, resume: Callable[[Port], object], *, context: Context) -> None:
+    def add_done_callback(self, resume: Callable[[Any], object], *, context: Context) -> None:
         self._resume = resume
         self._context = context
         if self.on_park is not None:
             self.on_park(self)
 
-    def result(self) -> None:
-        """The task looks here for an exception. The mail comes from `end_wait`."""
-
     def cancel(self, msg: object = None) -> bool:
         """Declines, and lets the task run, which then raises `CancelledError` by itself."""
         resume, self._resume = self._resume, None
         if resume is not None:
-            self._loop.call_soon(resume, self, context=self._context)
-            if not self.net.closed:
+            self._loop.call_soon(resume, self.net.no_error, context=self._context)
+            if self.net.stop and not self.net.closed:
                 misuse.cancelled(self)
                 self.net.stop(self.net.fault)
         return False

@@ -33,5 +33,44 @@ def pull(board: list[Any], neighbors: tuple[int, ...], has_gaps: bool) -> list[A
     return list(filter(None, found) if has_gaps else found)
 
 
+class Boxes:
+    """One round's letters, by receiver."""
+
+    def __init__(self, n: int) -> None:
+        self._boxes: list[Any] = [None] * n
+
+    def fill(self, sends: list[Any], timed: list[int]) -> list[int]:
+        """Gives the sorted ids of the receivers and of `timed`. Each must then `take`, once."""
+        boxes, ids = self._boxes, timed
+        for id in timed:
+            boxes[id] = []
+        for letter, receivers, _, _ in sends:
+            for id in receivers:
+                if (box := boxes[id]) is None:
+                    boxes[id] = [letter]
+                    ids.append(id)
+                else:
+                    box.append(letter)
+        ids.sort()
+        return ids
+
+    def take(self, id: int) -> list[Any]:
+        letters: list[Any] = self._boxes[id]
+        self._boxes[id] = None
+        return letters
+
+
+def ranged_meter(spans: list[tuple[str, int, int]], bits: int, meter: Any) -> Any:
+    """A quicker `meter`, for a message that costs `bits` where each named field is in its span."""
+    return meter
+
+
+CAN_PREFETCH = False
+
+
+def prefetch(thing: object) -> None:
+    """Has the processor load the objects that `thing` holds. Python cannot ask for that."""
+
+
 RecordType = type
 """The base of `Message`'s metaclass. Its twin builds a message without calling `__new__`."""

@@ -1,15 +1,37 @@
 """The twins of `primitives.py`, which says what each does."""
 
-from cpython.object cimport PyObject_GenericSetAttr, PyTypeObject
+cimport cython
+from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
+from cpython.object cimport Py_TYPE, PyObject, PyObject_GenericSetAttr, PyTypeObject
+from cpython.ref cimport Py_INCREF
 
+from array import array
 from bisect import bisect_left
 
 cdef extern from "Python.h":
+    """
+    #ifndef __GNUC__
+    #define __builtin_prefetch(address)
+    #endif
+    """
+    void __builtin_prefetch(void*)
+    bint PyObject_IS_GC(PyObject*)
     object PyType_GenericAlloc(PyTypeObject*, Py_ssize_t)
 
 # Comparing addresses reads no int, and all neighbor lists share one int object for each id.
 cdef enum:
     MOST_SCANNED = 32
+
+
+cdef Py_ssize_t search(tuple neighbors, Py_ssize_t id) except -2:
+    cdef Py_ssize_t low = 0, high = len(neighbors), middle
+    while low < high:
+        middle = (low + high) >> 1
+        if <Py_ssize_t>neighbors[middle] < id:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < len(neighbors) and <Py_ssize_t>neighbors[low] == id else -1
 
 
 cpdef Py_ssize_t place_of(tuple neighbors, object id) except -2:
@@ -18,6 +40,8 @@ cpdef Py_ssize_t place_of(tuple neighbors, object id) except -2:
         for place in range(len(neighbors)):
             if neighbors[place] is id:
                 return place
+    if type(id) is int and 0 <= id <= 0x3FFFFFFF:
+        return search(neighbors, id)
     try:
         place = bisect_left(neighbors, id)
         return place if place < len(neighbors) and neighbors[place] == id else -1
@@ -25,7 +49,7 @@ cpdef Py_ssize_t place_of(tuple neighbors, object id) except -2:
         return -1
 
 
-def subset(tuple neighbors, tuple asked):
+cpdef tuple subset(tuple neighbors, tuple asked):
     cdef Py_ssize_t place, last = -1
     cdef bint rising = True
     cdef list found = []
@@ -39,17 +63,96 @@ def subset(tuple neighbors, tuple asked):
     return tuple(found if rising else sorted(set(found)))
 
 
-def pull(list board, tuple neighbors, bint has_gaps):
-    cdef Py_ssize_t place, count = 0
-    cdef list found = [None] * len(neighbors)
+@cython.wraparound(False)
+cpdef list pull(list board, tuple neighbors, bint has_gaps):
+    cdef Py_ssize_t place
+    if has_gaps:
+        return [board[place] for place in neighbors if board[place] is not None]
+    cdef list found = PyList_New(len(neighbors))
     for place in range(len(neighbors)):
         letter = board[<Py_ssize_t>neighbors[place]]
-        if letter is not None:
-            found[count] = letter
-            count += 1
-    if count < len(neighbors):
-        del found[count:]
+        Py_INCREF(letter)
+        PyList_SET_ITEM(found, place, letter)
     return found
+
+
+@cython.final
+cdef class Boxes:
+    """A counting sort, so that a node's list is made only as the node is about to read it."""
+
+    def __init__(self, Py_ssize_t n):
+        self.counts, self.starts = array("q", [0]) * n, array("q", [0]) * n
+
+    cpdef list fill(self, list sends, list timed):
+        cdef Py_ssize_t at, total = 0
+        cdef tuple send
+        cdef list ids = timed
+        for at in timed:
+            self.counts[at] = 1  # One more than its letters, so that 0 means "not listed".
+        for send in sends:
+            for id in <tuple>send[1]:
+                at = id
+                if not self.counts[at]:
+                    self.counts[at] = 1
+                    ids.append(id)
+                self.counts[at] += 1
+        if 16 * len(ids) > len(self.counts):
+            ids = [at for at in range(len(self.counts)) if self.counts[at]]
+        elif len(ids) > 1:
+            ids.sort()
+        for at in ids:
+            self.starts[at] = total
+            total += self.counts[at] - 1
+        self.letters = [None] * total
+        for send in sends:
+            for at in <tuple>send[1]:
+                self.letters[self.starts[at]] = send[0]
+                self.starts[at] += 1
+        return ids
+
+    cpdef list take(self, Py_ssize_t id):
+        cdef Py_ssize_t end = self.starts[id], start = end - self.counts[id] + 1
+        self.counts[id] = 0
+        if end + 6 < len(self.letters):
+            __builtin_prefetch(PyList_GET_ITEM(self.letters, end + 6))
+            __builtin_prefetch(PyList_GET_ITEM(self.letters, end + 5))
+            prefetch(self.letters[end + 2])
+        return self.letters[start:end]
+
+
+@cython.final
+cdef class RangedMeter:
+    cdef list spans
+    cdef object bits, meter
+
+    def measure(self, message):
+        cdef tuple span
+        for span in self.spans:
+            value = getattr(message, span[0])
+            if type(value) is not int or not span[1] <= value <= span[2]:
+                return self.meter(message)
+        return self.bits
+
+
+def ranged_meter(spans, bits, meter):
+    cdef RangedMeter ranged = RangedMeter()
+    ranged.spans, ranged.bits, ranged.meter = spans, bits, meter
+    return ranged.measure
+
+
+CAN_PREFETCH = True
+
+
+cdef int prefetch_one(PyObject* thing, void* _) except -1:
+    __builtin_prefetch(<char*>thing - 16)
+    __builtin_prefetch(<char*>thing + 48)
+    __builtin_prefetch(<char*>thing + 112)
+    return 0
+
+
+cpdef prefetch(object thing):
+    if PyObject_IS_GC(<PyObject*>thing):
+        Py_TYPE(thing).tp_traverse(<PyObject*>thing, prefetch_one, NULL)
 
 
 cdef class RecordType(type):

@@ -50,7 +50,7 @@ cdef class Wait:
         else:
             mail = self.port.begin_sleep(self.until)
         if mail is None and state == CREATED:
-            self.state = PARKED
+            self.state, self.kinds = PARKED, None
             return self.port
         return None if self.method == SLEEP_UNTIL else mail
 
@@ -117,15 +117,15 @@ cdef inline Wait new_wait(Port port, Method method, tuple kinds, object until):
     return wait
 
 
-def next_round(Port port, tuple kinds):
+cpdef next_round(Port port, tuple kinds):
     return new_wait(port, NEXT_ROUND, kinds, None)
 
 
-def receive(Port port, tuple kinds, until):
+cpdef receive(Port port, tuple kinds, object until):
     return new_wait(port, RECEIVE, kinds, until)
 
 
-def sleep_until(Port port, round):
+cpdef sleep_until(Port port, object round):
     return new_wait(port, SLEEP_UNTIL, None, round)
 
 

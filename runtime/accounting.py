@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from icosian.actors.network import Network, Tally
+from icosian.actors.network import Network
 
 
 @dataclass(frozen=True)
@@ -20,31 +20,34 @@ class Phase:
 
 @dataclass(frozen=True)
 class Ledger:
-    tallies: list[Tally]
+    phases: list[tuple[tuple[int, int], Phase]]
+    """Each behind the round and the id that first entered it."""
     counters: Counter[str]
     widest: int
     undelivered: int
 
     @classmethod
     def of(cls, net: Network, undelivered: int) -> "Ledger":
-        return cls(list(net.driver.phases.values()), net.counters, net.driver.widest, undelivered)
+        tallies = net.driver.phases.values()
+        phases = [(t.first_use, Phase(t.name, t.rounds, t.messages, t.bits)) for t in tallies]
+        return cls(phases, net.counters, net.driver.widest, undelivered)
 
 
 def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
     """The counts, under the names that results give them."""
-    by_name: dict[str, list[Tally]] = {}
-    tallies = [tally for ledger in ledgers for tally in ledger.tallies]
-    for tally in sorted(tallies, key=lambda tally: (tally.first_use, tally.name)):
-        by_name.setdefault(tally.name, []).append(tally)
+    by_name: dict[str, list[Phase]] = {}
+    entered = [entry for ledger in ledgers for entry in ledger.phases]
+    for _, phase in sorted(entered, key=lambda entry: (entry[0], entry[1].name)):
+        by_name.setdefault(phase.name, []).append(phase)
 
-    def sums(parts: list[Tally]) -> dict[str, int]:
+    def sums(parts: list[Phase]) -> dict[str, int]:
         return {c: sum(getattr(part, c) for part in parts) for c in ("rounds", "messages", "bits")}
 
     counters: Counter[str] = Counter()
     for ledger in ledgers:
         counters.update(ledger.counters)
     phases = [Phase(name, **sums(parts)) for name, parts in by_name.items()]
-    return sums(tallies) | {
+    return sums(phases) | {
         "widest_message": max(ledger.widest for ledger in ledgers),
         "undelivered": sum(ledger.undelivered for ledger in ledgers),
         "phases": [phase for phase in phases if phase.rounds or phase.messages],

@@ -1,10 +1,12 @@
 cimport cython
 
+from icosian.actors cimport primitives
 from icosian.actors.network cimport Driver, Network, Tally
 from icosian.actors.port cimport Port
 from icosian.runtime.delivery cimport Deadlines, Delivery
 
 cdef int _STEPS_A_TURN
+cdef bint _PREFETCHING
 
 
 @cython.final
@@ -30,10 +32,15 @@ cdef class Coordinator:
     cdef _retire(self, Port port)
     cdef _work_soon(self)
 
+    @cython.locals(port=Port)
+    cdef _prefetch(self)
+
     @cython.locals(letters=list)
     cdef _visit(self, Port port)
 
     @cython.locals(net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, any_live=bint)
     cdef _end_round(self)
     cdef _next_busy_round(self)
+
+    @cython.locals(port=Port)
     cdef _begin(self, list ids)

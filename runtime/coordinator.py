@@ -14,7 +14,7 @@ from operator import itemgetter
 from random import Random
 from typing import Any
 
-from icosian.actors import misuse
+from icosian.actors import misuse, primitives
 from icosian.actors.errors import RunError
 from icosian.actors.network import Network, Send, Tally
 from icosian.actors.node import Node
@@ -33,6 +33,7 @@ Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 _MOST_QUIET_WAKEUPS = 100
 # The loop's other tasks, and its timers, get a turn after this many nodes or rounds.
 _STEPS_A_TURN = 256
+_PREFETCHING = primitives.CAN_PREFETCH
 
 
 def _sender(send: Send) -> int:
@@ -102,6 +103,7 @@ class Coordinator:
             error = await self._finished
         finally:
             await self._end_tasks()
+            self.net.stop = None  # Or this cycle would keep the neighbor lists until a collection.
         if isinstance(error, RunError):
             error._name_node(self._topology.labels[error.node])
         if error is not None:
@@ -131,6 +133,7 @@ class Coordinator:
             if type(coroutine) not in diagnose.COROUTINES:
                 raise diagnose.not_async(self._protocol)
             # Not `create_task`: a loop's eager task factory would start the node too soon.
+            port.coroutine = coroutine
             port.task = asyncio.Task(coroutine, loop=loop, name="node")
             self.live[port.task] = port
         for observer in self.observers:
@@ -211,6 +214,8 @@ class Coordinator:
                 if self.net.closed:
                     return
                 if self._visited < len(self._to_visit):
+                    if _PREFETCHING and self._visited + 4 < len(self._to_visit):
+                        self._prefetch()
                     self._visited += 1
                     self._visit(self._ports[self._to_visit[self._visited - 1]])
                 elif self._away:
@@ -225,6 +230,12 @@ class Coordinator:
             raise
         else:
             self._work_soon()
+
+    def _prefetch(self) -> None:
+        """Thousands of nodes outgrow the cache, so the next few are loaded while this one runs."""
+        primitives.prefetch(self._ports[self._to_visit[self._visited + 4]])
+        port = self._ports[self._to_visit[self._visited + 2]]
+        primitives.prefetch(port.coroutine)
 
     def _visit(self, port: Port) -> None:
         """Hands a node its mail, and runs it if that ends its wait."""
@@ -294,6 +305,10 @@ class Coordinator:
             self._shuffle(ids := list(ids))
             self._in_order = False
         self._to_visit, self._visited = ids, 0
+        if _PREFETCHING and ids:
+            port = self._ports[ids[0]]
+            primitives.prefetch(port)
+            primitives.prefetch(port.coroutine)
 
     def _wake_the_quiet(self) -> bool:
         """Under `stop_when_quiet`, ends every wait with an empty inbox, within this round."""

@@ -1,8 +1,8 @@
 cimport cython
 
+from icosian.actors cimport primitives
 from icosian.actors.port cimport Port
-
-cdef object pull
+from icosian.actors.primitives cimport Boxes
 
 
 @cython.final
@@ -21,15 +21,13 @@ cdef class Deadlines:
 @cython.final
 cdef class Delivery:
     cdef public object kind
-    cdef list _ports, _ids, _boxes, _board, _sends
-    cdef Py_ssize_t _pull_from, _scan_from
+    cdef list _ports, _ids, _board, _sends
+    cdef Boxes _boxes
+    cdef Py_ssize_t _pull_from
 
     @cython.locals(send=tuple, letter=tuple, kind=object)
     cpdef list sort(self, list sends, list timed)
     cpdef list take(self, Port port)
-
-    @cython.locals(boxes=list, send=tuple, receivers=tuple, box=list, at=Py_ssize_t)
-    cdef list _push(self, list sends, list visit)
 
     @cython.locals(board=list, send=tuple, letter=tuple, port=Port)
     cdef bint _pin(self, list sends) except -1

@@ -4,15 +4,14 @@ import heapq
 import math
 from typing import Any
 
+from icosian.actors import primitives
 from icosian.actors.inbox import Letter
 from icosian.actors.network import Send
 from icosian.actors.port import Port
-from icosian.actors.primitives import pull
+from icosian.actors.primitives import Boxes
 
 # Pulling reads every edge, at a fraction of the cost of pushing over one.
 _PULL_FROM_SHARE = 0.4
-# From this share of the nodes on, looking in every box is quicker than sorting the full ones.
-_SCAN_FROM_SHARE = 0.125
 
 
 class Deadlines:
@@ -62,11 +61,10 @@ class Delivery:
         self.kind: type | None = None  # The type of all this round's letters, if they share one.
         self._ports: list[Port] = ports
         self._ids = [None if port is None else port.id for port in ports]
-        self._boxes: list[Any] = [None] * len(ports)
+        self._boxes = Boxes(len(ports))
         self._board: list[Letter | None] | None = None
         self._sends: list[Send] = []
         self._pull_from = math.ceil(_PULL_FROM_SHARE * len(ports)) if can_pull else -1
-        self._scan_from = math.ceil(_SCAN_FROM_SHARE * len(ports))
 
     def sort(self, sends: list[Send], timed: list[int]) -> list[Any]:
         """Takes sends in the order of their senders, and the ids whose deadline has come.
@@ -85,35 +83,13 @@ class Delivery:
         self.kind = kind
         if 0 <= self._pull_from <= len(sends) and self._pin(sends):
             return self._ids
-        return self._push(sends, timed)
+        return self._boxes.fill(sends, timed)
 
     def take(self, port: Port) -> list[Letter]:
         """This node's fresh letters, by sender."""
         if self._board is not None:
-            return pull(self._board, port.neighbors, len(self._sends) < len(self._board))
-        letters: list[Letter] = self._boxes[port.id]
-        self._boxes[port.id] = None
-        return letters
-
-    def _push(self, sends: list[Send], visit: list[Any]) -> list[Any]:
-        boxes = self._boxes
-        for id in visit:
-            boxes[id] = []
-        for send in sends:
-            letter, receivers = send[0], send[1]
-            for id in receivers:
-                box = boxes[id]
-                if box is None:
-                    boxes[id] = [letter]
-                    visit.append(id)
-                else:
-                    box.append(letter)
-        if len(visit) == len(boxes):
-            return self._ids
-        if len(visit) > self._scan_from:
-            return [self._ids[at] for at in range(len(boxes)) if boxes[at] is not None]
-        visit.sort()
-        return visit
+            return primitives.pull(self._board, port.neighbors, len(self._sends) < len(self._board))
+        return self._boxes.take(port.id)
 
     def _pin(self, sends: list[Send]) -> bool:
         """Fills the board, if every send goes to all its sender's neighbors."""

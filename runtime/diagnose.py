@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from icosian.actors.blame import Place, brief, culprit, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
 from icosian.actors.misuse import tally, waiting_place
+from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.actors.waits import Wait
 
@@ -80,7 +81,7 @@ def round_limit(port: Port, max_rounds: int | None) -> RoundLimit:
 def raised(port: Port, error: BaseException, before_task: bool = False) -> ProtocolError:
     frames = list(traceback.walk_tb(error.__traceback__))
     try:
-        text = str(error)
+        text = str(error).replace(f"'{Node.__module__}.Node'", "'Node'")  # As on either engine.
     except Exception:
         text = ""
     cause = f"the protocol raised {type(error).__name__}" + (f": {text}" if text else "")

@@ -23,7 +23,7 @@ _restore = ExitStack()
 
 
 def thresholds(n: int) -> tuple[int, int, int]:
-    return max(200_000, 10 * n), 2, 2
+    return max(400_000, 20 * n), 2, 2
 
 
 @contextmanager

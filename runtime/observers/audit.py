@@ -109,7 +109,7 @@ class Auditor(Observer):
             owners.pop(id(thing), None)
         held = self._held[me] = []
         seen = {id(port.neighbors), id(port.net.rngs.get(me))}
-        state = self._outputs.get(me) if port.task is None else port.task.get_coro()
+        state = self._outputs.get(me) if port.task is None else port.coroutine
         roots = [state, port.net.inputs.get(me), *(port.inbox or ())]
         stack: list[Sequence[Any]] = [[root for root in roots if root is not None]]
         words = cost = 0
