@@ -12,6 +12,7 @@ cdef extern from "Python.h":
     ctypedef enum PySendResult:
         PYGEN_RETURN, PYGEN_ERROR, PYGEN_NEXT
     ctypedef struct PyAsyncMethods:
+        PyObject* (*am_await)(PyObject*) noexcept
         PySendResult (*am_send)(PyObject*, PyObject*, PyObject**) except PYGEN_ERROR
     ctypedef struct TypeSlots "PyTypeObject":
         const char* tp_name
@@ -55,7 +56,12 @@ cdef class Wait:
         return None if self.method == SLEEP_UNTIL else mail
 
     def __await__(self):
-        return self
+        """For a user's own awaitable, which needs an iterable. `await` goes through `am_await`."""
+        result = self.step()
+        if self.state == PARKED:
+            yield result
+            result = self.step()
+        return result
 
     def send(self, value):
         return next(self)
@@ -85,6 +91,11 @@ cdef str name_of(Method method):
     return ("Node.next_round", "Node.receive", "Node.sleep_until")[<int>method]
 
 
+cdef PyObject* am_await(PyObject* wait) noexcept:
+    Py_INCREF(<object>wait)
+    return wait
+
+
 cdef PySendResult am_send(PyObject* wait, PyObject* _, PyObject** out) except PYGEN_ERROR:
     out[0] = NULL
     result = (<Wait>wait).step()
@@ -106,6 +117,7 @@ cdef PyObject* tp_iternext(PyObject* wait) except? NULL:
 # Python 3.11 awaits through the first, and later ones through the second. The name makes Python's
 # own errors, such as "'coroutine' object is not iterable", the same on both engines.
 cdef TypeSlots* slots = <TypeSlots*><PyObject*>Wait
+slots.tp_as_async.am_await = am_await
 slots.tp_as_async.am_send = am_send
 slots.tp_iternext = tp_iternext
 slots.tp_name = b"coroutine"

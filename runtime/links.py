@@ -27,6 +27,8 @@ class Links:
                 if (rounds := self._rule(round, sender, to, message)) is None:
                     self.lost += 1
                     continue
+                if rounds < 1:  # The clock would run backwards to deliver it.
+                    raise ValueError(f"a message takes at least one round, not {rounds}")
                 # An edge is first in, first out, and delivers one message in a round.
                 leaves = max(round + rounds - 1, self._free_from.get((sender, to), 0))
                 self._free_from[sender, to] = leaves + 1
