@@ -9,7 +9,7 @@ cdef class Tally:
 
 @cython.final
 cdef class Driver:
-    cdef public object round
+    cdef public object round, kind
     cdef public list outbox
     cdef public dict phases
     cdef public long long widest

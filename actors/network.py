@@ -32,11 +32,12 @@ Event = tuple[int, str, str, dict[str, Any]]
 class Driver:
     """A driver's side of its ports: it tells them the round, and they leave their sends here."""
 
-    __slots__ = ("outbox", "phases", "round", "widest")
+    __slots__ = ("kind", "outbox", "phases", "round", "widest")
 
     def __init__(self, round: int = 1) -> None:
         self.round = round
         self.outbox: list[Send] = []
+        self.kind: type | None = None  # The type of all messages in the outbox, if they share one.
         self.phases = {"main": Tally("main")}
         self.widest = 0
 

@@ -18,7 +18,7 @@ cdef class Port:
     cdef public Tally phase
     cdef public Inbox inbox
     cdef object _used, _resume, _context
-    cdef list _mail
+    cdef public list mail
     cdef public bint waiting, _asyncio_future_blocking
     cdef int _empty_waits
 
@@ -43,9 +43,7 @@ cdef class Port:
     cpdef list begin_next_round(self, tuple kinds)
     cpdef list begin_receive(self, tuple kinds, object until)
     cpdef list begin_sleep(self, object round)
-    cpdef list end_wait(self)
     cdef _ask_for(self, tuple kinds)
-    cdef _sleep(self, object until)
     cdef bint _spins(self) except -1
 
     cpdef bint accept(self, list letters, object kind) except -1

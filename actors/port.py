@@ -61,8 +61,8 @@ class Port:
 
     __slots__ = (
         *("id", "neighbors", "net", "driver", "task", "coroutine", "phase"),
-        *("waiting", "kinds", "until", "inbox", "on_park"),
-        *("_used", "_mail", "_empty_waits", "_resume", "_context"),
+        *("waiting", "kinds", "until", "mail", "inbox", "on_park"),
+        *("_used", "_empty_waits", "_resume", "_context"),
         *("_asyncio_future_blocking", "_loop"),
     )
 
@@ -75,12 +75,12 @@ class Port:
         self.coroutine: Any = None
         self.phase = driver.phases["main"]
         self.waiting = False
-        self.kinds: Kinds = ()  # What the latest wait asked for,
+        self.kinds = _EVERY_KIND  # What the latest wait asked for,
         self.until: int | None = None  # and its deadline.
         self.inbox: Inbox | None = None
         self.on_park: Callable[[Port], object] | None = None
         self._used: Collection[int] | None = None
-        self._mail: list[Letter] | None = None
+        self.mail: list[Letter] | None = None
         self._empty_waits = 0
         self._resume: Callable[[Any], object] | None = None
         self._context: Any = None
@@ -111,7 +111,12 @@ class Port:
 
     def _post(self, receivers: tuple[int, ...], message: Message) -> None:
         driver, phase, copies = self.driver, self.phase, len(receivers)
-        bits = self.measure(message, receivers)
+        try:
+            bits = self.net.meters[type(message)](message)
+        except (KeyError, Unfit):  # A new type, or an error to word.
+            bits = self.measure(message, receivers)
+        if type(message) is not driver.kind:
+            driver.kind = None if driver.outbox else type(message)
         if bits > driver.widest:  # Nothing narrower can be over the bandwidth.
             if bits > self.net.bandwidth:
                 raise misuse.too_wide(self, receivers, message, bits)
@@ -162,15 +167,18 @@ class Port:
         return place
 
     # Waiting. Each `begin_` gives the mail if the wait is over at once, and else None: the task
-    # must then park, and later call `end_wait`.
+    # must then park, and finds its `mail` when it is woken.
 
     def begin_next_round(self, kinds: Kinds) -> list[Letter] | None:
-        self._ask_for(kinds or _EVERY_KIND)
-        self._sleep(self.driver.round + 1)
+        if kinds != self.kinds or _current_task(self._loop) is not self.task or self.net.closed:
+            self._ask_for(kinds)
+        self.until, self._used, self._empty_waits = self.driver.round + 1, _ASLEEP, 0
+        self.waiting = self._asyncio_future_blocking = True
         return None
 
     def begin_receive(self, kinds: Kinds, until: int | None) -> list[Letter] | None:
-        self._ask_for(kinds or _EVERY_KIND)
+        if kinds != self.kinds or _current_task(self._loop) is not self.task or self.net.closed:
+            self._ask_for(kinds)
         if self.inbox is not None:
             held = self.inbox.take(self.kinds)
             if held:
@@ -184,7 +192,8 @@ class Port:
                     return []
                 misuse.spinning(self, until)
                 until = None  # Not raised, since the loop might catch it: the node is put to sleep.
-        self._sleep(until)
+        self.until, self._used, self._empty_waits = until, _ASLEEP, 0
+        self.waiting = self._asyncio_future_blocking = True
         return None
 
     def begin_sleep(self, round: int) -> list[Letter] | None:
@@ -192,26 +201,16 @@ class Port:
             round = misuse.as_round(self, round)
         return self.begin_receive(_NO_KIND, round)
 
-    def end_wait(self) -> list[Letter]:
-        mail, self._mail = self._mail, None
-        return mail  # type: ignore[return-value]
-
     def _ask_for(self, kinds: Kinds) -> None:
+        """Checks a wait. One that is just like the last needs no check."""
         if self.net.closed:
             raise asyncio.CancelledError
         if _current_task(self._loop) is not self.task:
             raise misuse.foreign_wait(self)
-        if kinds != self.kinds:
-            for kind in kinds:
-                if not isinstance(kind, _MESSAGE_TYPE):
-                    raise misuse.not_types(self, kinds)
-            self.kinds = kinds
-
-    def _sleep(self, until: int | None) -> None:
-        self.waiting = self._asyncio_future_blocking = True
-        self.until = until
-        self._used = _ASLEEP
-        self._empty_waits = 0
+        for kind in kinds:
+            if not isinstance(kind, _MESSAGE_TYPE):
+                raise misuse.not_types(self, kinds)
+        self.kinds = kinds or _EVERY_KIND
 
     def _spins(self) -> bool:
         self._empty_waits += 1
@@ -237,7 +236,7 @@ class Port:
         if not letters and self.until != self.driver.round:
             return False
         self.waiting = False
-        self._mail = letters
+        self.mail = letters
         self._used = None
         return True
 
@@ -274,7 +273,7 @@ class Port:
     # `asyncio.Task` asks of a future.
 
     def __await__(self) -> Generator[Port, None, None]:
-        yield self
+        return iter((self,))  # type: ignore[return-value]
 
     def add_done_callback(self, resume: Callable[[Any], object], *, context: Context) -> None:
         self._resume = resume

@@ -8,23 +8,24 @@ from icosian.actors.port import Port
 Wait = CoroutineType
 
 
-async def next_round(port: Port, kinds: Kinds) -> list[Letter]:
+async def next_round(port: Port, kinds: Kinds) -> list[Letter] | None:
     port.begin_next_round(kinds)
     await port
-    return port.end_wait()
+    mail, port.mail = port.mail, None
+    return mail
 
 
-async def receive(port: Port, kinds: Kinds, until: int | None) -> list[Letter]:
-    if (mail := port.begin_receive(kinds, until)) is not None:
-        return mail
-    await port
-    return port.end_wait()
+async def receive(port: Port, kinds: Kinds, until: int | None) -> list[Letter] | None:
+    if (mail := port.begin_receive(kinds, until)) is None:
+        await port
+        mail, port.mail = port.mail, None
+    return mail
 
 
 async def sleep_until(port: Port, round: int) -> None:
     if port.begin_sleep(round) is None:
         await port
-        port.end_wait()
+        port.mail = None
 
 
 def is_wait(thing: object) -> bool:

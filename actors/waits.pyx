@@ -43,7 +43,7 @@ cdef class Wait:
         if state == FINISHED:
             raise RuntimeError("cannot reuse already awaited coroutine")
         if state == PARKED:
-            mail = self.port.end_wait()
+            mail, self.port.mail = self.port.mail, None
         elif self.method == NEXT_ROUND:
             mail = self.port.begin_next_round(self.kinds)
         elif self.method == RECEIVE:

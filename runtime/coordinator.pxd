@@ -17,7 +17,7 @@ cdef class Coordinator:
     cdef public Network net
     cdef Driver _driver
     cdef object _protocol, _topology, _options, _shards, _links, _shuffle, _max_rounds
-    cdef object _finished, _context, _quiet_wakeups, _last_round, _lowest
+    cdef object _finished, _context, _quiet_wakeups, _last_round, _next_round, _kind, _lowest
     cdef list _ports, _to_visit, _ran
     cdef Deadlines _deadlines
     cdef Delivery _delivery
@@ -32,10 +32,13 @@ cdef class Coordinator:
     cdef _retire(self, Port port)
     cdef _work_soon(self)
 
+    @cython.locals(at=Py_ssize_t)
+    cpdef _work(self)
+
     @cython.locals(port=Port)
     cdef _prefetch(self)
 
-    @cython.locals(letters=list)
+    @cython.locals(letters=list, delivery=Delivery)
     cdef _visit(self, Port port)
 
     @cython.locals(net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, any_live=bint)

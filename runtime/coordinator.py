@@ -88,6 +88,10 @@ class Coordinator:
         self._last_round = 1  # The last in which a node ran.
 
         # The round in progress.
+        self._next_round = 2
+        self._kind: type | None = (
+            None  # The type of all its letters, if they are known to share one.
+        )
         self._to_visit: list[int] = []
         self._visited = 0
         self._ran = list(topology.neighbors)
@@ -148,8 +152,10 @@ class Coordinator:
     def _settle(self, port: Port) -> None:
         """Notes what became of a node that ran: it waits, has ended, or is away."""
         if port.waiting:
-            if port.until is not None:
-                self._deadlines.add(port.id, port.until, self._driver.round)
+            if port.until == self._next_round:
+                self._deadlines.next_round.append(port.id)
+            elif port.until is not None:
+                self._deadlines.add(port.id, port.until)
             return
         task: Any = port.task
         if task.done():
@@ -213,11 +219,12 @@ class Coordinator:
             for _ in range(_STEPS_A_TURN):
                 if self.net.closed:
                     return
-                if self._visited < len(self._to_visit):
-                    if _PREFETCHING and self._visited + 4 < len(self._to_visit):
+                at = self._visited
+                if at < len(self._to_visit):
+                    if _PREFETCHING and at + 4 < len(self._to_visit):
                         self._prefetch()
-                    self._visited += 1
-                    self._visit(self._ports[self._to_visit[self._visited - 1]])
+                    self._visited = at + 1
+                    self._visit(self._ports[self._to_visit[at]])
                 elif self._away:
                     self._paused = True
                     return
@@ -239,11 +246,12 @@ class Coordinator:
 
     def _visit(self, port: Port) -> None:
         """Hands a node its mail, and runs it if that ends its wait."""
-        letters = self._delivery.take(port)
+        delivery = self._delivery
+        letters = delivery.boxes.take(port.id) if delivery.board is None else delivery.pull(port)
         if port.task is None:
             self.undelivered += len(letters)
             return
-        if not port.accept(letters, self._delivery.kind):
+        if not port.accept(letters, self._kind):
             return
         now = self._driver.round
         if self._max_rounds is not None and now > self._max_rounds + 1:
@@ -258,7 +266,12 @@ class Coordinator:
         try:
             port.wake()
         finally:
-            self._settle(port)
+            if (
+                port.waiting and port.until == self._next_round
+            ):  # The usual case, inlined for speed.
+                self._deadlines.next_round.append(port.id)
+            else:
+                self._settle(port)
 
     def _refuse(self, port: Port) -> None:
         if self.net.fault is None or port.id < self.net.fault.node:
@@ -270,7 +283,7 @@ class Coordinator:
         if not self._in_order:
             sent.sort(key=_sender)
         arriving = sent if self._links is None else self._links.carry(now, sent)
-        upcoming = now + 1 if sent or arriving else self._next_busy_round()
+        upcoming = self._next_round if sent or arriving else self._next_busy_round()
         phase, any_live = self._lowest_phase, len(self.live) > 0
         if self._shards is not None:
             agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, any_live)
@@ -289,7 +302,8 @@ class Coordinator:
         if upcoming is None:
             self._finish(any_live)
             return
-        driver.round, driver.outbox = upcoming, []
+        driver.round, driver.outbox, self._next_round = upcoming, [], upcoming + 1
+        self._kind = driver.kind if arriving is sent else None
         self._lowest = self._lowest_phase = None
         self._in_order = True
         self._begin(self._delivery.sort(arriving, self._deadlines.pop(upcoming)))

@@ -18,14 +18,12 @@ class Deadlines:
     """The nodes that wait until some round, by that round."""
 
     def __init__(self) -> None:
-        self._next: list[int] = []  # Most deadlines are the next round, and are never cancelled.
+        self.next_round: list[int] = []  # The usual deadline, which is never cancelled.
         self._later: dict[int, set[int]] = {}
         self._rounds: list[int] = []
 
-    def add(self, id: int, until: int, now: int) -> None:
-        if until == now + 1:
-            self._next.append(id)
-        elif until in self._later:
+    def add(self, id: int, until: int) -> None:
+        if until in self._later:
             self._later[until].add(id)
         else:
             self._later[until] = {id}
@@ -37,14 +35,14 @@ class Deadlines:
             del self._later[until]
 
     def earliest(self, now: int) -> int | None:
-        if self._next:
+        if self.next_round:
             return now + 1
         while self._rounds and self._rounds[0] not in self._later:
             heapq.heappop(self._rounds)
         return self._rounds[0] if self._rounds else None
 
     def pop(self, round: int) -> list[int]:
-        ids, self._next = self._next, []
+        ids, self.next_round = self.next_round, []
         if round in self._later:
             ids.extend(self._later.pop(round))
         return ids
@@ -58,11 +56,10 @@ class Delivery:
     """
 
     def __init__(self, ports: list[Any], can_pull: bool) -> None:
-        self.kind: type | None = None  # The type of all this round's letters, if they share one.
         self._ports: list[Port] = ports
         self._ids = [None if port is None else port.id for port in ports]
-        self._boxes = Boxes(len(ports))
-        self._board: list[Letter | None] | None = None
+        self.boxes = Boxes(len(ports))
+        self.board: list[Letter | None] | None = None
         self._sends: list[Send] = []
         self._pull_from = math.ceil(_PULL_FROM_SHARE * len(ports)) if can_pull else -1
 
@@ -73,23 +70,15 @@ class Delivery:
         """
         # Receivers drop their letters in a random order. Holding on to them for a round frees
         # them in order instead, which keeps later allocations close together.
-        self._sends, self._board = sends, None
-        kind: type | None = type(sends[0][0][1]) if sends else None
-        for send in sends:
-            letter = send[0]
-            if type(letter[1]) is not kind:
-                kind = None
-                break
-        self.kind = kind
+        self._sends, self.board = sends, None
         if 0 <= self._pull_from <= len(sends) and self._pin(sends):
             return self._ids
-        return self._boxes.fill(sends, timed)
+        return self.boxes.fill(sends, timed)
 
-    def take(self, port: Port) -> list[Letter]:
-        """This node's fresh letters, by sender."""
-        if self._board is not None:
-            return primitives.pull(self._board, port.neighbors, len(self._sends) < len(self._board))
-        return self._boxes.take(port.id)
+    def pull(self, port: Port) -> list[Letter]:
+        """A node's letters from the board, by sender."""
+        board: Any = self.board
+        return primitives.pull(board, port.neighbors, len(self._sends) < len(board))
 
     def _pin(self, sends: list[Send]) -> bool:
         """Fills the board, if every send goes to all its sender's neighbors."""
@@ -100,5 +89,5 @@ class Delivery:
             if len(send[1]) != len(port.neighbors):
                 return False
             board[letter[0]] = letter
-        self._board = board
+        self.board = board
         return True
