@@ -1,21 +1,22 @@
 """The three waits, as coroutines. In the compiled engine, `waits.pyx` stands in for this file."""
 
 from types import CoroutineType
+from typing import Any
 
-from icosian.actors.inbox import Kinds, Letter
+from icosian.actors.inbox import Kinds
 from icosian.actors.port import Port
 
 Wait = CoroutineType
 
 
-async def next_round(port: Port, kinds: Kinds) -> list[Letter] | None:
+async def next_round(port: Port, kinds: Kinds) -> Any:
     port.begin_next_round(kinds)
     await port
     mail, port.mail = port.mail, None
     return mail
 
 
-async def receive(port: Port, kinds: Kinds, until: int | None) -> list[Letter] | None:
+async def receive(port: Port, kinds: Kinds, until: int | None) -> Any:
     if (mail := port.begin_receive(kinds, until)) is None:
         await port
         mail, port.mail = port.mail, None
