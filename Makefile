@@ -8,7 +8,11 @@ ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.px
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1
 
-engine: .venv/runtime
+# Asks setup.py every time, since a build may be missing or unfinished though no source changed.
+engine: | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch .venv/runtime
+	$(BIN)/icosian --version
 
 test: .venv/dev
 	$(BIN)/pytest -q -n auto

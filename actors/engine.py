@@ -37,16 +37,20 @@ def fingerprint() -> str:
     return f"v{zlib.crc32(text):08x}"
 
 
+def binaries(folder: Path) -> list[Path]:
+    """The files of a whole build for this Python."""
+    return [folder / f"{module}{EXTENSION_SUFFIXES[0]}" for module in MODULES]
+
+
 def _current_build() -> Path | None:
-    suffix = EXTENSION_SUFFIXES[0]
-    if PURE_PYTHON or not any((ROOT / BUILDS).glob(f"*/*/*{suffix}")):
+    if PURE_PYTHON or not any((ROOT / BUILDS).glob(f"*/*/*{EXTENSION_SUFFIXES[0]}")):
         return None
     folder = ROOT / BUILDS / fingerprint()
-    if all((folder / f"{module}{suffix}").exists() for module in MODULES):
+    if all(file.exists() for file in binaries(folder)):
         return folder
     warnings.warn(
-        "Icosian's compiled engine is stale, since its source was edited, so the slower Python "
-        "engine runs. To rebuild it, run `make engine` or install again",
+        "Icosian's compiled engine is stale (its source was edited, or its build was cut short), "
+        "so the slower Python engine runs. To rebuild it, run `make engine` or install again",
         stacklevel=1,
     )
     return None
