@@ -12,7 +12,7 @@ from bench.engines import Row
 from bench.memory import alone
 from bench.on_icosian import find
 from bench.timing import fewer, in_turn
-from icosian.algorithms import ALGORITHMS
+from icosian.protocols.catalog import ALGORITHMS
 
 
 def end_to_end(algorithm: str, n: int, delta: float) -> Row:

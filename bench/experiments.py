@@ -10,7 +10,7 @@ from typing import Any
 
 from bench.report import write_report
 from icosian import sweep
-from icosian.records import Record
+from icosian.runs.records import Record
 
 ROOT = Path(__file__).parent.parent
 ROWS = ROOT / "build" / "experiments"

@@ -3,10 +3,10 @@
 from typing import Any
 
 import icosian
-from icosian.algorithms import ALGORITHMS
 from icosian.benchmark.protocols import protocol
 from icosian.benchmark.workloads import Answer, Workload, total
 from icosian.graphs.spec import GraphSpec
+from icosian.protocols.catalog import ALGORITHMS
 
 
 def find(algorithm: str, n: int, delta: float, **options: Any) -> tuple[int, int]:

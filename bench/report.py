@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.sweeps import figures, stats, theorems
 
 Rows = list[Record]

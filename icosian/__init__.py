@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from icosian.actors.node import Node
     from icosian.api import find_cycle, find_cycle_async, run, run_async, verify
     from icosian.graphs.graph import Graph
-    from icosian.results import CycleResult, RunResult
+    from icosian.runs.results import CycleResult, RunResult
     from icosian.sweeps import sweep
 
 __all__ = [
@@ -61,7 +61,7 @@ _HOMES = {
     "actors.node": "Node",
     "api": "find_cycle find_cycle_async run run_async verify",
     "graphs.graph": "Graph",
-    "results": "CycleResult RunResult",
+    "runs.results": "CycleResult RunResult",
     "sweeps": "sweep",
 }
 

@@ -7,19 +7,19 @@ from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
 
-from icosian import cycles
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.node import Node
-from icosian.algorithms import CycleOptions
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
-from icosian.job import Job
-from icosian.results import CycleResult, RunResult
+from icosian.hamilton import verifying
+from icosian.hamilton.options import CycleOptions
+from icosian.hamilton.search import search
+from icosian.runs.execution import Job
+from icosian.runs.results import CycleResult, RunResult
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.observers.logs import Logs
 from icosian.runtime.options import RunOptions
-from icosian.search import search
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -132,7 +132,7 @@ def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
     """
     if not isinstance(cycle, Iterable):
         raise InputError(f"a cycle is a list of labels, not {brief(cycle)}")
-    return cycles.first_fault(as_graph(graph), cycle)
+    return verifying.first_fault(as_graph(graph), cycle)
 
 
 def _cycle_options(

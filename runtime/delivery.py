@@ -43,6 +43,8 @@ class Deadlines:
 
     def pop(self, round: int) -> list[int]:
         ids, self.next_round = self.next_round, []
+        while self._rounds and self._rounds[0] <= round:
+            heapq.heappop(self._rounds)
         if round in self._later:
             ids.extend(self._later.pop(round))
         return ids

@@ -11,7 +11,7 @@ import structlog
 
 import icosian
 from icosian import Count, Message, graphs
-from icosian.algorithms import ALGORITHMS
+from icosian.protocols.catalog import ALGORITHMS
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared" / "graphs"

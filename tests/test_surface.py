@@ -10,9 +10,9 @@ import typer
 
 import icosian
 from icosian import graphs, sweeps, toolkit, traces
-from icosian.algorithms import ALGORITHMS
 from icosian.cli import app
 from icosian.graphs.formats import MODULES
+from icosian.protocols.catalog import ALGORITHMS
 from icosian.protocols.outcome import Failure
 from tests.helpers import ROOT
 

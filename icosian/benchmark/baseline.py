@@ -7,10 +7,10 @@ from pydantic import ConfigDict, Field
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import notify
 from icosian.benchmark.measuring import FORMAT
-from icosian.graphs.builder import notify
 from icosian.graphs.formats.source import opened
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.runtime.options import Checked, Natural
 
 RATES = ("rounds_per_second", "messages_per_second")

@@ -7,14 +7,14 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from icosian import records
 from icosian.actors.engine import ENGINE
+from icosian.actors.wording import notify
 from icosian.api import run
 from icosian.benchmark.protocols import protocol
 from icosian.benchmark.workloads import workload
-from icosian.graphs.builder import notify
-from icosian.records import Record
-from icosian.results import per_second
+from icosian.runs import records
+from icosian.runs.records import Record
+from icosian.runs.results import per_second
 from icosian.runtime.loop import new_loop
 from icosian.version import __version__
 

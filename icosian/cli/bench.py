@@ -81,11 +81,11 @@ def bench(
 
 def _chosen(names: list[str], asked: dict[str, Any], group: Any) -> dict[str, Any]:
     """The subjects that take the flags of `run`. Bad input shows here, before anything runs."""
-    from icosian.algorithms import ALGORITHMS
     from icosian.benchmark.measuring import Subject
     from icosian.benchmark.workloads import NAMES
-    from icosian.loading import names_a_file
-    from icosian.request import Attempt
+    from icosian.protocols.catalog import ALGORITHMS
+    from icosian.runs.loading import names_a_file
+    from icosian.runs.request import Attempt
 
     own = [name for name in names if name not in NAMES]
     for name in own:
@@ -136,7 +136,7 @@ def _measure(
 
 
 def _show_report(report: dict[str, Any]) -> None:
-    from icosian.graphs.builder import counted
+    from icosian.actors.wording import counted
 
     machine = report["machine"]
     show("icosian {version} ({engine} engine)".format_map(report))

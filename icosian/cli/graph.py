@@ -26,7 +26,7 @@ def info(
     """
     loaded, _ = flags.graph_spec(locals()).load()
 
-    from icosian.describe import describe
+    from icosian.cli.graph_facts import describe
 
     facts = describe(loaded)
     if json:

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
 from icosian.cli.summary import show_phases, status_line, title
-from icosian.graphs.builder import counted
 from icosian.text import jsonable
 
 Found = Mapping[str, Any]

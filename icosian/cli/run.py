@@ -91,7 +91,7 @@ def run(
 def _run(asked: dict[str, Any], group: Any) -> Exit:
     from icosian.cli import watch
     from icosian.graphs.writing import write
-    from icosian.request import Attempt
+    from icosian.runs.request import Attempt
 
     request = request_of(asked)
     only = watch.log_filter(asked)
@@ -145,8 +145,8 @@ def _report(asked: dict[str, Any], record: dict[str, Any], graph: Any) -> None:
 
 
 def request_of(asked: dict[str, Any]) -> Any:
-    from icosian.algorithms import CycleOptions
-    from icosian.request import Request
+    from icosian.hamilton.options import CycleOptions
+    from icosian.runs.request import Request
     from icosian.runtime.options import RunOptions
 
     numbers = {name: flags.number_or_word(asked[name]) for name in ("bandwidth", "weight")}

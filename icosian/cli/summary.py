@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
-from icosian.graphs.builder import counted
 
 _SHOWN_LABELS = 8
 

@@ -26,8 +26,8 @@ def verify(
     """
     loaded, _ = flags.graph_spec(locals()).load()
 
-    from icosian.cycles import first_fault
     from icosian.graphs.formats.tours import read_cycle
+    from icosian.hamilton.verifying import first_fault
 
     fault = first_fault(loaded, read_cycle(loaded, cycle))
     show(f"invalid: {fault}" if fault else f"valid: a Hamiltonian cycle of {loaded.n:,} nodes")

@@ -11,7 +11,7 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import writing
-from icosian.loading import names_a_file
+from icosian.runs.loading import names_a_file
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.observers.logs import LogFilter, Logs
 from icosian.text import jsonable, printable

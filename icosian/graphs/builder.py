@@ -4,8 +4,6 @@ import itertools
 import math
 import numbers
 import re
-import sys
-import warnings
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -15,24 +13,10 @@ import numpy as np
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import counted, notify
 from icosian.graphs.graph import Graph, Ints, Weights, stored
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
-
-
-class Notice(UserWarning):
-    """Something that a user should know, such as what was dropped from a graph."""
-
-
-def notify(text: str) -> None:
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals["__name__"].startswith("icosian."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(text, Notice, stacklevel=level)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Builder:

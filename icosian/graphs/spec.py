@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import notify
 from icosian.graphs import models, topologies
-from icosian.graphs.builder import notify
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
 from icosian.graphs.limits import check_memory, check_size

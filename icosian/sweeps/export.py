@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 
 from icosian.files import PathLike, replacing
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.sweeps.stats import measures
 from icosian.text import as_cell
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.files import PathLike, replacing, suffix_of
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.sweeps import stats, theorems
 from icosian.text import printable
 

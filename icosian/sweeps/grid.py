@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from icosian import algorithms, loading, records
 from icosian.actors.errors import InputError
-from icosian.algorithms import CycleOptions
-from icosian.graphs.builder import notify
+from icosian.actors.wording import notify
 from icosian.graphs.spec import GraphSpec
-from icosian.records import Record
-from icosian.request import Attempt, Request
+from icosian.hamilton.options import CycleOptions
+from icosian.protocols import catalog
+from icosian.runs import loading, records
+from icosian.runs.records import Record
+from icosian.runs.request import Attempt, Request
 from icosian.runtime.options import RunOptions
 from icosian.text import jsonable
 
@@ -87,7 +88,7 @@ def _cells(
             name, function = _name_of(name), name
         custom = function is not None or loading.names_a_file(str(name))
         cycle = CycleOptions.of({} if custom else for_cycles | {"variant": asked["variant"]})
-        if not custom and cycle.variant not in algorithms.named(name).variants:
+        if not custom and cycle.variant not in catalog.named(name).variants:
             notify(f"{name} has no variant {cycle.variant!r}, so that is left out")
             continue
         graph = GraphSpec.of({key: asked[key] for key in _GRAPH})

@@ -6,10 +6,10 @@ from concurrent.futures import Executor
 from contextlib import closing, nullcontext
 from typing import Any
 
+from icosian.actors.wording import notify
 from icosian.files import PathLike
 from icosian.graphs.arguments import whole
-from icosian.graphs.builder import notify
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.sweeps import grid, store, workers
 from icosian.version import __version__
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.records import Record
+from icosian.runs.records import Record
 from icosian.sweeps.grid import identity
 
 Spread = tuple[float, float, float]

@@ -10,10 +10,10 @@ from typing import IO, Any
 import pydantic
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import notify
 from icosian.files import PathLike, write_all, writing
-from icosian.graphs.builder import notify
 from icosian.graphs.formats.source import opened
-from icosian.records import FORMAT, Record
+from icosian.runs.records import FORMAT, Record
 
 _START = '{"format": '
 _locked: set[IO[bytes]] = set()

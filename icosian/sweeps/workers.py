@@ -10,10 +10,10 @@ from concurrent.futures import BrokenExecutor, Executor, as_completed
 from multiprocessing.connection import wait
 from typing import Any
 
-from icosian import records
 from icosian.actors.errors import IcosianError, InputError
-from icosian.graphs.builder import Notice
-from icosian.records import Record
+from icosian.actors.wording import Notice
+from icosian.runs import records
+from icosian.runs.records import Record
 from icosian.sweeps.grid import Trial
 
 Rows = Generator[Record, None, None]

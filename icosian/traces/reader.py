@@ -10,8 +10,8 @@ import msgpack
 import pydantic
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import notify
 from icosian.files import PathLike
-from icosian.graphs.builder import notify
 from icosian.runtime import codec
 from icosian.traces.writer import FORMAT, MAGIC
 

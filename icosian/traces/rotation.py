@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.graphs.builder import counted
+from icosian.actors.wording import counted
 from icosian.protocols.steps import LOOK_AHEAD_ROUNDS
 from icosian.traces.names import is_bundled, labeled
 from icosian.traces.paths import Paths

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from icosian.graphs.builder import counted
+from icosian.actors.wording import counted
 from icosian.traces.names import event_fields, is_bundled
 from icosian.traces.reader import Trace
 

@@ -5,7 +5,7 @@ import json
 from importlib import resources
 from string import Template
 
-from icosian.graphs.builder import notify
+from icosian.actors.wording import notify
 from icosian.traces.reader import Trace
 from icosian.view.frames import Cut, too_large
 

@@ -3,9 +3,10 @@ import itertools
 import networkx as nx
 import pytest
 
-from icosian import InputError, cycles, run
-from icosian.algorithms import ALGORITHMS
+from icosian import InputError, run
+from icosian.hamilton import proofs
 from icosian.protocols import control
+from icosian.protocols.catalog import ALGORITHMS
 from icosian.protocols.control import Control
 from icosian.protocols.outcome import Failure, Place
 from icosian.protocols.variants import colors_for
@@ -48,7 +49,7 @@ def test_impossible_comes_with_its_proof(graph, code):
 
 @pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
 def test_the_network_itself_notices_a_disconnection(algorithm, variant, monkeypatch):
-    monkeypatch.setattr(cycles, "MOST_EDGES_SEARCHED", 0)
+    monkeypatch.setattr(proofs, "MOST_EDGES_SEARCHED", 0)
     graph = nx.disjoint_union(nx.complete_graph(9), nx.complete_graph(4))
     result = find(graph, algorithm, variant=variant)
     assert (result.status, result.reason.code) == ("impossible", "disconnected") and result.rounds

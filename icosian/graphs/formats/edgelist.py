@@ -7,7 +7,8 @@ import numpy as np
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.graphs.builder import Builder, counted
+from icosian.actors.wording import counted
+from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
 from icosian.graphs.formats.source import Source

@@ -14,9 +14,9 @@ from typing import IO, Any, TypeVar
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import counted
 from icosian.files import suffix_of
 from icosian.graphs import limits
-from icosian.graphs.builder import counted
 
 T = TypeVar("T")
 

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
-
-from pydantic import Field
+from typing import Any
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
@@ -13,7 +11,6 @@ from icosian.actors.node import Node
 from icosian.protocols import control, dhc1, dhc2, dra, insertion, partition, steps, upcast
 from icosian.protocols.outcome import Outcome
 from icosian.protocols.variants import VARIANTS, Settings, colors_for
-from icosian.runtime.options import Checked, Positive
 
 
 @dataclass(frozen=True)
@@ -51,13 +48,3 @@ def named(name: object, variant: str = "tuned") -> Algorithm:
     if variant not in ALGORITHMS[name].variants:
         raise InputError(f"{name} is not in the paper, so it has no variant {variant!r}")
     return ALGORITHMS[name]
-
-
-class CycleOptions(Checked):
-    variant: Literal["tuned", "paper"] = "tuned"
-    colors: Positive | None = None
-    max_attempts: Positive | None = None
-    step_budget: Annotated[float, Field(gt=0, le=1e12, description="above 0, up to 1e12")] = 7
-
-    def settings(self) -> Settings:
-        return Settings(VARIANTS[self.variant], self.colors, self.max_attempts, self.step_budget)

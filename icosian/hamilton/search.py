@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from functools import partial
 
-from icosian import algorithms, cycles
 from icosian.actors.errors import InputError
-from icosian.algorithms import CycleOptions
-from icosian.graphs.builder import counted
-from icosian.job import Job
+from icosian.actors.wording import counted
+from icosian.hamilton import proofs, verifying
+from icosian.hamilton.options import CycleOptions
+from icosian.hamilton.proofs import Reason
+from icosian.protocols import catalog
 from icosian.protocols.outcome import Failure, Place
-from icosian.results import CycleResult, Reason
+from icosian.runs.execution import Job
+from icosian.runs.results import CycleResult
 
 
 async def search(job: Job, algorithm: str, options: CycleOptions) -> CycleResult:
@@ -17,9 +19,9 @@ async def search(job: Job, algorithm: str, options: CycleOptions) -> CycleResult
 
 
 async def _search(job: Job, algorithm: str, options: CycleOptions) -> CycleResult:
-    chosen, topology = algorithms.named(algorithm, options.variant), job.topology
+    chosen, topology = catalog.named(algorithm, options.variant), job.topology
     counters = {"steps": 0, "rotations": 0}
-    if proof := cycles.obstacle(topology.labels, topology.m, topology.neighbors, job.gather):
+    if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, job.gather):
         return CycleResult(status="impossible", reason=proof, counters=counters, **job.known())
     bandwidth, least = job.options.bits(topology.n), chosen.least_bandwidth(topology.n)
     if bandwidth is not None and bandwidth < least:
@@ -34,8 +36,8 @@ async def _search(job: Job, algorithm: str, options: CycleOptions) -> CycleResul
     counters |= counts["counters"]
     counts |= {"counters": counters, "colors": outcome.colors, "attempts": outcome.attempts}
     if isinstance(outcome.result, Place):
-        cycle = [topology.labels[id] for id in cycles.assemble([one.result for one in outcomes])]
-        if fault := cycles.first_fault(job.graph, cycle):
+        cycle = [topology.labels[id] for id in verifying.assemble([one.result for one in outcomes])]
+        if fault := verifying.first_fault(job.graph, cycle):
             raise AssertionError(f"{algorithm} gave a false cycle: {fault}")
         return CycleResult(status="found", cycle=cycle, **counts)
     if outcome.result is Failure.DISCONNECTED:

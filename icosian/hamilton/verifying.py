@@ -1,51 +1,13 @@
-"""The host's side of a Hamiltonian cycle: proofs that there is none, assembly and verification."""
+"""Assembles the nodes' own edges into a cycle, and verifies one against the graph."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from icosian.actors.blame import brief
-from icosian.graphs.builder import counted
 from icosian.graphs.graph import Graph
-from icosian.graphs.structure import Structure, shared_structure
 from icosian.protocols.outcome import Place
-from icosian.results import Reason
-
-MOST_EDGES_SEARCHED = 1_000_000
-
-
-def obstacle(
-    labels: Sequence[Any],
-    m: int,
-    rows: Mapping[int, Sequence[int]],
-    gather: Callable[[Any], list[Any]] = lambda own: [own],
-    found: Structure | None = None,
-) -> Reason | None:
-    """A proof that the graph has no Hamiltonian cycle, of the kinds that are quick to find.
-
-    `rows` may be one rank's share, and `gather` then collects a value from each rank.
-    """
-    if (n := len(labels)) < 3:
-        return Reason("too_small", f"a cycle needs 3 nodes, and the graph has {n}")
-    sparse = next(((id, len(row)) for id, row in rows.items() if len(row) < 2), None)
-    if lowest := min(filter(None, gather(sparse)), default=None):
-        id, degree = lowest
-        return Reason(
-            "low_degree", f"node {brief(labels[id])} has degree {degree}, and a cycle needs 2"
-        )
-    if found is None and m >= MOST_EDGES_SEARCHED:
-        return None
-    found = found or shared_structure(n, rows, gather)
-    if found.components > 1:
-        text = f"the graph is disconnected, with {counted(found.components, 'component')}"
-        return Reason("disconnected", text)
-    if found.cut_vertices:
-        label = brief(labels[min(found.cut_vertices)])
-        return Reason(
-            "cut_vertex", f"node {label} is a cut vertex: the graph falls apart without it"
-        )
-    return None
 
 
 def assemble(places: Sequence[Place]) -> list[int]:

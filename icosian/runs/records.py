@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from icosian.actors.errors import RunError
-from icosian.algorithms import CycleOptions
-from icosian.results import CycleResult, RunResult
+from icosian.hamilton.options import CycleOptions
+from icosian.runs.results import CycleResult, RunResult
 from icosian.runtime.options import RunOptions
 from icosian.text import jsonable
 from icosian.version import __version__

@@ -5,15 +5,15 @@ from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from contextlib import closing, nullcontext
 from typing import Any, TypeVar
 
-from icosian import records
 from icosian.actors.errors import IcosianError, InputError, RunError
 from icosian.actors.node import Node
-from icosian.algorithms import CycleOptions
 from icosian.files import PathLike, check_outputs
 from icosian.graphs.builder import as_graph
 from icosian.graphs.limits import check_memory
-from icosian.placement import place
-from icosian.results import Audit, CycleResult, RunResult
+from icosian.hamilton.options import CycleOptions
+from icosian.runs import records
+from icosian.runs.labels import place
+from icosian.runs.results import Audit, CycleResult, RunResult
 from icosian.runtime.accounting import Ledger, totals
 from icosian.runtime.coordinator import Coordinator
 from icosian.runtime.loop import run_blocking

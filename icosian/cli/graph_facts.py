@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from icosian.cycles import obstacle
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.graph import Graph
 from icosian.graphs.spec import DELTA, C
 from icosian.graphs.structure import structure
+from icosian.hamilton.proofs import obstacle
 from icosian.text import jsonable
 
 

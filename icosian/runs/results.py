@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from icosian.actors.blame import brief
+from icosian.hamilton.proofs import Reason
 from icosian.runtime.accounting import Phase
 from icosian.text import printable
 
@@ -14,14 +15,6 @@ T = TypeVar("T")
 
 def per_second(count: int, seconds: float) -> float:
     return count / seconds if seconds else 0.0
-
-
-@dataclass(frozen=True)
-class Reason:
-    """Why there is no cycle. Scripts can rely on `code`; `message` is for people."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)

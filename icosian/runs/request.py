@@ -5,17 +5,18 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from icosian import algorithms, loading, records
 from icosian.actors.errors import InputError, RunError
-from icosian.algorithms import CycleOptions
 from icosian.graphs.graph import Graph
 from icosian.graphs.spec import GraphSpec
-from icosian.job import Job
-from icosian.records import Record
+from icosian.hamilton.options import CycleOptions
+from icosian.hamilton.search import search
+from icosian.protocols import catalog
+from icosian.runs import loading, records
+from icosian.runs.execution import Job
+from icosian.runs.records import Record
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.observers import Observer
 from icosian.runtime.options import RunOptions
-from icosian.search import search
 from icosian.text import jsonable
 
 
@@ -44,7 +45,7 @@ class Request:
         """A user's protocol, ready to run; or None for a bundled algorithm."""
         if not self.is_custom:
             try:
-                algorithms.named(self.algorithm)
+                catalog.named(self.algorithm)
             except InputError as error:
                 raise InputError(f"{error}, or your own FILE.py:FUNCTION") from None
             if self.params:
@@ -66,7 +67,7 @@ class Attempt:
         self._cycle = cycle = request.cycle
         delta, n = self._described.get("delta"), request.graph.n
         if not self._protocol and cycle.colors is None and delta and n:
-            colors = algorithms.named(request.algorithm).paper_colors(n, delta)
+            colors = catalog.named(request.algorithm).paper_colors(n, delta)
             self._cycle = cycle.model_copy(update={"colors": colors})
 
     @functools.cached_property

@@ -1,0 +1,37 @@
+"""How errors and notices are worded, for a Python program and for the command."""
+
+import sys
+import warnings
+from contextvars import ContextVar
+
+as_flags = ContextVar("as_flags", default=False)
+"""Set by the command, whose users know the options as flags."""
+
+_NO_VALUE = object()
+
+
+def spelled(option: str, value: object = _NO_VALUE) -> str:
+    """An option as the user would write it: `max_rounds=9` in Python, or `--max-rounds 9`."""
+    if not as_flags.get():
+        return option if value is _NO_VALUE else f"{option}={value!r}"
+    flag = option.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{flag}" if value else f"--no-{flag}"
+    if isinstance(value, tuple):
+        value = ",".join(map(str, value))
+    return f"--{flag}" if value is _NO_VALUE else f"--{flag} {value}"
+
+
+class Notice(UserWarning):
+    """Something that a user should know, such as what was dropped from a graph."""
+
+
+def notify(text: str) -> None:
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals["__name__"].startswith("icosian."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, Notice, stacklevel=level)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

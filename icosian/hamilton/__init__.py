@@ -1,0 +1,1 @@
+"""The host's side of a Hamiltonian cycle: its options, quick proofs, assembly and verification."""

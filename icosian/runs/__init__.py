@@ -1,0 +1,1 @@
+"""Any one run: a checked request, its execution under ids, and its result under labels."""
