@@ -1,44 +1,19 @@
-"""The bundled algorithms by name, with their options."""
-
-from collections.abc import Callable, Coroutine
-from dataclasses import dataclass
-from typing import Any
+"""The bundled algorithms by name."""
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.meter import meter, most_bits
-from icosian.actors.node import Node
-from icosian.protocols import control, dhc1, dhc2, dra, insertion, partition, steps, upcast
-from icosian.protocols.outcome import Outcome
-from icosian.protocols.variants import VARIANTS, Settings, colors_for
+from icosian.protocols import dhc1, dhc2, insertion, partition, upcast
+from icosian.protocols.algorithm import Algorithm
 
-
-@dataclass(frozen=True)
-class Algorithm:
-    protocol: Callable[[Node, Settings], Coroutine[Any, Any, Outcome]]
-    messages: tuple[Any, ...]
-    """Each type that it sends; or, of a type that holds as much as fits, the narrowest."""
-    paper_colors: Callable[[int, float], int | None] = lambda n, delta: None
-    """The paper's number of colors, from n and δ."""
-    variants: tuple[str, ...] = tuple(VARIANTS)
-
-    def least_bandwidth(self, n: int) -> int:
-        widths = (
-            most_bits(sent, n) if isinstance(sent, type) else meter(type(sent), n)(sent)
-            for sent in (*control.MESSAGES, *self.messages)
-        )
-        return int(max(widths))
-
-
-_PHASE_1 = (*partition.MESSAGES, *dra.MESSAGES, *steps.MESSAGES)
+__all__ = ["ALGORITHMS", "Algorithm", "named"]
 
 ALGORITHMS = {
-    "dra": Algorithm(partition.whole_graph_dra, _PHASE_1),
-    "dhc1": Algorithm(dhc1.dhc1, (*_PHASE_1, *dhc1.MESSAGES), lambda n, _: colors_for(n, 0.5)),
-    "dhc2": Algorithm(dhc2.dhc2, (*_PHASE_1, *dhc2.MESSAGES), colors_for),
-    "upcast": Algorithm(upcast.upcast, upcast.MESSAGES),
-    "collect": Algorithm(upcast.collect, upcast.MESSAGES),
-    "insertion": Algorithm(insertion.insertion, insertion.MESSAGES, variants=("tuned",)),
+    "dra": partition.DRA,
+    "dhc1": dhc1.DHC1,
+    "dhc2": dhc2.DHC2,
+    "upcast": upcast.UPCAST,
+    "collect": upcast.COLLECT,
+    "insertion": insertion.INSERTION,
 }
 
 

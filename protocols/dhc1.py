@@ -14,13 +14,14 @@ from random import Random
 from icosian.actors.fields import Count
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.control import Control
 from icosian.protocols.dra import Group, dra
 from icosian.protocols.election import elect
 from icosian.protocols.outcome import Failure, Outcome, Place
-from icosian.protocols.partition import ClassCycle, partitioned
+from icosian.protocols.partition import DRA, ClassCycle, partitioned, rotation_rounds
 from icosian.protocols.tree import relay
-from icosian.protocols.variants import Settings
+from icosian.protocols.variants import Settings, colors_for
 
 PICKS = 5
 PORTS_COLOR = 0
@@ -35,9 +36,6 @@ class Renumber(Message):
 
     index: Count
     backward: bool
-
-
-MESSAGES = (Port, Renumber)
 
 
 async def dhc1(node: Node, settings: Settings) -> Outcome:
@@ -106,3 +104,12 @@ def whole_index(y: int, first: int, size: int, index: int, backward: bool) -> in
     """Where class index `y` falls in the whole cycle, if the first port falls at `index`."""
     behind = (first - y) % size
     return index + behind if backward else index - behind
+
+
+DHC1 = Algorithm(
+    dhc1,
+    (*DRA.messages, Port, Renumber),
+    events={**DRA.events, "retry": ()},
+    bounds={"rounds": Bound("√n ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, 0.5))},
+    paper_colors=lambda n, delta: colors_for(n, 0.5),
+)

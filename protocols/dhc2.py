@@ -16,13 +16,14 @@ from itertools import islice
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.coloring import Coloring
 from icosian.protocols.control import Control
 from icosian.protocols.neighbors import is_neighbor
 from icosian.protocols.outcome import Failure, Outcome, Place
-from icosian.protocols.partition import ClassCycle, partitioned
+from icosian.protocols.partition import DRA, ClassCycle, partitioned, rotation_rounds
 from icosian.protocols.tree import Links, gather, spread
-from icosian.protocols.variants import Settings
+from icosian.protocols.variants import Settings, colors_for
 
 SEARCHES = 3
 
@@ -62,7 +63,6 @@ class Bridge(Message):
 
 
 NO_BRIDGE = Bridge(0, 0, 0, 0, 0, False, 0)
-MESSAGES = (Adopt, Verify, Check, Bridge)
 
 
 @dataclass(slots=True)
@@ -196,3 +196,15 @@ def active_index(x: int, i: int, b: int) -> int:
 
 def passive_index(y: int, i: int, j: int, b: int, backward: bool) -> int:
     return i + 1 + (j - y if backward else y - j) % b
+
+
+_ROUNDS = Bound(
+    "n^δ ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, delta), depends_on=("n", "delta")
+)
+DHC2 = Algorithm(
+    dhc2,
+    (*DRA.messages, Adopt, Verify, Check, Bridge),
+    events={**DRA.events, "retry": (), "bridge": ("removed", "added")},
+    bounds={"rounds": _ROUNDS},
+    paper_colors=colors_for,
+)

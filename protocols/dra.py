@@ -46,6 +46,7 @@ class End(Message):
 
 
 MESSAGES = (Progress, Rotation, Refuse, End)
+EVENTS = {"start": (), "extend": ("head",), "rotation": ("head", "new_head"), "close": ()}
 
 
 @dataclass(frozen=True, slots=True)

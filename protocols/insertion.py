@@ -15,6 +15,8 @@ from dataclasses import dataclass, field
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.actors.wording import counted
+from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.control import Control
 from icosian.protocols.neighbors import is_neighbor
 from icosian.protocols.outcome import Failure, Outcome, Place
@@ -51,9 +53,6 @@ class Brought(Message):
 
 class Number(Message):
     index: Count
-
-
-MESSAGES = (Offer, Want, Accept, NewPred, Brought, Number)
 
 
 @dataclass(slots=True)
@@ -139,3 +138,16 @@ async def _number(node: Node, me: _Member) -> None:
     for guest in reversed(me.guests):
         node.send(guest, Number(index))
         index += sizes[guest]
+
+
+INSERTION = Algorithm(
+    insertion,
+    (Offer, Want, Accept, NewPred, Brought, Number),
+    events={"insert": ("pred", "succ")},
+    bounds={"rounds": Bound("ln n", lambda n, delta, c: math.log(n))},
+    variants=("tuned",),
+    detail=lambda counters: (
+        f"with {counted(counters['left_out'], 'node')} left out: "
+        "the graph is too sparse for them, so try dhc2"
+    ),
+)

@@ -7,8 +7,16 @@ LAST_ATTEMPTS = 3
 """How often to try once recovery has nothing left to change."""
 
 
-class Failure(enum.Enum):
-    """Why an attempt failed. Where several apply, the first in this order is reported."""
+class Cause(enum.Enum):
+    """Why an attempt failed. An algorithm with causes of its own subclasses this, in its file."""
+
+    @property
+    def code(self) -> str:
+        return self.name.lower()
+
+
+class Failure(Cause):
+    """The causes that a barrier can carry. Where several apply, it reports the first."""
 
     DISCONNECTED = "the election reached only part of the graph"
     BAD_CLASS = "a color class was empty, in pieces, or had a node of class degree under 2"
@@ -19,10 +27,6 @@ class Failure(enum.Enum):
     NO_BRIDGE = "two cycles found no bridge between them"
     STALLED = "the insertions stalled"
     FINAL_CHECK = "the network's own check of the cycle failed"
-
-    @property
-    def code(self) -> str:
-        return self.name.lower()
 
 
 @dataclass(slots=True)
@@ -41,6 +45,6 @@ class Place:
 class Outcome:
     """A node's two cycle edges, or the failure that all nodes have agreed on."""
 
-    result: Place | Failure
+    result: Place | Cause
     attempts: int = 1
     colors: int = 1

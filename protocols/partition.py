@@ -1,10 +1,14 @@
 """Phase 1 of DHC1 and DHC2, a cycle in each color class, and the recovery when it fails."""
 
+import math
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, replace
 
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols import dra as rotating
+from icosian.protocols import steps
+from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.barrier import arrive
 from icosian.protocols.coloring import Color, Coloring, hashed
 from icosian.protocols.control import Control
@@ -108,3 +112,19 @@ async def _classes_are_sound(
     sound = len(neighbors) >= 2 and (sees.next_color or not leads)
     verdict = await control.barrier(None if sound else Failure.BAD_CLASS, count=int(leads))
     return verdict.failure is None and verdict.count == coloring.colors
+
+
+def rotation_rounds(n: float, delta: float) -> float:
+    """n^δ ln n steps in a class, of ln n / ln ln n rounds each."""
+    return float(n**delta * math.log(n) ** 2 / math.log(math.log(n)))
+
+
+DRA = Algorithm(
+    whole_graph_dra,
+    (*MESSAGES, *rotating.MESSAGES, *steps.MESSAGES),
+    events={**rotating.EVENTS, "restart": ()},
+    bounds={
+        "steps": Bound("7 n ln n", lambda n, delta, c: 7 * n * math.log(n), exact=True),
+        "rounds": Bound("n ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, 1)),
+    },
+)

@@ -5,12 +5,14 @@ node its place, back along the route that its edges took. On G(n, p) the subtree
 this takes Õ(1/p) rounds, but the root needs Ω(n) memory.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import chain
 
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.backlog import Backlog
 from icosian.protocols.control import Control
 from icosian.protocols.election import bfs_tree
@@ -37,10 +39,6 @@ class Places(Message):
     links: tuple[NodeId, ...]
     """In threes: a node, its predecessor and its successor."""
     indices: tuple[Count, ...]
-
-
-# Those that hold as much as fits are listed at their narrowest.
-MESSAGES = (Edges((0, 0)), Finished, Places((0, 0, 0), (0,)))
 
 
 async def upcast(node: Node, settings: Settings) -> Outcome:
@@ -187,3 +185,14 @@ async def _send_down(node: Node, routes: dict[int, int], slots: list[Slot]) -> P
         ((_, places),) = await backlog.receive(Places)
         links = places.links
         slots = list(zip(links[::3], links[1::3], links[2::3], places.indices, strict=True))
+
+
+_MESSAGES = (Edges((0, 0)), Finished, Places((0, 0, 0), (0,)))
+_EVENTS = {"tree": ("parent",), "place": ("pred", "succ"), "restart": ()}
+_ROUNDS = Bound(
+    "ln n / p",
+    lambda n, delta, c: max(n**delta / c, math.log(n)),  # p is at most 1.
+    depends_on=("n", "delta", "c"),
+)
+UPCAST = Algorithm(upcast, _MESSAGES, _EVENTS, bounds={"rounds": _ROUNDS})
+COLLECT = Algorithm(collect, _MESSAGES, _EVENTS)
