@@ -1,18 +1,18 @@
 """Runs on Icosian, with every check on. The time includes building the neighbor lists."""
 
+import math
 from typing import Any
 
 import icosian
 from icosian.benchmark.protocols import protocol
 from icosian.benchmark.workloads import Answer, Workload, total
-from icosian.graphs.spec import GraphSpec
-from icosian.protocols.catalog import ALGORITHMS
 
 
 def find(algorithm: str, n: int, delta: float, **options: Any) -> tuple[int, int]:
-    graph, _ = GraphSpec(n=n, delta=delta, seed=1).load()
-    colors = ALGORITHMS[algorithm].paper_colors(n, delta)
-    result = icosian.find_cycle(graph, algorithm, colors=colors, seed=1, **options)
+    """At c = 3 and seed 1. The release has no `delta=`, so `revision` gives `colors`."""
+    graph = icosian.graphs.gnp(n, min(1, 3 * math.log(n) / n**delta), seed=1)
+    options = options if "colors" in options else options | {"delta": delta}
+    result = icosian.find_cycle(graph, algorithm, seed=1, **options)
     if result.status != "found":
         raise AssertionError(f"{algorithm} found no cycle: {result.reason}")
     return result.rounds, result.messages

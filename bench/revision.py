@@ -23,9 +23,9 @@ RELEASE = "75eb1a5"
 _GROUPS: dict[str, dict[str, dict[str, Any]]] = {
     "workloads": {name: {} for name in NAMES},
     "algorithms": {
-        "dra": {"n": 2048, "delta": 1.0},
-        "dhc2": {"n": 4096, "delta": 0.5},
-        "upcast": {"n": 4096, "delta": 0.5},
+        "dra": {"n": 2048, "delta": 1.0, "colors": 1},
+        "dhc2": {"n": 4096, "delta": 0.5, "colors": 64},
+        "upcast": {"n": 4096, "delta": 0.5, "colors": 64},
     },
 }
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
+import inspect
+from collections.abc import Callable, Coroutine, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
@@ -13,55 +12,40 @@ from icosian.actors.node import Node
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton import verifying
-from icosian.hamilton.options import CycleOptions
-from icosian.hamilton.search import search
-from icosian.runs.execution import Job
+from icosian.runs.options import FindCycleOptions, RunOptions
+from icosian.runs.request import Request, on_ranks
 from icosian.runs.results import CycleResult, RunResult
-from icosian.runtime.mpi.collective import Collective
-from icosian.runtime.observers.logs import Logs
-from icosian.runtime.options import RunOptions
+from icosian.runtime import diagnose
+from icosian.runtime.declaring import options_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Options(TypedDict, total=False):
-    seed: int
-    bandwidth: int | Literal["auto", "unlimited"]
-    queue_size: int
-    max_rounds: int | None
-    ids: Literal["sorted", "random"] | Mapping[Any, int]
-    inputs: Mapping[Any, Any] | None
-    weight: str | int | None
-    stop_when_quiet: bool
-    audit: bool
-    shuffle: int | None
-    log: Any
-    log_messages: bool
-    trace: str | os.PathLike[str] | None
-    comm: Any
+def _showing(declared: Any) -> Callable[[F], F]:
+    """Lets `help()` and notebooks list each option, with its default, before `**options`."""
+
+    def decorate(function: F) -> F:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        options = options_of(declared).items()
+        listed = [
+            inspect.Parameter(name, rest.KEYWORD_ONLY, default=o.default) for name, o in options
+        ]
+        vars(function)["__signature__"] = signature.replace(parameters=[*own, *listed, rest])
+        return function
+
+    return decorate
 
 
+@_showing(RunOptions)
 def run(
     protocol: Callable[[Node], Coroutine[Any, Any, T]],
     graph: Graph | nx.Graph[Any],
-    *,
-    seed: int = 0,
-    bandwidth: int | Literal["auto", "unlimited"] = "auto",
-    queue_size: int = 8,
-    max_rounds: int | None = None,
-    ids: Literal["sorted", "random"] | Mapping[Any, int] = "sorted",
-    inputs: Mapping[Any, Any] | None = None,
-    weight: str | int | None = None,
-    stop_when_quiet: bool = False,
-    audit: bool = False,
-    shuffle: int | None = None,
-    log: Any = None,
-    log_messages: bool = False,
-    trace: str | os.PathLike[str] | None = None,
-    comm: Any = None,
+    **options: Unpack[RunOptions],
 ) -> RunResult[T]:
     """Runs `protocol`, an async function of one `Node`, on every node of `graph`.
 
@@ -71,30 +55,26 @@ def run(
     >>> run(degree, graphs.gnp(3, 1.0)).outputs
     {0: 2, 1: 2, 2: 2}
     """
-    options = {name: value for name, value in locals().items() if name in _Options.__annotations__}
-    with _job(graph, options) as job:
-        return job.wait(Job.run, protocol)
+    with on_ranks(options.get("comm")) as ranks:
+        return cast(RunResult[T], _request(protocol, graph, options).run(ranks=ranks))
 
 
+@_showing(RunOptions)
 async def run_async(
     protocol: Callable[[Node], Coroutine[Any, Any, T]],
     graph: Graph | nx.Graph[Any],
-    **options: Unpack[_Options],
+    **options: Unpack[RunOptions],
 ) -> RunResult[T]:
     """`run`, on the caller's event loop."""
-    with _job(graph, options) as job:
-        return await job.run(protocol)
+    with on_ranks(options.get("comm")) as ranks:
+        return cast(RunResult[T], await _request(protocol, graph, options).run_async(ranks))
 
 
+@_showing(FindCycleOptions)
 def find_cycle(
     graph: Graph | nx.Graph[Any],
     algorithm: str = "dhc2",
-    *,
-    variant: str = "tuned",
-    colors: int | None = None,
-    max_attempts: int | None = None,
-    step_budget: float = 7,
-    **options: Unpack[_Options],
+    **options: Unpack[FindCycleOptions],
 ) -> CycleResult:
     """Looks for a Hamiltonian cycle with a bundled algorithm. It takes the options of `run` too.
 
@@ -102,25 +82,19 @@ def find_cycle(
     >>> find_cycle(graphs.gnp(100, 0.5, seed=1), "dhc2", seed=1).status
     'found'
     """
-    chosen = _cycle_options(variant, colors, max_attempts, step_budget)
-    with _job(graph, options) as job:
-        return job.wait(search, algorithm, chosen)
+    with on_ranks(options.get("comm")) as ranks:
+        return cast(CycleResult, Request(algorithm, None, graph, options).run(ranks=ranks))
 
 
+@_showing(FindCycleOptions)
 async def find_cycle_async(
     graph: Graph | nx.Graph[Any],
     algorithm: str = "dhc2",
-    *,
-    variant: str = "tuned",
-    colors: int | None = None,
-    max_attempts: int | None = None,
-    step_budget: float = 7,
-    **options: Unpack[_Options],
+    **options: Unpack[FindCycleOptions],
 ) -> CycleResult:
     """`find_cycle`, on the caller's event loop."""
-    chosen = _cycle_options(variant, colors, max_attempts, step_budget)
-    with _job(graph, options) as job:
-        return await search(job, algorithm, chosen)
+    with on_ranks(options.get("comm")) as ranks:
+        return cast(CycleResult, await Request(algorithm, None, graph, options).run_async(ranks))
 
 
 def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
@@ -135,28 +109,8 @@ def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
     return verifying.first_fault(as_graph(graph), cycle)
 
 
-def _cycle_options(
-    variant: str, colors: int | None, max_attempts: int | None, step_budget: float
-) -> CycleOptions:
-    return CycleOptions.of(locals())
-
-
-@contextmanager
-def _job(graph: Any, given: Mapping[str, Any]) -> Iterator[Job]:
-    options = dict(given)
-    ranks = None if (comm := options.pop("comm", None)) is None else Collective(comm)
-    with ranks.guard() if ranks else nullcontext():
-        yield _checked_job(graph, options, ranks)
-
-
-def _checked_job(graph: Any, options: dict[str, Any], ranks: Collective | None) -> Job:
-    inputs, log = options.pop("inputs", None), options.pop("log", None)
-    log_messages, trace = options.pop("log_messages", False), options.pop("trace", None)
-    if not isinstance(trace, str | os.PathLike | None):
-        raise InputError(f"trace must be a path, not {brief(trace)}")
-    if log is None and log_messages:
-        raise InputError("log_messages needs a logger: pass log=structlog.get_logger()")
-    if log is not None and not hasattr(log, "bind"):
-        raise InputError(f"log must be a structlog logger, not {brief(log)}")
-    observers = [] if log is None else [Logs(log, log_messages)]
-    return Job(graph, RunOptions.of(options), inputs, observers, trace, ranks)
+def _request(protocol: Any, graph: Any, options: Mapping[str, Any]) -> Request:
+    if not callable(protocol):
+        raise diagnose.not_async(protocol)
+    name = getattr(getattr(protocol, "func", protocol), "__name__", "protocol")
+    return Request(name, protocol, graph, options)

@@ -24,7 +24,7 @@ from icosian.runtime.delivery import Deadlines, Delivery
 from icosian.runtime.links import Links
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Batch, Observer
-from icosian.runtime.options import RunOptions
+from icosian.runtime.options import ModelOptions, bandwidth_bits
 from icosian.runtime.topology import Topology
 
 Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
@@ -47,7 +47,7 @@ class Coordinator:
         self,
         protocol: Protocol,
         topology: Topology,
-        options: RunOptions,
+        options: ModelOptions,
         observers: Sequence[Observer] = (),
         shards: Shards | None = None,
         links: Links | None = None,
@@ -59,9 +59,9 @@ class Coordinator:
         self.net = Network(
             n=topology.n,
             m=topology.m,
-            seed=options.seed,
-            bandwidth=options.bits(topology.n) or math.inf,
-            queue_size=options.queue_size,
+            seed=options["seed"],
+            bandwidth=bandwidth_bits(options, topology.n) or math.inf,
+            queue_size=options["queue_size"],
             inputs=topology.inputs,
             weights=topology.weights,
             listening=any(observer.wants_events for observer in observers)
@@ -74,8 +74,8 @@ class Coordinator:
         self._options = options
         self._shards = shards
         self._links = links
-        self._shuffle = None if options.shuffle is None else Random(options.shuffle).shuffle
-        self._max_rounds = options.max_rounds
+        self._shuffle = None if options["shuffle"] is None else Random(options["shuffle"]).shuffle
+        self._max_rounds = options["max_rounds"]
         self._finished: asyncio.Future[BaseException | None] = self.net.loop.create_future()
         self._context = contextvars.copy_context()  # Or each callback would copy it.
 
@@ -122,8 +122,6 @@ class Coordinator:
     # The tasks
 
     def _start(self) -> None:
-        if not callable(self._protocol):
-            raise diagnose.not_async(self._protocol)
         if self._shuffle:
             self._shuffle(self._ran)
         loop = self.net.loop
@@ -328,7 +326,7 @@ class Coordinator:
         """Under `stop_when_quiet`, ends every wait with an empty inbox, within this round."""
         now = self._driver.round
         self._quiet_wakeups[now] += 1
-        if not self._options.stop_when_quiet or self._quiet_wakeups[now] > _MOST_QUIET_WAKEUPS:
+        if not self._options["stop_when_quiet"] or self._quiet_wakeups[now] > _MOST_QUIET_WAKEUPS:
             return False
         for port in self.live.values():
             port.until = now
@@ -351,7 +349,7 @@ class Coordinator:
             waiters = list(map(diagnose.Waiter.of, self.live.values()))
             parts = self._shards.ranks.gather(waiters) if self._shards else [waiters]
             everyone = sorted([waiter for part in parts for waiter in part])
-            raise diagnose.deadlock(everyone, self._last_round, self._options.stop_when_quiet)
+            raise diagnose.deadlock(everyone, self._last_round, self._options["stop_when_quiet"])
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -1,71 +1,73 @@
-"""The options of a run, checked once before it starts."""
+"""The options that can change a run. `declaring.py` says how to add one."""
 
-import operator
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, TypedDict
 
-import pydantic
-from pydantic import BeforeValidator, Field
-
-from icosian.actors.blame import brief
-from icosian.actors.errors import InputError
 from icosian.actors.fields import word_bits
+from icosian.runtime.declaring import (
+    GRAPH,
+    MODEL,
+    WATCHING,
+    Natural,
+    Option,
+    Positive,
+    number_or_word,
+)
 
 AUTO_WORDS = 8
 
-
-def _from_numpy(value: Any) -> Any:
-    is_integer = hasattr(value, "__index__") and not isinstance(value, bool)
-    return operator.index(value) if is_integer else value
-
-
-Natural = Annotated[int, Field(ge=0, strict=True), BeforeValidator(_from_numpy)]
-Positive = Annotated[int, Field(ge=1, strict=True), BeforeValidator(_from_numpy)]
-
-
-class Checked(pydantic.BaseModel):
-    """A frozen model whose complaints are one-line `InputError`s."""
-
-    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Self:
-        try:
-            return cls.model_validate(values)
-        except pydantic.ValidationError as error:
-            first = error.errors()[0]
-            if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
-                raise cause from None
-            name = str(first["loc"][0])
-            if name not in cls.model_fields:
-                raise InputError(f"there is no option {name!r}") from None
-            if first["type"] == "missing":
-                raise InputError(f"{name} is missing") from None
-            rule = cls.model_fields[name].description or first["msg"].partition("should be ")[2]
-            raise InputError(
-                f"{name} must be {rule or 'valid'}, not {brief(values[name])}"
-            ) from None
+Seed = Annotated[Natural, Option(MODEL, int, "S", "The seed of all randomness.", 0)]
+Weight = Annotated[
+    str | Positive | None,
+    Option(
+        GRAPH,
+        str,
+        "COLUMN",
+        "The file's column (by name or number) or attribute of weights.",
+        from_flag=number_or_word,
+    ),
+]
 
 
-class RunOptions(Checked):
-    seed: Natural = 0
+class ModelOptions(TypedDict, total=False):
+    seed: Seed
     bandwidth: Annotated[
         Positive | Literal["auto", "unlimited"],
-        Field(description="a number of bits from 1, 'auto' or 'unlimited'"),
-    ] = "auto"
-    queue_size: Positive = 8
-    max_rounds: Natural | None = None
+        Option(
+            MODEL,
+            str,
+            "BITS",
+            "Bits a message: a number, auto (8 words) or unlimited.",
+            default="auto",
+            rule="a number of bits from 1, 'auto' or 'unlimited'",
+            from_flag=number_or_word,
+        ),
+    ]
+    queue_size: Annotated[Positive, Option(MODEL, int, "K", "Unread messages an edge holds.", 8)]
+    max_rounds: Annotated[Natural | None, Option(MODEL, int, "R", "Fail if the run takes more.")]
     ids: Annotated[
         Literal["sorted", "random"] | Mapping[Any, Natural],
-        Field(description="'sorted', 'random' or a mapping from each label to its id"),
-    ] = "sorted"
-    weight: str | Positive | None = None
-    stop_when_quiet: bool = False
-    audit: bool = False
-    shuffle: Natural | None = None
+        Option(
+            MODEL,
+            str,
+            "HOW",
+            "sorted, random, or a JSON file of each label's id.",
+            default="sorted",
+            rule="'sorted', 'random' or a mapping from each label to its id",
+        ),
+    ]
+    weight: Weight
+    stop_when_quiet: Annotated[
+        bool, Option(MODEL, bool, "", "End each wait once nothing is in flight.", False)
+    ]
+    audit: Annotated[
+        bool, Option(WATCHING, bool, "", "Measure the nodes' memory; catch shared state.", False)
+    ]
+    shuffle: Annotated[Natural | None, Option(MODEL, int, "S", "Wake the nodes in a random order.")]
 
-    def bits(self, n: int) -> int | None:
-        """The bandwidth in a network of `n` nodes, or None where it has no limit."""
-        if self.bandwidth == "auto":
-            return AUTO_WORDS * word_bits(n)
-        return None if self.bandwidth == "unlimited" else self.bandwidth
+
+def bandwidth_bits(options: ModelOptions, n: int) -> int | None:
+    """In a network of `n` nodes. None is no limit."""
+    if (bandwidth := options["bandwidth"]) == "auto":
+        return AUTO_WORDS * word_bits(n)
+    return None if bandwidth == "unlimited" else bandwidth

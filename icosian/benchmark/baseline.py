@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
@@ -11,30 +11,31 @@ from icosian.actors.wording import notify
 from icosian.benchmark.measuring import FORMAT
 from icosian.graphs.formats.source import opened
 from icosian.runs.records import Record
-from icosian.runtime.options import Checked, Natural
+from icosian.runtime.declaring import Natural, check
 
 RATES = ("rounds_per_second", "messages_per_second")
 
-_Rate = Annotated[
-    float, Field(ge=0, strict=True, allow_inf_nan=False, description="a number from 0")
-]
+_Rate = Annotated[float, Field(ge=0, strict=True, allow_inf_nan=False)]
+_NEEDED = {
+    "name": str,
+    **dict.fromkeys(("n", "m", "rounds", "messages"), Natural),
+    **dict.fromkeys(RATES, _Rate),
+}
 
 
-class Saved(Checked):
+def _saved(place: int, entry: Record) -> Record:
     """What a comparison needs of one workload's entry."""
-
-    model_config = ConfigDict(extra="ignore")
-
-    name: str
-    n: Natural
-    m: Natural
-    rounds: Natural
-    messages: Natural
-    rounds_per_second: _Rate
-    messages_per_second: _Rate
+    for key in _NEEDED:
+        if key not in entry:
+            raise InputError(f"workload {place}: {key} is missing")
+    rules = dict.fromkeys(RATES, "a number from 0")
+    return {
+        key: check(f"workload {place}: {key}", hint, entry[key], rules.get(key))
+        for key, hint in _NEEDED.items()
+    }
 
 
-def read(path: str) -> dict[str, Saved]:
+def read(path: str) -> dict[str, Record]:
     """The file's workloads, by name."""
     with opened(path) as source:
         report = source.json()
@@ -43,28 +44,25 @@ def read(path: str) -> dict[str, Saved]:
             raise InputError("it has no list of workloads: give what `icosian bench --json` prints")
         if (format := report.get("format")) != FORMAT:
             raise InputError(f"its format is {brief(format)}, and this version reads {FORMAT}")
-        found: dict[str, Saved] = {}
+        found: dict[str, Record] = {}
         for place, entry in enumerate(entries, 1):
-            try:
-                saved = Saved.of(entry)
-            except InputError as error:
-                raise InputError(f"workload {place}: {error}") from None
-            if found.setdefault(saved.name, saved) is not saved:
-                raise InputError(f"it has the workload {brief(saved.name)} twice")
+            saved = _saved(place, entry)
+            if found.setdefault(saved["name"], saved) is not saved:
+                raise InputError(f"it has the workload {brief(saved['name'])} twice")
     return found
 
 
-def ratios(entry: Record, baseline: Mapping[str, Saved], path: str) -> Record | None:
+def ratios(entry: Record, baseline: Mapping[str, Record], path: str) -> Record | None:
     """Each rate over the saved one; or None, with a notice, if they cannot be compared."""
     name = entry["name"]
     if (saved := baseline.get(name)) is None:
         notify(f"no ratios for {name}: {path} has {', '.join(baseline) or 'no workload'}")
         return None
-    if (saved.n, saved.m) != (entry["n"], entry["m"]):
-        graph = f"n = {saved.n:,} and m = {saved.m:,}"
+    if (saved["n"], saved["m"]) != (entry["n"], entry["m"]):
+        graph = f"n = {saved['n']:,} and m = {saved['m']:,}"
         notify(f"no ratios for {name}: in {path} it ran on another graph, with {graph}")
         return None
-    if (saved.rounds, saved.messages) != (entry["rounds"], entry["messages"]):
-        counts = f"rounds {saved.rounds:,}, messages {saved.messages:,}"
+    if (saved["rounds"], saved["messages"]) != (entry["rounds"], entry["messages"]):
+        counts = f"rounds {saved['rounds']:,}, messages {saved['messages']:,}"
         notify(f"{name} did other work in {path} ({counts}), so its ratios are not of time alone")
-    return {rate: entry[rate] / old if (old := getattr(saved, rate)) else None for rate in RATES}
+    return {rate: entry[rate] / old if (old := saved[rate]) else None for rate in RATES}

@@ -10,8 +10,10 @@ from typing import Annotated, NoReturn
 import typer
 
 from icosian.actors.errors import IcosianError
+from icosian.actors.wording import as_flags
 from icosian.cli import bench, graph, run, sweep, trace, verify, view
 from icosian.cli.console import Exit, say
+from icosian.cli.flags import GroupedHelp
 from icosian.version import __version__
 
 app = typer.Typer(
@@ -20,13 +22,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(run.run)
-app.command()(trace.trace)
-app.command()(view.view)
-app.command()(sweep.sweep)
-app.command()(sweep.plot)
-app.command()(bench.bench)
-app.command()(verify.verify)
+for command in (
+    run.run,
+    trace.trace,
+    view.view,
+    sweep.sweep,
+    sweep.plot,
+    bench.bench,
+    verify.verify,
+):
+    app.command(cls=GroupedHelp)(command)
 app.add_typer(graph.app, name="graph")
 
 
@@ -52,6 +57,7 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    spelling = as_flags.set(True)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
@@ -69,6 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except Exception:  # Python's own status, 1, would pass for "no cycle".
         say(f"{traceback.format_exc()}error: this is a bug in Icosian {__version__}")
         status = Exit.BUG
+    as_flags.reset(spelling)
     if status == Exit.INTERRUPTED:
         say("interrupted")
     sys.exit(int(status))

@@ -1,8 +1,6 @@
 """`icosian bench`: its flags, the order of its work, and its table."""
 
-import inspect
 import sys
-from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import partial
 from typing import Annotated, Any
@@ -16,23 +14,10 @@ from icosian.cli.flags import option
 
 _USUAL_N = 1024
 
-# The flags of `run`, without those that say what to run or what to write.
-_RUN_FLAGS = {
-    name: parameter.replace(kind=parameter.KEYWORD_ONLY)
-    for name, parameter in inspect.signature(run.run).parameters.items()
-    if name not in ("algorithm", "json", "out", "save_graph", "trace")
-    and not name.startswith("log")
-}
+_FLAGS = {k: v for k, v in run.FLAGS.items() if k not in ("log", "log_messages", "trace")}
 
 
-def _with_run_flags(command: Callable[..., Exit]) -> Callable[..., Exit]:
-    """Typer reads the signature, so this puts the flags in the place of `**asked`."""
-    *own, _ = inspect.signature(command).parameters.values()
-    vars(command)["__signature__"] = inspect.Signature([*own, *_RUN_FLAGS.values()])
-    return command
-
-
-@_with_run_flags
+@flags.with_flags(_FLAGS)
 def bench(
     workloads: Annotated[
         list[str] | None,
@@ -47,6 +32,8 @@ def bench(
     against: Annotated[
         str | None, option("FILE", "Add the ratios to the rates that --json gave earlier.")
     ] = None,
+    param: flags.Param = None,
+    mpi: run.Mpi = False,
     json: flags.Json = False,
     **asked: Any,
 ) -> Exit:
@@ -57,7 +44,7 @@ def bench(
       icosian bench FILE.py:FUNCTION --n 2000 --p 0.01 --repeat 5
       icosian bench --json > before.json; icosian bench --against before.json
 
-    flood, token, gossip and wave are fixed. The flags from --graph on are those of `run`, for the
+    flood, token, gossip and wave are fixed. The flags that `run` has too are for the
     other workloads; with neither --graph nor --n, their graph has 1024 nodes.
     """
     from icosian.benchmark import baseline, measuring
@@ -66,11 +53,11 @@ def bench(
     if repeat < 1:
         raise InputError(f"--repeat must be at least 1, not {repeat}")
     names = list(dict.fromkeys(workloads or [*NAMES, "dhc2"]))
-    with ranks.collective(asked["mpi"]) as group:
+    with ranks.collective(mpi) as group:
         saved = {} if against is None else baseline.read(against)
         # A protocol's own prints must not spoil the report.
         with redirect_stdout(sys.stderr), StatusLine() as line:
-            entries = _measure(names, repeat, _chosen(names, asked, group), line)
+            entries = _measure(names, repeat, _chosen(names, param, asked, group), line)
         if entries is None:
             return Exit.FAULT
         if against is not None:
@@ -79,20 +66,21 @@ def bench(
     return Exit.DONE
 
 
-def _chosen(names: list[str], asked: dict[str, Any], group: Any) -> dict[str, Any]:
+def _chosen(
+    names: list[str], param: list[str] | None, asked: dict[str, Any], group: Any
+) -> dict[str, Any]:
     """The subjects that take the flags of `run`. Bad input shows here, before anything runs."""
     from icosian.benchmark.measuring import Subject
     from icosian.benchmark.workloads import NAMES
     from icosian.protocols.catalog import ALGORITHMS
-    from icosian.runs.loading import names_a_file
-    from icosian.runs.request import Attempt
+    from icosian.runs.loading import is_own
 
     own = [name for name in names if name not in NAMES]
     for name in own:
-        if name not in ALGORITHMS and not names_a_file(name):
+        if name not in ALGORITHMS and not is_own(name):
             choices = f"{', '.join([*NAMES, *ALGORITHMS])}, or your own FILE.py:FUNCTION"
             raise InputError(f"there is no workload {name!r}: choose {choices}")
-    given = [name for name, flag in _RUN_FLAGS.items() if asked[name] not in (flag.default, [])]
+    given = [*flags.given(_FLAGS, asked), *["param"] * bool(param)]
     if given and not own:
         raise InputError(
             f"--{given[0].replace('_', '-')} is for a bundled algorithm or FILE.py:FUNCTION: "
@@ -102,11 +90,11 @@ def _chosen(names: list[str], asked: dict[str, Any], group: Any) -> dict[str, An
         raise InputError("--mpi is for bundled algorithms and FILE.py:FUNCTION: name only those")
     if asked["graph"] is None and asked["n"] is None:
         asked = asked | {"n": _USUAL_N}
-    attempts = {name: Attempt(run.request_of(asked | {"algorithm": name})) for name in own}
+    requests = {name: run.request_of(name, param, asked) for name in own}
     subjects = {}
-    for name, attempt in attempts.items():
-        attempt.graph = graph = attempts[own[0]].graph  # Standard input can be read only once.
-        subjects[name] = Subject(name, graph.n, graph.m, partial(attempt.perform, ranks=group))
+    for name, request in requests.items():
+        request.graph = graph = requests[own[0]].graph  # Standard input can be read only once.
+        subjects[name] = Subject(name, graph.n, graph.m, partial(request.record, ranks=group))
     return subjects
 
 

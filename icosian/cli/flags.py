@@ -1,74 +1,100 @@
-"""The flags that several commands share."""
+"""Makes the commands' flags from the declared options, and reads their values."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Annotated, Any, TypeVar
 
-from typer import Option
+import typer
+from typer.core import TyperCommand
 
 from icosian.actors.errors import InputError
+from icosian.runs.options import GraphOptions
+from icosian.runtime.declaring import ALGORITHM, GROUPS, OUTPUT, Option, number_or_word, options_of
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-def option(metavar: str, help: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, show_default=False)
+def option(metavar: str, help: str, *names: str, group: str | None = None) -> Any:
+    """A flag of one command's own. One that `run` also takes as a keyword is an `Option`."""
+    return typer.Option(
+        *names, metavar=metavar or None, help=help, show_default=False, rich_help_panel=group
+    )
 
 
-def switch(name: str, help: str) -> Any:
-    return Option(name, help=help, show_default=False)
+def switch(name: str, help: str, group: str | None = None) -> Any:
+    return option("", help, name, group=group)
 
 
-Json = Annotated[bool, switch("--json", "Print one JSON object.")]
-
-Format = Annotated[
-    str | None,
-    option(
-        "NAME",
-        "The file's format, if it is misjudged: edgelist, adjlist, matrix, dimacs, hcp, metis, "
-        "mtx, pajek, graph6, sparse6, gml, graphml, json or dot.",
-    ),
-]
-Header = Annotated[bool | None, switch("--header/--no-header", "Whether a table has a header.")]
-Columns = Annotated[str | None, option("A,B", "The columns of an edge's ends, by name or number.")]
-Index = Annotated[int | None, option("K", "Which graph, from 1, of a file that holds several.")]
-Weight = Annotated[
-    str | None, option("COLUMN", "The file's column (by name or number) or attribute of weights.")
-]
-
-Model = Annotated[
-    str | None,
-    option(
-        "NAME",
-        "gnp (the default), gnm, regular, chung-lu; or ring, path, grid, complete, star, tree, "
-        "hypercube.",
-    ),
-]
-N = Annotated[int | None, option("N", "The number of nodes of a generated graph.", "--n")]
-P = Annotated[float | None, option("P", "Its edge probability, in place of --delta.", "--p")]
-Delta = Annotated[float | None, option("D", "Sets p = c ln n / n^delta. Default 0.5.")]
-C = Annotated[float | None, option("C", "The c of that formula. Default 3.", "--c")]
-GraphSeed = Annotated[int | None, option("S", "The graph's own seed. Default --seed.")]
-Seed = Annotated[int, option("S", "The seed of all randomness. Default 0.")]
-
-MaxAttempts = Annotated[int | None, option("K", "Attempts before giving up; 1 turns recovery off.")]
-StepBudget = Annotated[
-    float | None, option("F", "A class of s nodes may take F s ln s steps. Default 7.")
-]
-Colors = Annotated[int | None, option("K", "The number of color classes. Default: by the density.")]
-QueueSize = Annotated[int | None, option("K", "Unread messages that an edge holds. Default 8.")]
-MaxRounds = Annotated[int | None, option("R", "Fail if the run takes more rounds.")]
-Audit = Annotated[bool, switch("--audit", "Measure each node's memory, and catch shared state.")]
-Param = Annotated[list[str] | None, option("NAME=VALUE", "An argument of your own protocol.")]
-Ids = Annotated[str | None, option("HOW", "sorted (the default), random, or a JSON file of ids.")]
-StopWhenQuiet = Annotated[
-    bool, switch("--stop-when-quiet", "End each wait once nothing is in flight.")
+Json = Annotated[bool, switch("--json", "Print one JSON object.", OUTPUT)]
+Param = Annotated[
+    list[str] | None, option("NAME=VALUE", "An argument of your own protocol.", group=ALGORITHM)
 ]
 
 
-def given(flags: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    return {name: flags[name] for name in names if flags.get(name) is not None}
+def declared(*groups: Any, without: tuple[str, ...] = ()) -> dict[str, Option]:
+    found = {name: one for group in groups for name, one in options_of(group).items()}
+    return {name: one for name, one in found.items() if one.flag and name not in without}
 
 
-def number_or_word(text: str | None) -> int | str | None:
-    return int(text) if text is not None and text.isascii() and text.isdigit() else text
+def several(one: Option) -> Option:
+    """The flag of a sweep's axis."""
+    parse = one.from_flag or number_or_word
+    return replace(
+        one,
+        flag=list[str],
+        metavar=f"{one.metavar},...",
+        from_flag=lambda values: list(map(parse, items(values))),
+    )
+
+
+def with_flags(options: Mapping[str, Option]) -> Callable[[F], F]:
+    """Puts flags in the place of a command's `**flags`, in the signature that Typer reads."""
+
+    def parameter(name: str, one: Option) -> inspect.Parameter:
+        flag = f"--{name.replace('_', '-')}"
+        if one.flag is bool and one.default is None:
+            flag += f"/--no-{flag[2:]}"
+        help = one.help + (
+            "" if one.flag is bool or one.default is None else f" Default {one.default}."
+        )
+        hint: Any = Annotated[one.flag | None, option(one.metavar, help, flag, group=one.group)]
+        return inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint
+        )
+
+    def decorate(command: F) -> F:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [parameter(name, one) for name, one in options.items()]
+        own = [one.replace(kind=one.KEYWORD_ONLY) for one in own]
+        vars(command)["__signature__"] = inspect.Signature([*added, *own])
+        return command
+
+    return decorate
+
+
+def given(options: Mapping[str, Option], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as the keywords of those options would be."""
+    return {
+        name: one.from_flag(flags[name]) if one.from_flag else flags[name]
+        for name, one in options.items()
+        if flags.get(name) not in (None, [])
+    }
+
+
+class GroupedHelp(TyperCommand):
+    """Typer groups flags only in its boxed style of help."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[Any]] = {name: [] for name in ("Arguments", *GROUPS, "Options")}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            group = getattr(parameter, "rich_help_panel", None) or usual
+            sections[group].append(parameter.get_help_record(ctx))
+        for name, rows in sections.items():
+            if rows:
+                with formatter.section(name):
+                    formatter.write_dl(rows)
 
 
 def items(values: list[str] | None) -> list[str]:
@@ -107,13 +133,6 @@ def round_range(flag: str, text: str | None) -> range | None:
 
 
 def graph_spec(flags: Mapping[str, Any]) -> Any:
-    from icosian.graphs.spec import GraphSpec
+    from icosian.runs.graph_spec import GraphSpec
 
-    if flags.get("graph") is not None and flags.get("graph_seed") is not None:
-        raise InputError("--graph-seed does not go with --graph")
-    seed = flags.get("seed", 0) if flags.get("graph_seed") is None else flags["graph_seed"]
-    fields = given(flags, "format", "header", "index", "model", "n", "p", "delta", "c")
-    if flags.get("columns") is not None:
-        fields["columns"] = tuple(map(number_or_word, items([flags["columns"]])))
-    weight = number_or_word(flags.get("weight"))
-    return GraphSpec.of(fields | {"file": flags.get("graph"), "weight": weight, "seed": seed})
+    return GraphSpec(given(declared(GraphOptions), flags), flags.get("seed") or 0)

@@ -1,30 +1,31 @@
 """`icosian graph info` and `icosian graph make`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from icosian.cli import flags
 from icosian.cli.console import show, show_facts, show_json
 from icosian.cli.flags import option
+from icosian.runs.options import FileOptions, GeneratorOptions
+from icosian.runtime.declaring import options_of
+from icosian.runtime.options import ModelOptions
 
 app = typer.Typer(help="Describe a graph file, or generate one.", rich_markup_mode=None)
 
 
-@app.command()
+@app.command(cls=flags.GroupedHelp)
+@flags.with_flags(flags.declared(FileOptions))
 def info(
     graph: Annotated[str, typer.Argument(metavar="FILE", help="A graph file, or - for stdin.")],
-    format: flags.Format = None,
-    header: flags.Header = None,
-    columns: flags.Columns = None,
-    index: flags.Index = None,
     json: flags.Json = False,
+    **asked: Any,
 ) -> None:
     """Give a graph's size, degrees, connectivity and density.
 
     Also any quick proof that it has no Hamiltonian cycle.
     """
-    loaded, _ = flags.graph_spec(locals()).load()
+    loaded, _ = flags.graph_spec(asked | {"graph": graph}).load()
 
     from icosian.cli.graph_facts import describe
 
@@ -51,31 +52,26 @@ def info(
     )
 
 
-@app.command()
+@app.command(cls=flags.GroupedHelp)
+@flags.with_flags(flags.declared(GeneratorOptions) | {"seed": options_of(ModelOptions)["seed"]})
 def make(
     out: Annotated[
         str, option("FILE", "Its extension sets the format: .txt, .csv, .col, .hcp, .graphml.")
     ],
-    n: flags.N = None,
-    delta: flags.Delta = None,
-    c: flags.C = None,
-    p: flags.P = None,
-    model: flags.Model = None,
-    seed: flags.Seed = 0,
-    graph_seed: flags.GraphSeed = None,
+    **asked: Any,
 ) -> None:
     """Save the graph that `icosian run` generates from the same flags.
 
     \b
       icosian graph make --n 4096 --delta 0.5 --out graph.col
     """
-    spec = flags.graph_spec(locals())
+    spec = flags.graph_spec(asked)
 
     from icosian.actors.errors import InputError
     from icosian.files import check_outputs
     from icosian.graphs.writing import write, writer_for
 
-    if n is None:
+    if spec.n is None:
         raise InputError("give the number of nodes: --n N")
     writer_for(out)
     check_outputs([out])

@@ -5,9 +5,9 @@ from typing import Any
 
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.graph import Graph
-from icosian.graphs.spec import DELTA, C
 from icosian.graphs.structure import structure
 from icosian.hamilton.proofs import obstacle
+from icosian.runs.options import DELTA, C
 from icosian.text import jsonable
 
 

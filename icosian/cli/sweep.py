@@ -9,38 +9,33 @@ from typer import Argument
 from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks
 from icosian.cli.console import StatusLine, say, show, show_json, show_table
-from icosian.cli.flags import given, option, switch
+from icosian.cli.flags import option, switch
+from icosian.runs.options import CycleOptions, GeneratorOptions
+from icosian.runtime.declaring import ALGORITHM, OUTPUT
+from icosian.runtime.options import ModelOptions
 
-Several = list[str] | None
+_DECLARED = flags.declared(
+    GeneratorOptions, CycleOptions, ModelOptions, without=("graph_seed", "weight", "shuffle")
+)
+_AXES = ("n", "delta", "c", "p", "model", "variant", "bandwidth")
+_FLAGS = {name: flags.several(one) if name in _AXES else one for name, one in _DECLARED.items()}
 
-_OPTIONS = ("colors", "max_attempts", "step_budget", "queue_size", "max_rounds", "ids")
 
-
+@flags.with_flags(_FLAGS)
 def sweep(
-    algorithm: Annotated[list[str], option("NAMES", "Algorithms, or FILE.py:FUNCTION.")],
-    n: Annotated[list[str], option("N,...", "Numbers of nodes.", "--n")],
-    out: Annotated[str, option("FILE", "The JSON-lines file to fill, or to resume.")],
-    delta: Annotated[Several, option("D,...", "Exponents of the density. Default 0.5.")] = None,
-    c: Annotated[Several, option("C,...", "Its constants. Default 3.", "--c")] = None,
-    p: Annotated[Several, option("P,...", "Edge probabilities, in their place.", "--p")] = None,
-    model: Annotated[Several, option("NAMES", "Graph models. Default gnp.")] = None,
-    variant: Annotated[Several, option("NAMES", "tuned (the default), paper.")] = None,
-    bandwidth: Annotated[Several, option("BITS,...", "Numbers, auto, unlimited.")] = None,
+    algorithm: Annotated[
+        list[str], option("NAMES", "Algorithms, or FILE.py:FUNCTION.", group=ALGORITHM)
+    ],
+    out: Annotated[str, option("FILE", "The JSON-lines file to fill, or to resume.", group=OUTPUT)],
     trials: Annotated[int, option("K", "Runs of each cell. Default 10.")] = 10,
-    seed: flags.Seed = 0,
     jobs: Annotated[int | None, option("K", "Processes. Default: all cores.")] = None,
     mpi: Annotated[bool, switch("--mpi", "Spread the trials over mpiexec's ranks.")] = False,
-    csv: Annotated[str | None, option("FILE", "Also save the rows for a spreadsheet.")] = None,
+    csv: Annotated[
+        str | None, option("FILE", "Also save the rows for a spreadsheet.", group=OUTPUT)
+    ] = None,
     json: flags.Json = False,
     param: flags.Param = None,
-    colors: flags.Colors = None,
-    max_attempts: flags.MaxAttempts = None,
-    step_budget: flags.StepBudget = None,
-    queue_size: flags.QueueSize = None,
-    max_rounds: flags.MaxRounds = None,
-    ids: Annotated[str | None, option("HOW", "sorted (the default) or random.")] = None,
-    stop_when_quiet: flags.StopWhenQuiet = False,
-    audit: flags.Audit = False,
+    **asked: Any,
 ) -> None:
     """Run a grid of settings many times, and sum up the results.
 
@@ -49,43 +44,34 @@ def sweep(
     \b
       icosian sweep --algorithm dhc2,upcast --n 256,512 --delta 0.5,0.7 --out results.jsonl
     """
-    asked = dict(locals())
     if mpi and jobs is not None:
         raise InputError("--jobs does not go with --mpi: mpiexec -n sets the number of workers")
+    settings = {"n": None, **flags.given(_FLAGS, asked), "algorithm": flags.items(algorithm)}
+    settings |= {"trials": trials, "jobs": jobs, "params": flags.params(param)}
     with ranks.executor(mpi) as (leads, executor):
         if leads:
-            _sweep(asked, executor)
+            _sweep(settings | {"executor": executor}, out, csv, json)
 
 
-def _sweep(asked: dict[str, Any], executor: Any) -> None:
+def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
     from icosian import sweeps
     from icosian.files import check_outputs
     from icosian.sweeps.export import write_csv
-    from icosian.sweeps.grid import AXES
 
-    check_outputs([asked["out"], asked["csv"]])
-    axes: dict[str, Any] = {
-        name: list(map(flags.number_or_word, flags.items(asked[name])))
-        for name in AXES
-        if asked[name]
-    }
-    settings = given(asked, *_OPTIONS, "trials", "seed", "jobs", "out", "audit", "stop_when_quiet")
+    check_outputs([out, csv])
     with StatusLine() as line:
-        params, progress = flags.params(asked["param"]), _progress(line)
         try:
-            rows = sweeps.sweep(
-                **axes, **settings, params=params, executor=executor, progress=progress
-            )
+            rows = sweeps.sweep(**settings, out=out, progress=_progress(line))
         except KeyboardInterrupt:
-            say(f"notice: the finished trials are in {asked['out']}, and the same command resumes")
+            say(f"notice: the finished trials are in {out}, and the same command resumes")
             raise
-    if asked["csv"]:
-        write_csv(rows, asked["csv"])
+    if csv:
+        write_csv(rows, csv)
     if errors := [row for row in rows if row["status"] == "error"]:
         first = errors[0]["reason"]["message"]
         say(f"notice: {len(errors):,} of the trials failed; the first: {first}")
         say("notice: failed trials stay in the file. To run them anew, use another --out")
-    (show_json if asked["json"] else _show_summary)(sweeps.summarize(rows))
+    (show_json if json else _show_summary)(sweeps.summarize(rows))
 
 
 def _progress(line: StatusLine) -> Callable[[int, int], None]:

@@ -1,20 +1,19 @@
 """`icosian verify`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
 from icosian.cli import flags
 from icosian.cli.console import Exit, show
+from icosian.runs.options import FileOptions
 
 
+@flags.with_flags(flags.declared(FileOptions))
 def verify(
     graph: Annotated[str, Argument(metavar="GRAPH", help="A graph file.")],
     cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, a tour, or run's JSON.")],
-    format: flags.Format = None,
-    header: flags.Header = None,
-    columns: flags.Columns = None,
-    index: flags.Index = None,
+    **asked: Any,
 ) -> Exit:
     """Check a Hamiltonian cycle, and name its first fault.
 
@@ -24,7 +23,7 @@ def verify(
 
     Exit status: 0 valid, 1 invalid, 2 bad input.
     """
-    loaded, _ = flags.graph_spec(locals()).load()
+    loaded, _ = flags.graph_spec(asked | {"graph": graph}).load()
 
     from icosian.graphs.formats.tours import read_cycle
     from icosian.hamilton.verifying import first_fault

@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections.abc import Mapping, MutableMapping
+from collections.abc import MutableMapping
 from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
@@ -11,28 +11,44 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import writing
-from icosian.runs.loading import names_a_file
+from icosian.protocols.catalog import ALGORITHMS
+from icosian.runs.loading import is_own
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.observers.logs import LogFilter, Logs
 from icosian.text import jsonable, printable
 
-_EVENTS = "start extend rotation close bridge insert tree place retry restart send".split()  # noqa: SIM905
+Several = list[str] | None
 
 
-def log_filter(asked: Mapping[str, Any]) -> LogFilter:
-    for name in ("log_messages", "log_event", "log_node", "log_color", "log_rounds"):
-        if asked[name] and asked["log"] is None:
-            raise InputError(f"--{name.replace('_', '-')} needs --log FILE, or --log - to see it")
-    for event in flags.items(asked["log_event"]):
-        if event == "send" and not asked["log_messages"]:
+def log_filter(
+    algorithm: str,
+    log: str | None,
+    messages: bool,
+    events: Several,
+    nodes: Several,
+    colors: Several,
+    rounds: str | None,
+) -> LogFilter:
+    asked = {
+        "messages": messages,
+        "event": events,
+        "node": nodes,
+        "color": colors,
+        "rounds": rounds,
+    }
+    for name in filter(asked.get, asked if log is None else ()):
+        raise InputError(f"--log-{name} needs --log FILE, or --log - to see it")
+    bundled = dict.fromkeys([*(e for one in ALGORITHMS.values() for e in one.events), "send"])
+    for event in flags.items(events):
+        if event == "send" and not messages:
             raise InputError("--log-event send needs --log-messages")
-        if event not in _EVENTS and not names_a_file(asked["algorithm"]):
-            raise InputError(f"there is no event {event!r}: choose {', '.join(_EVENTS)}")
+        if event not in bundled and not is_own(algorithm):
+            raise InputError(f"there is no event {event!r}: choose {', '.join(bundled)}")
     return LogFilter(
-        frozenset(flags.items(asked["log_event"])),
-        frozenset(flags.integers("--log-node", asked["log_node"])),
-        tuple(flags.integers("--log-color", asked["log_color"])),
-        flags.round_range("--log-rounds", asked["log_rounds"]),
+        frozenset(flags.items(events)),
+        frozenset(flags.integers("--log-node", nodes)),
+        tuple(flags.integers("--log-color", colors)),
+        flags.round_range("--log-rounds", rounds),
     )
 
 

@@ -1,138 +1,127 @@
-"""One run from end to end: a user's graph and options in, a result under their labels out."""
+"""Executes one run: a graph and checked options in, a result under the user's labels out."""
 
 import time
-from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from typing import Any, TypeVar
 
-from icosian.actors.errors import IcosianError, InputError, RunError
-from icosian.actors.node import Node
-from icosian.files import PathLike, check_outputs
-from icosian.graphs.builder import as_graph
+from icosian.actors.errors import InputError, RunError
+from icosian.actors.wording import spelled
+from icosian.files import check_outputs
+from icosian.graphs.graph import Graph
 from icosian.graphs.limits import check_memory
-from icosian.hamilton.options import CycleOptions
+from icosian.hamilton import proofs
+from icosian.hamilton.search import NO_STEPS, Search
 from icosian.runs import records
 from icosian.runs.labels import place
+from icosian.runs.options import RunOptions
 from icosian.runs.results import Audit, CycleResult, RunResult
 from icosian.runtime.accounting import Ledger, totals
-from icosian.runtime.coordinator import Coordinator
-from icosian.runtime.loop import run_blocking
+from icosian.runtime.coordinator import Coordinator, Protocol
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Observer
 from icosian.runtime.observers.audit import Auditor
-from icosian.runtime.options import RunOptions
+from icosian.runtime.options import bandwidth_bits
 from icosian.runtime.process import tuned_for
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 
 T = TypeVar("T")
-R = TypeVar("R", bound=RunResult[Any] | CycleResult)
+Result = RunResult[Any] | CycleResult
+
+_NEED_ALL_NODES = ("audit", "trace")
 
 
-def _check_shardable(options: RunOptions, trace: PathLike | None) -> None:
-    for name, asked in (("audit", options.audit), ("trace", trace)):
-        if asked:
-            raise InputError(f"{name} cannot work across ranks: it needs all nodes in one process")
-
-
-class Job:
+class Execution:
     def __init__(
         self,
-        graph: Any,
+        graph: Graph,
         options: RunOptions,
-        inputs: Mapping[Any, Any] | None = None,
-        observers: Sequence[Observer] = (),
-        trace: PathLike | None = None,
-        ranks: Collective | None = None,
-        about: Mapping[str, Any] | None = None,
+        observers: Sequence[Observer],
+        ranks: Collective | None,
     ) -> None:
-        """`about` adds to the trace's header what only the caller knows."""
-        self.graph = graph = as_graph(graph, options.weight)
-        self.options = options
-        self._trace, self._about = trace, dict(about or {})
+        self._graph = graph
+        self._options = options
         self._observers = list(observers) if ranks is None or ranks.rank == 0 else []
         self._coordinator: Coordinator | None = None
         self._shards = None
         if ranks is not None:
-            _check_shardable(options, trace)
+            for name in filter(options.get, _NEED_ALL_NODES):
+                raise InputError(
+                    f"{spelled(name)} cannot work across ranks: it needs all nodes in one process"
+                )
             self._shards = Shards(ranks, graph.n, observers)
-        check_outputs([trace])
+        check_outputs([options["trace"]])
         share = 1 / ranks.size if ranks else 1
         check_memory(graph.n * share, graph._expected_m * share)
-        self.topology = place(graph, options, inputs, self._shards.own if self._shards else None)
-        if len(set(self.gather((graph.n, graph.m, options.seed, options.bits(graph.n))))) > 1:
+        self._topology = place(graph, options, self._shards.own if self._shards else None)
+        self._bandwidth = bandwidth_bits(options, graph.n)
+        if len(set(self._gather((graph.n, graph.m, options["seed"], self._bandwidth)))) > 1:
             raise InputError("every rank must be given the same graph and options")
 
-    def gather(self, value: T) -> list[T]:
-        """From each process that takes part."""
-        return self._shards.ranks.gather(value) if self._shards else [value]
-
-    def wait(self, work: Callable[..., Coroutine[Any, Any, T]], *args: Any) -> T:
-        """Runs `work(self, *args)` on a loop of its own."""
-
-        def halt() -> None:
-            if self._coordinator is not None:
-                self._coordinator.halt()
-
-        try:
-            return run_blocking(lambda: work(self, *args), halt)
-        except IcosianError as error:
-            # Its text has the protocol's line; the loop's frames would only bury that.
-            raise error.with_traceback(None) from error.__cause__
-
-    async def run(self, protocol: Callable[[Node], Coroutine[Any, Any, T]]) -> RunResult[T]:
-        async def work() -> RunResult[T]:
-            outputs, counts = await self.emulate(protocol)
-            return RunResult(outputs=self._by_label(outputs), **counts)
-
-        name = getattr(getattr(protocol, "func", protocol), "__name__", "protocol")
-        return await self.traced(work, name, None)
-
-    async def traced(
-        self, work: Callable[[], Awaitable[R]], name: str, cycle: CycleOptions | None
-    ) -> R:
-        """Records `work` and its ending, if a trace was asked for."""
-        if self._trace is None:
-            return await work()
-        about = records.about(name, self.graph.n, self.graph.m, self.options, cycle) | self._about
-        with closing(TraceWriter(self._trace, self.topology, about)) as writer:
+    async def run(self, work: Protocol | Search, about: Mapping[str, Any]) -> Result:
+        """`about` is for the header of a trace."""
+        if (path := self._options["trace"]) is None:
+            return await self._result(work)
+        with closing(TraceWriter(path, self._topology, about)) as writer:
             self._observers.append(writer)
             try:
-                result = await work()
+                result = await self._result(work)
             except RunError as error:
                 writer.end(records.of_error(error))
                 raise
             writer.end(records.of_result(result))
         return result
 
-    async def emulate(self, protocol: Any) -> tuple[list[Any], dict[str, Any]]:
+    def halt(self) -> None:
+        if self._coordinator is not None:
+            self._coordinator.halt()
+
+    async def _result(self, work: Protocol | Search) -> Result:
+        topology = self._topology
+        if not isinstance(work, Search):
+            outputs, counts = await self._emulate(work)
+            return RunResult(outputs=self._by_label(outputs), **counts)
+        if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, self._gather):
+            facts = self._facts() | {"counters": dict(NO_STEPS)}
+            return CycleResult(status="impossible", reason=proof, **facts)
+        work.check_bandwidth(self._bandwidth, topology.n)
+        outcomes, counts = await self._emulate(work.protocol)
+        verdict = work.verdict(self._graph, topology.labels, outcomes, counts["counters"])
+        return CycleResult(**counts | verdict)
+
+    async def _emulate(self, protocol: Protocol) -> tuple[list[Any], dict[str, Any]]:
         """What each id returned, and the fields that all results have."""
-        start, n = time.perf_counter(), self.topology.n
-        run = Coordinator(protocol, self.topology, self.options, self._observers, self._shards)
+        start, n = time.perf_counter(), self._topology.n
+        run = Coordinator(protocol, self._topology, self._options, self._observers, self._shards)
         self._coordinator = run
-        if auditor := Auditor(n, run.outputs) if self.options.audit else None:
+        if auditor := Auditor(n, run.outputs) if self._options["audit"] else None:
             run.observers.append(auditor)
         with self._shards.ranks.guard() if self._shards else nullcontext(), tuned_for(run, n):
             await run.run()
 
         outputs = [None] * n
-        for part in self.gather(run.outputs):
+        for part in self._gather(run.outputs):
             for id, output in part.items():
                 outputs[id] = output
-        counts = self.known() | totals(self.gather(Ledger.of(run.net, run.undelivered)))
+        counts = self._facts() | totals(self._gather(Ledger.of(run.net, run.undelivered)))
         if auditor:
             counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
         return outputs, counts | {"seconds": time.perf_counter() - start}
 
-    def known(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, Any]:
         """The fields that a result has even if no node ran."""
         return {
-            "labels": self.topology.labels,
-            "bandwidth": self.options.bits(self.topology.n),
+            "labels": self._topology.labels,
+            "bandwidth": self._bandwidth,
             "shards": self._shards and self._shards.report(),
             "version": __version__,
         }
 
+    def _gather(self, value: T) -> list[T]:
+        """From each process that takes part."""
+        return self._shards.ranks.gather(value) if self._shards else [value]
+
     def _by_label(self, values: Sequence[T]) -> dict[Any, T]:
-        return dict(zip(self.topology.labels, values, strict=True))
+        return dict(zip(self._topology.labels, values, strict=True))

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.graph import Graph, Ints
-from icosian.runtime.options import RunOptions
+from icosian.runs.options import RunOptions
 from icosian.runtime.topology import Topology
 
 
 def place(
     graph: Graph,
     options: RunOptions,
-    inputs: Mapping[Any, Any] | None,
     own: NDArray[np.bool_] | None,
 ) -> Topology:
     """`own` marks the ids that this process runs, where that is not all."""
@@ -26,7 +26,7 @@ def place(
     if (ids := _ids(labels, options)) is not None:
         labels = tuple(labels[at] for at in np.argsort(ids))
     by_id = {}
-    if inputs is not None:
+    if (inputs := options["inputs"]) is not None:
         _check_keys("inputs", inputs, labels)
         by_id = {id: inputs[label] for id, label in enumerate(labels) if label in inputs}
     rows, weights = neighbor_lists(graph, ids, own)
@@ -35,21 +35,21 @@ def place(
 
 def _ids(labels: Sequence[Any], options: RunOptions) -> Ints | None:
     """The id of each label, or None where that is its position."""
-    n, asked = len(labels), options.ids
+    n, asked = len(labels), options["ids"]
     if isinstance(asked, Mapping):
         _check_keys("ids", asked, labels)
         if sorted(asked.values()) != list(range(n)):
-            raise InputError(f"ids must give every label its own id in 0..{n - 1}")
+            raise InputError(f"{spelled('ids')} must give every label its own id in 0..{n - 1}")
         return np.array([asked[label] for label in labels], np.int64)
     if asked == "sorted":
         return None
-    return np.array(Random(f"{options.seed}/ids").sample(range(n), n), np.int64)
+    return np.array(Random(f"{options['seed']}/ids").sample(range(n), n), np.int64)
 
 
-def _check_keys(option: str, mapping: object, labels: Sequence[Any]) -> None:
-    if not isinstance(mapping, Mapping):
-        raise InputError(f"{option} must be a mapping from labels, not {brief(mapping)}")
-    known = set(labels)
+def _check_keys(option: str, mapping: Mapping[Any, Any], labels: Sequence[Any]) -> None:
+    labeled = set(labels)
     for key in mapping:
-        if key not in known:
-            raise InputError(f"{option} has the key {brief(key)}, which is no label of the graph")
+        if key not in labeled:
+            raise InputError(
+                f"{spelled(option)} has the key {brief(key)}, which is no label of the graph"
+            )

@@ -5,6 +5,7 @@ import contextlib
 import difflib
 import functools
 import inspect
+import os
 import sys
 import traceback
 import types
@@ -16,12 +17,33 @@ import pydantic
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import as_flags
 from icosian.graphs.formats.source import opened
 from icosian.runtime import diagnose
 
 
-def names_a_file(algorithm: str) -> bool:
-    return ":" in algorithm or algorithm.endswith(".py")
+def is_own(algorithm: Any) -> bool:
+    """Whether it is a user's protocol, or names one, and is no bundled algorithm."""
+    return callable(algorithm) or ":" in str(algorithm) or str(algorithm).endswith(".py")
+
+
+def file_of(algorithm: Any) -> str | None:
+    return algorithm.rpartition(":")[0] or None if isinstance(algorithm, str) else None
+
+
+def name_of(function: Any) -> str:
+    """As `icosian run` would take it, if the function has a file."""
+    function = getattr(function, "func", function)
+    file = inspect.getsourcefile(function) if inspect.isfunction(function) else None
+    name = getattr(function, "__qualname__", type(function).__name__)
+    return f"{os.path.relpath(file)}:{name}" if file and os.path.exists(file) else name
+
+
+def params_option(name: str | None = None) -> str:
+    """As the user would write the protocol's parameters, or one of them."""
+    if as_flags.get():
+        return f"--param {name}" if name else "--param"
+    return f"params[{name!r}]" if name else "params"
 
 
 def load_function(target: str) -> Any:
@@ -69,16 +91,16 @@ def bind(function: Any, params: Mapping[str, Any]) -> functools.partial[Any]:
     if not signature.parameters:
         raise InputError(f"{name} must take the node as its first parameter")
     rest = list(signature.parameters.values())[1:]
-    known = {p.name: p for p in rest if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    named = {p.name: p for p in rest if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
     for key in params:
-        if key not in known and not any(p.kind is p.VAR_KEYWORD for p in rest):
+        if key not in named and not any(p.kind is p.VAR_KEYWORD for p in rest):
             raise InputError(
-                f"{name} has no parameter {key!r}: it takes {', '.join(known) or 'none'}"
+                f"{name} has no parameter {key!r}: it takes {', '.join(named) or 'none'}"
             )
-    for key, parameter in known.items():
+    for key, parameter in named.items():
         if key not in params and parameter.default is parameter.empty:
-            raise InputError(f"{name} needs --param {key}=VALUE")
-    values = {key: _convert(key, value, known.get(key)) for key, value in params.items()}
+            raise InputError(f"{name} needs a value for {params_option(key)}")
+    values = {key: _convert(key, value, named.get(key)) for key, value in params.items()}
     return functools.partial(function, **values)
 
 
@@ -101,7 +123,9 @@ def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:
     for reading in (None,) * (literal is None) + (value, literal):
         with contextlib.suppress(pydantic.ValidationError, pydantic.PydanticUserError):
             return pydantic.TypeAdapter(hint).validate_python(reading)
-    raise InputError(f"--param {key} must be {getattr(hint, '__name__', hint)}, not {brief(value)}")
+    raise InputError(
+        f"{params_option(key)} must be {getattr(hint, '__name__', hint)}, not {brief(value)}"
+    )
 
 
 def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
@@ -110,5 +134,5 @@ def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
         values = source.json()
         if not isinstance(values, dict):
             raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
-    known = {str(label): label for label in labels}
-    return {known.get(key, key): value for key, value in values.items()}
+    by_text = {str(label): label for label in labels}
+    return {by_text.get(key, key): value for key, value in values.items()}

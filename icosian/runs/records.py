@@ -4,9 +4,7 @@ import re
 from typing import Any
 
 from icosian.actors.errors import RunError
-from icosian.hamilton.options import CycleOptions
 from icosian.runs.results import CycleResult, RunResult
-from icosian.runtime.options import RunOptions
 from icosian.text import jsonable
 from icosian.version import __version__
 
@@ -18,23 +16,7 @@ _COUNTS = ("rounds", "messages", "bits", "bandwidth", "widest_message", "undeliv
 _SEARCH = ("status", "reason", "colors", "attempts", "cycle")
 
 
-def about(
-    name: str, n: int | None, m: int | None, options: RunOptions, cycle: CycleOptions | None
-) -> Record:
-    """What is known before the run. `cycle` is None for a user's protocol."""
-    chosen = cycle.model_dump(exclude={"variant"}) if cycle else {}
-    return {
-        "algorithm": name,
-        "variant": cycle and cycle.variant,
-        "n": n,
-        "m": m,
-        "seed": options.seed,
-        "graph": {},
-        "options": jsonable(chosen | {k: v for k, v in options if k != "seed"}),
-    }
-
-
-def whole(about: Record, ending: Record) -> Record:
+def complete(about: Record, ending: Record) -> Record:
     """Every key in its place, with None for what a failed run cannot tell."""
     return {
         "format": FORMAT,

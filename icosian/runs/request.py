@@ -1,113 +1,167 @@
-"""A run as the command line and sweeps describe it, and the JSON record of its result."""
+"""The one way in which a run starts, from Python, the command and sweeps alike.
 
-import dataclasses
+keywords or flags -> a checked `Request` -> its graph -> an `Execution` -> a result or a record
+"""
+
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from icosian.actors.errors import InputError, RunError
+from icosian.actors.blame import brief
+from icosian.actors.errors import IcosianError, InputError, RunError
+from icosian.actors.wording import spelled
+from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
-from icosian.graphs.spec import GraphSpec
-from icosian.hamilton.options import CycleOptions
-from icosian.hamilton.search import search
+from icosian.hamilton.search import Search
 from icosian.protocols import catalog
+from icosian.protocols.variants import VARIANTS, Settings
 from icosian.runs import loading, records
-from icosian.runs.execution import Job
+from icosian.runs.execution import Execution, Result
+from icosian.runs.graph_spec import GraphSpec
+from icosian.runs.options import CycleOptions, FindCycleOptions, RunOptions
 from icosian.runs.records import Record
+from icosian.runtime.declaring import completed, options_of
+from icosian.runtime.loop import run_blocking
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.observers import Observer
-from icosian.runtime.options import RunOptions
+from icosian.runtime.observers.logs import Logs
+from icosian.runtime.options import ModelOptions
 from icosian.text import jsonable
 
 
-@dataclasses.dataclass(frozen=True)
 class Request:
-    algorithm: str
-    graph: GraphSpec
-    options: RunOptions
-    cycle: CycleOptions
-    params: Mapping[str, Any] = dataclasses.field(default_factory=dict)
-    inputs_file: str | None = None
-    ids_file: str | None = None
-    function: Any = None
-    """The protocol itself, where `algorithm` is only its name."""
+    """Making one checks all that can be checked without the graph."""
 
-    @property
-    def is_custom(self) -> bool:
-        return self.function is not None or loading.names_a_file(self.algorithm)
+    def __init__(
+        self,
+        name: str,
+        protocol: Callable[..., Any] | None,
+        graph: Any,
+        given: Mapping[str, Any],
+        files: Mapping[str, str] | None = None,
+    ) -> None:
+        """Without a protocol, `name` is a bundled algorithm's. `graph` may be a `GraphSpec`.
 
-    def files(self) -> list[str | None]:
-        """What it reads."""
-        source = self.algorithm.rpartition(":")[0] if self.is_custom else None
-        return [self.graph.file, source, self.inputs_file, self.ids_file]
+        `files` has the options that are to be read from a file, once the labels are known.
+        """
+        self.name = name
+        self._protocol = protocol
+        self._source = graph
+        self._files = dict(files or {})
+        for option in sorted(set(given) - set(options_of(RunOptions))):
+            if option not in options_of(CycleOptions):
+                raise InputError(f"there is no option {option!r}")
+            if protocol is not None:
+                raise InputError(f"{spelled(option)} is for the bundled algorithms")
+        self.options = options = completed(FindCycleOptions, given)
+        if options["log"] is None and options["log_messages"]:
+            raise InputError("log_messages needs a logger: pass log=structlog.get_logger()")
+        if options["log"] is not None and not hasattr(options["log"], "bind"):
+            raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
+        if protocol is None:
+            catalog.named(name, options["variant"])
+        self._described = graph.describe() if isinstance(graph, GraphSpec) else {}
+        options["delta"] = options["delta"] or self._described.get("delta")
 
-    def protocol(self) -> Any:
-        """A user's protocol, ready to run; or None for a bundled algorithm."""
-        if not self.is_custom:
-            try:
-                catalog.named(self.algorithm)
-            except InputError as error:
-                raise InputError(f"{error}, or your own FILE.py:FUNCTION") from None
-            if self.params:
-                raise InputError("--param is for your own protocol, FILE.py:FUNCTION")
-            return None
-        for name in sorted(self.cycle.model_fields_set):
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} is for the bundled algorithms: yours takes --param")
-        return loading.bind(self.function or loading.load_function(self.algorithm), self.params)
-
-
-class Attempt:
-    """A request whose protocol is loaded and whose options are all settled."""
-
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        self._protocol = request.protocol()
-        self._described = request.graph.describe()
-        self._cycle = cycle = request.cycle
-        delta, n = self._described.get("delta"), request.graph.n
-        if not self._protocol and cycle.colors is None and delta and n:
-            colors = catalog.named(request.algorithm).paper_colors(n, delta)
-            self._cycle = cycle.model_copy(update={"colors": colors})
+    @classmethod
+    def named(
+        cls,
+        algorithm: Any,
+        graph: GraphSpec,
+        given: Mapping[str, Any],
+        params: Mapping[str, Any],
+        files: Mapping[str, str] | None = None,
+    ) -> "Request":
+        """As the command and sweeps ask: a bundled algorithm, FILE.py:FUNCTION or a function."""
+        if loading.is_own(algorithm):
+            function = algorithm if callable(algorithm) else loading.load_function(algorithm)
+            name = loading.name_of(algorithm) if callable(algorithm) else algorithm
+            return cls(name, loading.bind(function, params), graph, given, files)
+        try:
+            catalog.named(algorithm)
+        except InputError as error:
+            raise InputError(f"{error}, or your own FILE.py:FUNCTION") from None
+        if params:
+            raise InputError(f"{loading.params_option()} is for your own protocol")
+        return cls(algorithm, None, graph, given, files)
 
     @functools.cached_property
     def graph(self) -> Graph:
-        graph, self._described = self.request.graph.load()
-        return graph
+        if not isinstance(self._source, GraphSpec):
+            return as_graph(self._source, self.options["weight"])
+        graph, self._described = self._source.load()
+        return as_graph(graph, self.options["weight"])
 
-    def perform(
-        self,
-        observers: Sequence[Observer] = (),
-        trace: str | None = None,
-        ranks: Collective | None = None,
-    ) -> Record:
-        """Runs it. A fault of the protocol becomes the record's `reason`."""
-        request, options, inputs = self.request, self.request.options, None
-        if request.inputs_file:
-            inputs = loading.load_by_label(request.inputs_file, self.graph.labels)
-        if request.ids_file:
-            ids = loading.load_by_label(request.ids_file, self.graph.labels)
-            options = RunOptions.of(dict(options) | {"ids": ids})
-        about = self.about()
-        job = Job(self.graph, options, inputs, observers, trace, ranks, about)
+    def run(self, observers: Sequence[Observer] = (), ranks: Collective | None = None) -> Result:
+        """On an event loop of its own."""
+        execution = self._execution(observers, ranks)
         try:
-            if self._protocol:
-                ending = records.of_result(job.wait(Job.run, self._protocol))
-            else:
-                ending = records.of_result(job.wait(search, request.algorithm, self._cycle))
+            return run_blocking(lambda: execution.run(self._work(), self.about()), execution.halt)
+        except IcosianError as error:
+            # Its text has the protocol's line; the loop's frames would only bury that.
+            raise error.with_traceback(None) from error.__cause__
+
+    async def run_async(self, ranks: Collective | None) -> Result:
+        return await self._execution((), ranks).run(self._work(), self.about())
+
+    def record(self, observers: Sequence[Observer] = (), ranks: Collective | None = None) -> Record:
+        """Runs it. A fault of the protocol becomes the record's `reason`."""
+        try:
+            ending = records.of_result(self.run(observers, ranks))
         except RunError as error:
             ending = records.of_error(error)
-        return records.whole(about, ending)
+        return records.complete(self.about(), ending)
 
     def about(self, loaded: bool = True) -> Record:
-        request, cycle = self.request, None if self._protocol else self._cycle
-        n, m = (self.graph.n, self.graph.m) if loaded else (request.graph.n, None)
-        about = records.about(request.algorithm, n, m, request.options, cycle)
-        about["graph"] = self._described
-        about["options"] |= {
-            "ids": request.ids_file or request.options.ids,
-            "inputs": request.inputs_file,
+        """What a record or a trace says of the run beforehand."""
+        n, m = (self.graph.n, self.graph.m) if loaded else (self._source.n, None)
+        options: dict[str, Any] = {**self.options, "colors": self._colors(n), **self._files}
+        bundled = self._protocol is None
+        names = [*(options_of(CycleOptions) if bundled else ()), *options_of(ModelOptions)]
+        kept = {name: options[name] for name in names if name not in ("variant", "seed")}
+        if isinstance(self._source, GraphSpec):
+            kept["inputs"] = self._files.get("inputs")
+            if isinstance(self._protocol, functools.partial):
+                kept["params"] = self._protocol.keywords
+        return {
+            "algorithm": self.name,
+            "variant": options["variant"] if bundled else None,
+            "n": n,
+            "m": m,
+            "seed": options["seed"],
+            "graph": self._described,
+            "options": jsonable(kept),
         }
-        if self._protocol:
-            about["options"]["params"] = jsonable(self._protocol.keywords)
-        return about
+
+    def _colors(self, n: int | None) -> int | None:
+        """As asked, or the paper's for δ. None leaves them to the graph's density."""
+        colors, delta = self.options["colors"], self.options["delta"]
+        if self._protocol is None and colors is None and delta and n:
+            return catalog.named(self.name).paper_colors(n, delta)
+        return colors
+
+    def _work(self) -> Any:
+        if self._protocol is not None:
+            return self._protocol
+        options = self.options
+        variant, colors = VARIANTS[options["variant"]], self._colors(self.graph.n)
+        settings = Settings(variant, colors, options["max_attempts"], options["step_budget"])
+        return Search(self.name, catalog.named(self.name), settings)
+
+    def _execution(self, observers: Sequence[Observer], ranks: Collective | None) -> Execution:
+        options, graph = self.options, self.graph
+        if self._files:
+            read = {k: loading.load_by_label(path, graph.labels) for k, path in self._files.items()}
+            options = completed(FindCycleOptions, {**options, **read})
+        if options["log"] is not None:
+            observers = [*observers, Logs(options["log"], options["log_messages"])]
+        return Execution(graph, options, observers, ranks)
+
+
+@contextmanager
+def on_ranks(comm: Any) -> Iterator[Collective | None]:
+    """An error inside it, on any rank, reaches them all."""
+    ranks = None if comm is None else Collective(comm)
+    with ranks.guard() if ranks else nullcontext():
+        yield ranks

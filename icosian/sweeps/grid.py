@@ -1,43 +1,51 @@
 """A sweep's trials: each cell of the grid, so many times."""
 
 import hashlib
-import inspect
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import notify
-from icosian.graphs.spec import GraphSpec
-from icosian.hamilton.options import CycleOptions
 from icosian.protocols import catalog
 from icosian.runs import loading, records
+from icosian.runs.graph_spec import GraphSpec
+from icosian.runs.options import CycleOptions
 from icosian.runs.records import Record
-from icosian.runs.request import Attempt, Request
-from icosian.runtime.options import RunOptions
+from icosian.runs.request import Request
+from icosian.runtime.declaring import completed, options_of
+from icosian.runtime.options import ModelOptions
 from icosian.text import jsonable
 
 AXES = ("algorithm", "variant", "model", "delta", "c", "p", "bandwidth", "n")
 _GRAPH = ("model", "n", "delta", "c", "p")
+_SETTINGS = options_of(CycleOptions) | options_of(ModelOptions)
 
 
 @dataclass(frozen=True)
 class Trial:
-    request: Request
-    place: Record
+    algorithm: Any
+    graph: Mapping[str, Any]
+    options: Mapping[str, Any]
+    params: Mapping[str, Any]
+    seed: int = 0
+    place: Record = field(default_factory=dict)
     """The row's `sweep` entry: its cell, the sweep's seed and the trial's number."""
+
+    def request(self) -> Request:
+        graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
+        return Request.named(self.algorithm, graph, options, self.params)
 
     def perform(self) -> Record:
         try:
-            return self._row(Attempt(self.request).perform())
+            return self._row(self.request().record())
         except Exception as error:
             return self.failed(records.of_error(error))
 
     def failed(self, ending: Record) -> Record:
-        return self._row(records.whole(Attempt(self.request).about(loaded=False), ending))
+        return self._row(records.complete(self.request().about(loaded=False), ending))
 
     def _row(self, record: Record) -> Record:
         record.pop("cycle", None)
@@ -56,19 +64,17 @@ def trials(
     options: Mapping[str, Any],
 ) -> list[Trial]:
     """Trial by trial, so that a sweep which is cut short has covered all cells alike."""
-    cells = {identity(cell): (cell, request) for cell, request in _cells(axes, params, options)}
+    cells = {identity(cell): (cell, trial) for cell, trial in _cells(axes, params, options)}
     if not cells:
         raise InputError("the grid is empty")
-    if params and not any(request.is_custom for _, request in cells.values()):
-        raise InputError("--param is for your own protocol, FILE.py:FUNCTION")
+    if params and not any(trial.params for _, trial in cells.values()):
+        raise InputError(f"{loading.params_option()} is for your own protocol")
     found = []
-    for number, (cell, request) in product(range(count), cells.values()):
+    for number, (cell, trial) in product(range(count), cells.values()):
         # Only the graph's settings count, so all algorithms of a cell meet the same graphs.
         digest = hashlib.sha256(identity([seed, number, *map(cell.get, _GRAPH)]).encode()).digest()
-        own = {"seed": int.from_bytes(digest[:5], "big")}
-        graph, run = request.graph.model_copy(update=own), request.options.model_copy(update=own)
         place = {"cell": cell, "seed": seed, "trial": number}
-        found.append(Trial(replace(request, graph=graph, options=run), place))
+        found.append(replace(trial, seed=int.from_bytes(digest[:5], "big"), place=place))
     return found
 
 
@@ -78,40 +84,34 @@ def _values(axis: Any) -> list[Any]:
 
 def _cells(
     axes: Mapping[str, Any], params: Mapping[str, Any], options: Mapping[str, Any]
-) -> Iterator[tuple[Record, Request]]:
-    for_cycles = {k: v for k, v in options.items() if k in CycleOptions.model_fields}
-    for_runs = {k: v for k, v in options.items() if k not in for_cycles}
+) -> Iterator[tuple[Record, Trial]]:
+    for name in options:
+        if name not in _SETTINGS:
+            raise InputError(f"there is no option {name!r}")
     for values in product(*(_values(axes[axis]) for axis in AXES)):
         asked = dict(zip(AXES, values, strict=True))
-        name, function = asked["algorithm"], None
-        if callable(name):
-            name, function = _name_of(name), name
-        custom = function is not None or loading.names_a_file(str(name))
-        cycle = CycleOptions.of({} if custom else for_cycles | {"variant": asked["variant"]})
-        if not custom and cycle.variant not in catalog.named(name).variants:
-            notify(f"{name} has no variant {cycle.variant!r}, so that is left out")
+        algorithm, own = asked["algorithm"], loading.is_own(asked["algorithm"])
+        given = {**options, "bandwidth": asked["bandwidth"], "variant": asked["variant"]}
+        if own:
+            given = {k: v for k, v in given.items() if k not in options_of(CycleOptions)}
+        elif (variant := completed(CycleOptions, given)["variant"]) not in catalog.named(
+            algorithm
+        ).variants:
+            notify(f"{algorithm} has no variant {variant!r}, so that is left out")
             continue
-        graph = GraphSpec.of({key: asked[key] for key in _GRAPH})
-        run = RunOptions.of(for_runs | {"bandwidth": asked["bandwidth"]})
-        request = Request(name, graph, run, cycle, params if custom else {}, function=function)
-        about = Attempt(request).about(loaded=False)  # Refuses a bad cell before any trial runs.
-
-        cell = {"algorithm": name, "variant": about["variant"], "model": about["graph"]["model"]}
-        cell |= {key: about["graph"].get(key) for key in ("delta", "c")}
-        cell |= {"p": graph.p, "bandwidth": run.bandwidth, "n": graph.n}
-        for chosen in (cycle, run):
-            cell |= chosen.model_dump(exclude_defaults=True)
-        yield (
-            jsonable(
-                cell | ({"params": bound} if (bound := about["options"].get("params")) else {})
-            ),
-            request,
-        )
+        trial = Trial(algorithm, {key: asked[key] for key in _GRAPH}, given, params if own else {})
+        yield jsonable(_cell(trial)), trial
 
 
-def _name_of(function: Any) -> str:
-    """As `icosian run` would take it, if the function has a file."""
-    function = getattr(function, "func", function)
-    file = inspect.getsourcefile(function) if inspect.isfunction(function) else None
-    name = getattr(function, "__qualname__", type(function).__name__)
-    return f"{os.path.relpath(file)}:{name}" if file and os.path.exists(file) else name
+def _cell(trial: Trial) -> Record:
+    """Its settings, less the options at their defaults: a new option so changes no stored cell."""
+    request = trial.request()  # Refuses a bad cell before any trial runs.
+    about, options = request.about(loaded=False), dict(request.options)
+    cell = {"algorithm": request.name, "variant": about["variant"]}
+    cell |= {key: about["graph"].get(key) for key in ("model", "delta", "c")}
+    cell |= {"p": GraphSpec(trial.graph).options["p"], "bandwidth": options["bandwidth"]}
+    cell |= {"n": about["n"]}
+    cell |= {
+        k: options[k] for k in _SETTINGS if options[k] != _SETTINGS[k].default and k != "delta"
+    }
+    return cell | ({"params": bound} if (bound := about["options"].get("params")) else {})

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from icosian import InputError, graphs
-from icosian.graphs.spec import GraphSpec
+from icosian.runs.graph_spec import GraphSpec
 
 
 @pytest.mark.parametrize(("n", "m"), [(0, 0), (9, 0), (9, 36), (9, 20), (10**5, 1000)])
@@ -51,7 +51,7 @@ def test_impossible_arguments_are_refused(model, args):
 @pytest.mark.parametrize("model", ["gnp", "gnm", "regular", "chung-lu"])
 @pytest.mark.parametrize("p", [0.1, 0.8, 1])
 def test_every_model_keeps_the_density(model, p):
-    graph, _ = GraphSpec(model=model, n=301, p=p).load()
+    graph, _ = GraphSpec({"model": model, "n": 301, "p": p}).load()
     assert graph.m == pytest.approx(p * math.comb(301, 2), rel=0.05)
 
 
@@ -69,5 +69,5 @@ def test_every_model_keeps_the_density(model, p):
     ],
 )
 def test_the_named_topologies(model, n, other):
-    graph, _ = GraphSpec(model=model, n=n).load()
+    graph, _ = GraphSpec({"model": model, "n": n}).load()
     assert graph.m == other.number_of_edges() and nx.is_isomorphic(graph.to_networkx(), other)

@@ -6,8 +6,9 @@ import pytest
 from icosian import Deadlock
 from icosian.runtime.accounting import Ledger, totals
 from icosian.runtime.coordinator import Coordinator
+from icosian.runtime.declaring import completed
 from icosian.runtime.links import Links
-from icosian.runtime.options import RunOptions
+from icosian.runtime.options import ModelOptions
 from icosian.runtime.topology import Topology
 from tests.helpers import Ping
 
@@ -15,7 +16,7 @@ from tests.helpers import Ping
 async def emulate(protocol, links, **options):
     graph = nx.complete_graph(3)
     topology = Topology(3, 3, range(3), {id: tuple(sorted(graph[id])) for id in graph})
-    run = Coordinator(protocol, topology, RunOptions(**options), links=links)
+    run = Coordinator(protocol, topology, completed(ModelOptions, options), links=links)
     await run.run()
     return run.outputs, totals([Ledger.of(run.net, run.undelivered)])
 

@@ -1,21 +1,19 @@
 """A graph as the command line describes it: a file, or a model with a size and a density."""
 
 import math
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import notify, spelled
 from icosian.graphs import models, topologies
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
 from icosian.graphs.limits import check_memory, check_size
-from icosian.runtime.options import Checked, Natural, Positive
-
-DELTA, C = 0.5, 3.0
+from icosian.runs.options import DELTA, C, FileOptions, GeneratorOptions, GraphOptions
+from icosian.runtime.declaring import Natural, check, completed, options_of
 
 
 def _regular(n: int, p: float, seed: int) -> Graph:
@@ -65,66 +63,61 @@ _NAMED: dict[str, Callable[[int], Graph]] = {
 }
 
 
-class GraphSpec(Checked):
-    """What is None was not given."""
-
-    file: str | None = None
-    format: str | None = None
-    weight: str | Positive | None = None
-    header: bool | None = None
-    columns: tuple[str | Positive, ...] | None = None
-    index: Positive | None = None
-    model: str | None = None
-    n: Positive | None = None
-    p: Annotated[float | None, Field(ge=0, allow_inf_nan=False, description="from 0 to 1")] = None
-    delta: Annotated[float | None, Field(gt=0, le=1, description="above 0, up to 1")] = None
-    c: Annotated[float | None, Field(gt=0, allow_inf_nan=False, description="above 0")] = None
-    seed: Natural = 0
+class GraphSpec:
+    def __init__(self, given: Mapping[str, Any], seed: int = 0) -> None:
+        """`given` has some `GraphOptions`. `seed` is the run's, and by default the graph's too."""
+        self.options = options = completed(GraphOptions, given)
+        self.n = options["n"]
+        seed = check(spelled("seed"), Natural, seed)
+        self._seed = seed if options["graph_seed"] is None else options["graph_seed"]
 
     def load(self) -> tuple[Graph, dict[str, Any]]:
         """The graph, and what a result should say of it."""
-        described = self.describe()
-        if self.file is not None:
-            graph = read(self.file, self.format, self.weight, **self._hints())
+        described, options = self.describe(), self.options
+        if options["graph"] is not None:
+            graph = read(options["graph"], options["format"], options["weight"], **self._hints())
             return graph, described | {"format": graph._format}
         assert self.n is not None
         if (model := described["model"]) in _NAMED:
             return _NAMED[model](self.n), described
-        return _RANDOM[model](self.n, described["p"], self.seed), described
+        return _RANDOM[model](self.n, described["p"], self._seed), described
 
     def describe(self) -> dict[str, Any]:
         """Checks all that can be checked without the graph."""
-        if self.file is not None:
-            self._refuse("--graph", "model", "n", "p", "delta", "c")
-            return {"file": self.file, "format": self.format, **self._hints()}
+        options = self.options
+        if options["graph"] is not None:
+            self._refuse(spelled("graph"), *options_of(GeneratorOptions))
+            return {"file": options["graph"], "format": options["format"], **self._hints()}
         if self.n is None:
-            raise InputError("name a graph: --graph FILE, or --n N for a random one")
-        self._refuse("--n", "format", "weight", "header", "columns", "index")
+            raise InputError(
+                f"name a graph: {spelled('graph', 'FILE')}, or {spelled('n', 100)} for a random one"
+            )
+        self._refuse(spelled("n"), "weight", *options_of(FileOptions))
         check_size(self.n)
-        model = self.model or "gnp"
+        model = options["model"] or "gnp"
         if model in _NAMED:
-            self._refuse(f"--model {model}", "p", "delta", "c")
+            self._refuse(spelled("model", model), "p", "delta", "c")
             if model == "hypercube" and self.n & (self.n - 1):
-                raise InputError(
-                    f"a hypercube needs a power of 2 for --n, such as {1 << self.n.bit_length()}"
-                )
+                example = spelled("n", 1 << self.n.bit_length())
+                raise InputError(f"a hypercube needs a power of 2, such as {example}")
             return {"model": model}
         if model not in _RANDOM:
             raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM | _NAMED)}")
         density = self._density(self.n)
         check_size(self.n, density["p"] * math.comb(self.n, 2))
-        return {"model": model, **density, "seed": self.seed}
+        return {"model": model, **density, "seed": self._seed}
 
     def _hints(self) -> dict[str, Any]:
-        return self.model_dump(include={"header", "columns", "index"}, exclude_none=True)
+        names = [name for name in options_of(FileOptions) if name != "format"]
+        return {name: value for name in names if (value := self.options.get(name)) is not None}
 
     def _density(self, n: int) -> dict[str, Any]:
-        delta, c, p = None, None, self.p
+        delta, c, p = None, None, self.options["p"]
         if p is None:
-            delta, c = self.delta or DELTA, self.c or C
+            delta, c = self.options["delta"] or DELTA, self.options["c"] or C
             p = c * math.log(n) / n**delta
         else:
-            self._refuse("--p", "delta", "c")
+            self._refuse(spelled("p"), "delta", "c")
         if p > 1:
             where = f"n = {n}" + ("" if delta is None else f", delta = {delta:g}, c = {c:g}")
             notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph at {where} is complete")
@@ -132,5 +125,5 @@ class GraphSpec(Checked):
 
     def _refuse(self, chosen: str, *others: str) -> None:
         for name in others:
-            if getattr(self, name) is not None:
-                raise InputError(f"--{name} does not go with {chosen}")
+            if self.options.get(name) is not None:
+                raise InputError(f"{spelled(name)} does not go with {chosen}")
