@@ -110,3 +110,27 @@ def test_a_round_in_which_only_the_quiet_wake_counts():
     assert (result.outputs, result.rounds) == ({0: 1, 1: 2}, 1)
     with pytest.raises(RoundLimit):
         run(protocol, graphs.path(2), stop_when_quiet=True, max_rounds=0)
+
+
+def test_python_and_the_command_pick_the_same_colors(cli):
+    record = cli("run dhc1 --n 100 --variant paper --max-attempts 1 --save-graph g.txt --json").json
+    again = cli("run dhc1 --graph g.txt --delta 0.5 --variant paper --max-attempts 1 --json").json
+    options = {"variant": "paper", "max_attempts": 1, "delta": 0.5}
+    result = find_cycle(graphs.read("g.txt"), "dhc1", **options)
+    assert (record["colors"], again["colors"], result.colors) == (10, 10, 10)
+    assert record["rounds"] == again["rounds"] == result.rounds
+    assert find_cycle(graphs.read("g.txt"), "dhc1", colors=3, **options).colors == 3
+
+
+def test_an_error_names_the_keyword_in_python_and_the_flag_in_the_command(cli):
+    cli("run dra --n 9 --queue-size 0").refuses("--queue-size must be")
+    with pytest.raises(InputError, match=r"^queue_size must be"):
+        run(describe, TRIANGLE, queue_size=0)
+    with pytest.raises(InputError, match=r"^colors is for the bundled"):
+        run(describe, TRIANGLE, colors=2)
+
+
+def test_the_help_groups_the_flags(cli):
+    text = cli("run --help").out
+    marks = ["The graph:", "--n N", "The model:", "--seed S", "Watching:", "--trace", "Output:"]
+    assert sorted(marks, key=text.rindex) == marks

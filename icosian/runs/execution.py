@@ -84,7 +84,7 @@ class Execution:
             outputs, counts = await self._emulate(work)
             return RunResult(outputs=self._by_label(outputs), **counts)
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, self._gather):
-            facts = self._facts() | {"counters": dict(NO_STEPS)}
+            facts: dict[str, Any] = self._facts() | {"counters": dict(NO_STEPS)}
             return CycleResult(status="impossible", reason=proof, **facts)
         work.check_bandwidth(self._bandwidth, topology.n)
         outcomes, counts = await self._emulate(work.protocol)
