@@ -99,7 +99,7 @@ def bind(function: Any, params: Mapping[str, Any]) -> functools.partial[Any]:
             )
     for key, parameter in named.items():
         if key not in params and parameter.default is parameter.empty:
-            raise InputError(f"{name} needs a value for {params_option(key)}")
+            raise InputError(f"{name} needs {params_option(key)}=VALUE")
     values = {key: _convert(key, value, named.get(key)) for key, value in params.items()}
     return functools.partial(function, **values)
 
