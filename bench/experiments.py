@@ -16,6 +16,8 @@ ROOT = Path(__file__).parent.parent
 ROWS = ROOT / "build" / "experiments"
 
 SIZES = [256, 512, 1024, 2048, 4096]
+SMALL = [128, 256, 512, 1024]
+"""For the `paper` variant, which sends far more."""
 BOTH = ["paper", "tuned"]
 ONCE = {"delta": 1, "max_attempts": 1}
 
@@ -40,6 +42,25 @@ GRIDS: dict[str, list[dict[str, Any]]] = {
         {"algorithm": ["dhc1", "insertion"], "n": SIZES, "trials": 6},
         {"algorithm": ["dhc2", "upcast"], "n": SIZES, "delta": [0.5, 0.7], "trials": 6},
     ],
+    "scaling-paper": [
+        {
+            "algorithm": ["dhc1", "dhc2", "upcast"],
+            "variant": "paper",
+            "n": SMALL,
+            "c": 6,
+            "trials": 4,
+        }
+    ],
+    "density-paper": [
+        {
+            "algorithm": ["dhc2", "upcast"],
+            "variant": "paper",
+            "n": 512,
+            "c": 6,
+            "delta": [0.5, 0.6, 0.7, 0.85],
+            "trials": 4,
+        }
+    ],
     "density": [
         {
             "algorithm": ["dhc1", "dhc2", "insertion", "upcast"],
@@ -48,9 +69,7 @@ GRIDS: dict[str, list[dict[str, Any]]] = {
             "trials": 4,
         }
     ],
-    "congestion": [
-        {"algorithm": "dhc2", "variant": BOTH, "n": [128, 256, 512, 1024], "c": 6, "trials": 4}
-    ],
+    "congestion": [{"algorithm": "dhc2", "variant": BOTH, "n": SMALL, "c": 6, "trials": 4}],
     "memory": [
         {"algorithm": ["dhc2", "upcast"], "n": SIZES[:-1], "delta": 0.7, "audit": True, "trials": 3}
     ],

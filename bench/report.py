@@ -58,7 +58,8 @@ def _table(rows: Rows, x: str, cell: Callable[[Rows], str], fit: str | None = No
     lines = [["", *heads, *["grows as"] * bool(fit)]]
     for settings, alike in series:
         groups = (_where(alike, **{x: value}) for value in columns)
-        growth = [f"n^{stats.exponent(alike, fit):.2f}"] if fit else []
+        power = stats.exponent(alike, fit) if fit else None
+        growth = ["" if power is None else f"n^{power:.2f}"] * bool(fit)
         name = figures.describe(settings, names)
         lines.append([name, *(cell(group) if group else "" for group in groups), *growth])
     return _markdown(lines)
@@ -68,11 +69,16 @@ def _verdict(holds: bool) -> str:
     return "**Holds.**" if holds else "**Does not hold.**"
 
 
-def _least_c(rows: Rows) -> str:
-    """From which c on at least 95% of the runs succeeded."""
-    failing = [c for c in _values(rows, "c") if _median(_where(rows, c=c), "success") < 0.95]
+def _always_from(rows: Rows) -> str:
+    """From which c on every run succeeded, and what that says of the rate at that c."""
+    failing = [row["sweep"]["cell"]["c"] for row in rows if not stats.succeeded(row)]
+    if not (above := [c for c in _values(rows, "c") if c > max(failing, default=0)]):
+        return "failed in some runs even at the largest c"
+    trials = len(_where(rows, c=min(above)))
+    low, _, high = stats.wilson(trials, trials)
     return (
-        f"{min((c for c in _values(rows, 'c') if c > max(failing, default=0)), default=math.inf):g}"
+        f"succeeded in every run from c = {min(above):g} on ({trials} of {trials} there: a rate "
+        f"of {low:.0%} to {high:.0%}, by Wilson's 95% interval)"
     )
 
 
@@ -83,7 +89,27 @@ def _stays_under_its_bound(cell: Record, rows: Rows) -> bool:
     def ratio(n: int) -> float:
         return _median(_where(rows, n=n)) / bound.at(n, cell["delta"], cell["c"])
 
-    return ratio(rest[-1]) <= ratio(first)
+    return ratio(rest[-1]) <= ratio(first) < math.inf
+
+
+def _scaling_verdict(rows: Rows) -> str:
+    """A series that failed at its smallest or largest n shows no bound, and so counts against."""
+    series = [(c, alike) for c, alike in stats.grouped(rows, "n") if c["algorithm"] != "insertion"]
+    over = sorted({f"`{c['algorithm']}`" for c, a in series if not _stays_under_its_bound(c, a)})
+    return f"**Not shown for {', '.join(over)}.**" if over else _verdict(True)
+
+
+def _density_verdict(rows: Rows) -> str:
+    deltas = sorted(d for d in _values(rows, "delta") if d >= 0.5)
+    rounds = [
+        [_median(_where(rows, algorithm=name, delta=d)) for d in deltas]
+        for name in ("dhc2", "upcast")
+    ]
+    return _verdict(all(one == sorted(one) and one[-1] < math.inf for one in rounds))
+
+
+def _rounds_and_successes(rows: Rows) -> str:
+    return f"{_count('rounds')(rows)} ({_successes(rows)})"
 
 
 def _advice(rows: Rows) -> str:
@@ -109,17 +135,6 @@ def _advice(rows: Rows) -> str:
 def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
     steps, density, memory = found["steps"], found["density"], found["memory"]
     worst = max(row["counters"]["steps"] / (row["n"] * math.log(row["n"])) for row in steps)
-    scaling = [
-        (c, a) for c, a in stats.grouped(found["scaling"], "n") if c["algorithm"] != "insertion"
-    ]
-    rounds = [
-        [
-            _median(_where(density, algorithm=name, delta=d))
-            for d in sorted(_values(density, "delta"))
-            if d >= 0.5
-        ]
-        for name in ("dhc2", "upcast")
-    ]
     merges = _where(found["congestion"], variant="paper")
     growth = {
         name: stats.exponent(_where(memory, algorithm=name), "memory_words") or 0
@@ -137,14 +152,18 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
         "constant_1024": _table(found["constant-1024"], "c", _successes),
         "constant_dhc2": _table(found["constant-dhc2"], "c", _successes),
         **{
-            f"c_{name}": _least_c(_where(found["constant"], variant=name))
+            f"c_{name}": _always_from(_where(found["constant"], variant=name))
             for name in ("paper", "tuned")
         },
         "scaling": _table(found["scaling"], "n", _count("rounds"), fit="rounds"),
         "scaling_messages": _table(found["scaling"], "n", _count("messages"), fit="messages"),
-        "scaling_verdict": _verdict(all(_stays_under_its_bound(*series) for series in scaling)),
+        "scaling_verdict": _scaling_verdict(found["scaling"]),
+        "scaling_paper": _table(found["scaling-paper"], "n", _rounds_and_successes, fit="rounds"),
+        "scaling_paper_verdict": _scaling_verdict(found["scaling-paper"]),
         "density": _table(density, "delta", _count("rounds")),
-        "density_verdict": _verdict(all(series == sorted(series) for series in rounds)),
+        "density_verdict": _density_verdict(density),
+        "density_paper": _table(found["density-paper"], "delta", _rounds_and_successes),
+        "density_paper_verdict": _density_verdict(found["density-paper"]),
         "congestion": _table(found["congestion"], "n", _count("merge.rounds"), fit="merge.rounds"),
         "congestion_verdict": _verdict((stats.exponent(merges, "merge.rounds") or 0) < 0.5),
         "memory": _table(memory, "n", _count("memory_words"), fit="memory_words"),
@@ -159,9 +178,7 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
         "bandwidth": _table(found["bandwidth"], "bandwidth", _count("upcast.rounds")),
         "bandwidth_verdict": _verdict(collect[0] > 4 * collect[1]),
         "bandwidth_gain": f"{collect[0] / collect[1]:.1f}",
-        "models": _table(
-            found["models"], "model", lambda rows: f"{_count('rounds')(rows)} ({_successes(rows)})"
-        ),
+        "models": _table(found["models"], "model", _rounds_and_successes),
         "models_verdict": _verdict(all(map(stats.succeeded, found["models"]))),
         "advice": _advice(density),
         "version": steps[0]["version"],
