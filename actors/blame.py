@@ -1,8 +1,11 @@
 """Finds the line of a protocol that an error should show."""
 
+import asyncio
+import contextlib
 import linecache
 import reprlib
 import sys
+import warnings
 from collections.abc import Iterable
 from types import FrameType
 
@@ -23,19 +26,31 @@ _brief.maxstring = _brief.maxother = 120
 brief = _brief.repr
 
 
-def _inside(frame: FrameType, *packages: str) -> bool:
-    module = f"{frame.f_globals.get('__name__')}."
-    return any(module.startswith(f"{package}.") for package in packages)
+_ACTORS = __name__.rpartition(".")[0]
+_ICOSIAN = _ACTORS.partition(".")[0]
+
+# The runtime lies above this module, and so adds itself to both.
+engine_packages = {_ACTORS, asyncio.__name__, contextlib.__name__, warnings.__name__}
+loop_packages = {asyncio.__name__}
+
+
+def _inside(module: object, packages: Iterable[str]) -> bool:
+    return any(f"{module}.".startswith(f"{package}.") for package in packages)
 
 
 def is_engine(frame: FrameType) -> bool:
-    return _inside(frame, "icosian.actors", "icosian.runtime", "asyncio", "contextlib", "warnings")
+    return _inside(frame.f_globals.get("__name__"), engine_packages)
+
+
+def is_bundled(module: object) -> bool:
+    """Whether the module of this name holds one of Icosian's own protocols, or a part of one."""
+    return _inside(module, [_ICOSIAN]) and not _inside(module, engine_packages)
 
 
 def culprit(frames: Iterable[tuple[FrameType, int]]) -> Place | None:
     """Of frames listed innermost first, the user's; failing that, a bundled protocol's."""
     outside = [(frame, line) for frame, line in frames if not is_engine(frame)]
-    outside.sort(key=lambda entry: _inside(entry[0], "icosian"))
+    outside.sort(key=lambda entry: is_bundled(entry[0].f_globals.get("__name__")))
     return (outside[0][0].f_code.co_filename, outside[0][1]) if outside else None
 
 
@@ -44,7 +59,7 @@ def caller() -> Place | None:
     frames = []
     frame: FrameType | None = sys._getframe(1)
     # Below the event loop lies the program that started the run, which is not at fault.
-    while frame is not None and not _inside(frame, "icosian.runtime.loop", "asyncio"):
+    while frame is not None and not _inside(frame.f_globals.get("__name__"), loop_packages):
         frames.append((frame, frame.f_lineno))
         frame = frame.f_back
     return culprit(frames)

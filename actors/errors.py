@@ -43,11 +43,12 @@ class RunError(IcosianError):
         self.message = message
         self._label = ""
 
-    def _name_node(self, label: object) -> None:
-        self._label = f" (label {label!r})" * (label != self.node)
-
     def __str__(self) -> str:
         return f"node {self.node}{self._label}, round {self.round}: {self.args[0]}"
+
+
+def add_label(error: RunError, label: object) -> None:
+    error._label = f" (label {label!r})" * (label != error.node)  # noqa: SLF001
 
 
 class ModelViolation(RunError):

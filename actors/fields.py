@@ -280,8 +280,8 @@ def _annotated(base: Any, marks: tuple[Any, ...]) -> Field:
             case [Words(k)]:
                 return Ranged(f"Words({k})", lambda n: (0, 2 ** (k * word_bits(n)) - 1))
         lows, highs = _bounds(rules, "ge", "gt", 1), _bounds(rules, "le", "lt", -1)
-        known = all(_bounds([r], "ge", "gt", 0) or _bounds([r], "le", "lt", 0) for r in rules)
-        if known and lows and highs and max(lows) <= min(highs):
+        only_bounds = all(_bounds([r], "ge", "gt", 0) or _bounds([r], "le", "lt", 0) for r in rules)
+        if only_bounds and lows and highs and max(lows) <= min(highs):
             span = max(lows), min(highs)
             return Ranged("its field", lambda n: span)
     raise TypeError(

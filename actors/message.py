@@ -162,3 +162,14 @@ class Message(metaclass=_MessageType):
             raise AttributeError(f"a message is immutable: build a new {type(self).__name__}")
 
         __delattr__ = __setattr__
+
+
+# A message has no public attribute but its fields, so the engine asks here, of it or of its class.
+# These are not `def`s, because a trace calls one for every send.
+fields_of: Callable[[Any], dict[str, Field]] = attrgetter("_fields")
+reader_of: Callable[[Any], Callable[[Any], tuple[Any, ...]]] = attrgetter("_values")
+meters_of: Callable[[Any], dict[int, Callable[[Any], int]]] = attrgetter("_meters")
+
+
+def as_dict(message: Message) -> dict[str, Any]:
+    return {name: getattr(message, name) for name in fields_of(message)}

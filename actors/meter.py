@@ -6,7 +6,7 @@ from typing import Any
 
 from icosian.actors.blame import brief
 from icosian.actors.fields import Ranged, Unfit, sized
-from icosian.actors.message import Message
+from icosian.actors.message import Message, fields_of, meters_of
 from icosian.actors.primitives import ranged_meter
 
 TYPE_BITS = 8
@@ -18,20 +18,20 @@ def meter(kind: type, n: int) -> Meter:
     """A function that gives the bits of a message of this type, or raises `Unfit`."""
     if not issubclass(kind, Message) or kind is Message:
         return _refuse
-    if n not in kind._meters:
-        kind._meters[n] = _compile(kind, n)
-    return kind._meters[n]
+    if n not in (meters := meters_of(kind)):
+        meters[n] = _compile(kind, n)
+    return meters[n]
 
 
 def most_bits(kind: type[Message], n: int) -> float:
     """The widest that a message of this type can be: infinite if a field has no bound."""
-    return TYPE_BITS + sum(field.most_bits(n) for field in kind._fields.values())
+    return TYPE_BITS + sum(field.most_bits(n) for field in fields_of(kind).values())
 
 
 def _compile(kind: type[Message], n: int) -> Meter:
     names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, n=n)}
-    fields = {f"x{i}": field for i, field in enumerate(kind._fields.values())}
-    reads = [f"{x} = message.{name}" for x, name in zip(fields, kind._fields, strict=True)]
+    fields = {f"x{i}": field for i, field in enumerate(fields_of(kind).values())}
+    reads = [f"{x} = message.{name}" for x, name in zip(fields, fields_of(kind), strict=True)]
     test = " and ".join(field.test(x, n, names) for x, field in fields.items())
     bits = " + ".join([str(TYPE_BITS), *(field.bits(x, n) for x, field in fields.items())])
     lines = [
@@ -44,14 +44,14 @@ def _compile(kind: type[Message], n: int) -> Meter:
     ]
     exec("\n".join(lines), names)
     measure: Meter = names["measure"]
-    spans = [(name, *f.span(n)) for name, f in kind._fields.items() if isinstance(f, Ranged)]
+    spans = [(name, *f.span(n)) for name, f in fields_of(kind).items() if isinstance(f, Ranged)]
     if len(spans) == len(fields):
         measure = ranged_meter(spans, int(most_bits(kind, n)), measure)
     return measure
 
 
 def _make_plain(message: Message, n: int) -> None:
-    for name, field in message._fields.items():
+    for name, field in fields_of(message).items():
         try:
             value = field.plain(getattr(message, name), n)
         except Unfit as unfit:

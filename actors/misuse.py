@@ -12,6 +12,7 @@ from icosian.actors.blame import Place, brief, caller, culprit, show
 from icosian.actors.errors import ModelViolation, QueueFull, RunError
 from icosian.actors.message import Message
 from icosian.actors.primitives import place_of
+from icosian.actors.wording import spelled
 
 if TYPE_CHECKING:
     from icosian.actors.port import Port
@@ -72,7 +73,7 @@ def edge_taken(port: Port, to: int, message: Message) -> RunError:
 def too_wide(port: Port, receivers: tuple[int, ...], message: Message, bits: int) -> RunError:
     cause = (
         f"{brief(message)} has {bits} bits, over the bandwidth of {port.net.bandwidth}. "
-        "Split it over several rounds, use narrower fields, or raise `bandwidth`"
+        f"Split it over several rounds, use narrower fields, or raise `{spelled('bandwidth')}`"
     )
     return violation(port, cause, receivers[0] if receivers else None, message)
 
@@ -92,7 +93,7 @@ def queue_full(port: Port, letter: tuple[int, Message], held: list[Message]) -> 
     unread = tally(type(one).__name__ for one in held)
     cause = (
         f"the queue of the edge {sender} -> {port.id} is full when {brief(message)} arrives: it "
-        f"holds {unread}. Read that mail, send less of it, or raise `queue_size`"
+        f"holds {unread}. Read that mail, send less of it, or raise `{spelled('queue_size')}`"
     )
     cause += show(waiting_place(port))
     return port.net.fail(

@@ -163,3 +163,8 @@ class Node:
     def phase(self, name: str) -> AbstractContextManager[None]:
         """Counts the rounds and messages inside its `with` block under `name`."""
         return PhaseScope(self._port, str(name))
+
+
+def port_of(node: Node) -> Port:
+    """For what drives a protocol in a lane of its own. A protocol itself must not call this."""
+    return node._port  # noqa: SLF001

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from icosian.actors.blame import MOST_DECIMAL_BITS
-from icosian.actors.message import Message
+from icosian.actors.message import Message, as_dict
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _MOST_DEPTH = 50
@@ -41,7 +41,7 @@ def jsonable(value: Any, depth: int = 0) -> Any:
     if depth == _MOST_DEPTH:
         return "..."
     if isinstance(value, Message):
-        value = dict(zip(value._fields, value._values(value), strict=True))
+        value = as_dict(value)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     elif type(value).__module__ == "numpy" and hasattr(value, "tolist"):

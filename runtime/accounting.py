@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from icosian.actors.message import qualified_name
+from icosian.actors.meter import TYPE_BITS
 from icosian.actors.network import Network
+from icosian.actors.wording import notify
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,15 @@ class Ledger:
     counters: Counter[str]
     widest: int
     undelivered: int
+    types: Counter[str]
+    """The message types in use, by name: classes made in a loop may share one."""
 
     @classmethod
     def of(cls, net: Network, undelivered: int) -> "Ledger":
         tallies = net.driver.phases.values()
         phases = [(t.first_use, Phase(t.name, t.rounds, t.messages, t.bits)) for t in tallies]
-        return cls(phases, net.counters, net.driver.widest, undelivered)
+        types = Counter(map(qualified_name, net.meters))
+        return cls(phases, net.counters, net.driver.widest, undelivered, types)
 
 
 def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
@@ -44,8 +50,15 @@ def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
         return {c: sum(getattr(part, c) for part in parts) for c in ("rounds", "messages", "bits")}
 
     counters: Counter[str] = Counter()
+    types: Counter[str] = Counter()
     for ledger in ledgers:
         counters.update(ledger.counters)
+        types |= ledger.types
+    if (needed := (types.total() - 1).bit_length()) > TYPE_BITS:
+        notify(
+            f"this run has {types.total():,} message types, whose tags need {needed} bits: each "
+            f"message was charged {TYPE_BITS}, so the counts of bits are too low"
+        )
     phases = [Phase(name, **sums(parts)) for name, parts in by_name.items()]
     return sums(phases) | {
         "widest_message": max(ledger.widest for ledger in ledgers),

@@ -15,7 +15,7 @@ from random import Random
 from typing import Any
 
 from icosian.actors import misuse, primitives
-from icosian.actors.errors import RunError
+from icosian.actors.errors import RunError, add_label
 from icosian.actors.network import Network, Send, Tally
 from icosian.actors.node import Node
 from icosian.actors.port import Port
@@ -109,7 +109,7 @@ class Coordinator:
             await self._end_tasks()
             self.net.stop = None  # Or this cycle would keep the neighbor lists until a collection.
         if isinstance(error, RunError):
-            error._name_node(self._topology.labels[error.node])
+            add_label(error, self._topology.labels[error.node])
         if error is not None:
             raise error
 

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from types import CoroutineType, TracebackType
 from typing import Any, NamedTuple
 
-from icosian.actors.blame import Place, brief, culprit, is_engine, show
+from icosian.actors.blame import Place, brief, culprit, is_bundled, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
 from icosian.actors.misuse import tally, waiting_place
 from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.actors.waits import Wait
+from icosian.actors.wording import spelled
 
 COROUTINES = (CoroutineType, Wait)
 
@@ -42,7 +43,7 @@ class Waiter(NamedTuple):
     @classmethod
     def of(cls, port: Port) -> "Waiter":
         wanted = " or ".join(kind.__name__ for kind in port.kinds)
-        if port.kinds[0].__module__.startswith("icosian.protocols"):
+        if is_bundled(port.kinds[0].__module__):
             wanted += " in the toolkit, which all of a tree's nodes must enter, with one root"
         unread = [type(message).__name__ for _, message in port.inbox or ()]
         return cls(port.id, waiting_place(port), wanted, unread)
@@ -57,7 +58,7 @@ def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Dead
         "write `while inbox := await node.receive(...)`."
         if endless_quiet
         else "Send what they wait for, give the wait a deadline with `until=`, or, if the "
-        "algorithm ends by falling silent, run it with stop_when_quiet (--stop-when-quiet)."
+        f"algorithm ends by falling silent, run it with {spelled('stop_when_quiet', True)}."
     )
     for place, nodes in sorted(places.items(), key=lambda item: -len(item[1]))[:_MOST_PLACES]:
         first = nodes[0]
@@ -74,7 +75,7 @@ def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Dead
 
 
 def round_limit(port: Port, max_rounds: int | None) -> RoundLimit:
-    cause = f"the run would exceed max_rounds={max_rounds}{show(waiting_place(port))}"
+    cause = f"the run would exceed {spelled('max_rounds', max_rounds)}{show(waiting_place(port))}"
     return RoundLimit(cause, port.id, port.net.driver.round)
 
 

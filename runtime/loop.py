@@ -14,7 +14,11 @@ from inspect import CO_COROUTINE
 from types import FrameType
 from typing import Any, TypeVar
 
+from icosian.actors.blame import loop_packages
+
 T = TypeVar("T")
+
+loop_packages.add(__name__)
 
 
 def new_loop() -> asyncio.AbstractEventLoop:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from icosian.graphs.adjacency import neighbor_lists
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.structure import structure
 from icosian.hamilton.proofs import obstacle
 from icosian.runs.options import DELTA, C
@@ -17,7 +17,7 @@ def describe(graph: Graph) -> dict[str, Any]:
     degrees = list(map(len, rows.values())) or [0]
     p = m / math.comb(n, 2) if n > 1 else None
     return {
-        "format": graph._format,
+        "format": edges_of(graph).file_format,
         "n": n,
         "m": m,
         "connected": found.components == 1,

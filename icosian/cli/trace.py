@@ -29,6 +29,7 @@ def trace(
     from icosian.cli import narration
     from icosian.text import jsonable
     from icosian.traces import history, names, summary
+    from icosian.traces.reader import reporting_damage
     from icosian.traces.rotation import rotation as find_rotation
 
     if node is not None and (rotation is not None or color is not None):
@@ -36,7 +37,7 @@ def trace(
     if rotation is not None and rotation < 1:
         raise InputError(f"--rotation counts from 1, so it cannot be {rotation}")
     opened = traces.read(file)
-    with opened._checked():
+    with reporting_damage(file):
         if rotation is not None:
             found, tell = find_rotation(opened, rotation, color), narration.tell_rotation
         elif node is not None:

@@ -26,12 +26,13 @@ def view(
     from icosian import traces
     from icosian.cli.summary import title
     from icosian.files import check_outputs, write_lines
+    from icosian.traces.reader import reporting_damage
     from icosian.view.page import render
 
     window = flags.round_range("--rounds", rounds)
     check_outputs([out], [file])
     trace = traces.read(file)
-    with trace._checked():
+    with reporting_damage(file):
         heading = title(trace.header) + ("" if color is None else f": color {color}")
         page = render(trace, printable(heading), window, color)
     write_lines(out, [page])

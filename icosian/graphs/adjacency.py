@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from icosian.graphs.graph import Graph, Ints
+from icosian.graphs.graph import Graph, Ints, edges_of
 
 Rows = dict[int, tuple[Any, ...]]
 
@@ -22,30 +22,33 @@ def neighbor_lists(
     # A directed edge is the one number `row * n + neighbor`, so that one sort builds all rows.
     key: Any = np.uint32 if n < 1 << 16 else np.uint64
     parts, values, m = [np.empty(0, key)], [np.empty(0, object)], 0
-    for u, v in graph._blocks():
+    edges = edges_of(graph)
+    for u, v in edges.blocks():
         m += len(u)
         if ids is not None:
             u, v = ids[u], ids[v]
         for row, neighbor in ((u, v), (v, u)):
             kept = slice(None) if keep is None else keep[row]
             parts.append(row[kept].astype(key) * key(n) + neighbor[kept].astype(key))
-            if graph._weights is not None:
-                values.append(graph._weights.values[kept])
-    graph._m = m
+            if edges.weights is not None:
+                values.append(edges.weights.values[kept])
+    edges.count = m
     keys = np.concatenate(parts)
     del parts
 
-    weights = None if graph._weights is None else np.concatenate(values)[np.argsort(keys)]
+    weights = None if edges.weights is None else np.concatenate(values)[np.argsort(keys)]
     keys.sort()
     starts = np.searchsorted(keys, np.arange(n + 1, dtype=key) * key(n))
     keys %= key(max(n, 1))
     shared = np.arange(n).astype(object)  # One int object for each id: 8 bytes an entry.
     wanted = shared.tolist() if keep is None else shared[keep].tolist()
-    rows = dict(_cut(wanted, starts, lambda a, b: shared.take(keys[a:b])))
-    return rows, None if weights is None else dict(_cut(wanted, starts, lambda a, b: weights[a:b]))
+    rows = dict(_split(wanted, starts, lambda a, b: shared.take(keys[a:b])))
+    return rows, None if weights is None else dict(
+        _split(wanted, starts, lambda a, b: weights[a:b])
+    )
 
 
-def _cut(rows: list[int], starts: Any, entries: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+def _split(rows: list[int], starts: Any, entries: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     """Converts a chunk at a time: NumPy is slow for one short row, and large for all at once."""
     bounds = starts.tolist()
     chunk: tuple[Any, ...] = ()

@@ -7,7 +7,7 @@ from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 
 
-def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+def checked_int(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     try:
         number: int | None = operator.index(value)
     except TypeError:

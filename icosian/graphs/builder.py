@@ -14,7 +14,7 @@ import numpy as np
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.wording import counted, notify
-from icosian.graphs.graph import Graph, Ints, Weights, stored
+from icosian.graphs.graph import Graph, Ints, Weights, edges_of, stored
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 
@@ -151,7 +151,8 @@ def _steady_repr(label: object) -> str:
 def as_graph(graph: Any, weight: str | int | None = None) -> Graph:
     """Takes a `Graph` or a networkx graph."""
     if isinstance(graph, Graph):
-        if weight is not None and (graph._weights is None or graph._weights.name != weight):
+        weights = edges_of(graph).weights
+        if weight is not None and (weights is None or weights.name != weight):
             raise InputError(
                 f"the graph has no weights named {weight!r}: read them with "
                 f"graphs.read(path, weight={weight!r}), or pass a networkx graph"

@@ -25,13 +25,25 @@ class Weights:
     """In the order of the edges."""
 
 
+@dataclass(slots=True)
+class Edges:
+    """A graph's inside, which `edges_of` gives to the package and not to users."""
+
+    blocks: Callable[[], Iterable[Block]]
+    expected_count: float
+    weights: Weights | None
+    count: int | None = None
+    """Noted by the first pass over the blocks."""
+    file_format: str | None = None
+
+
 class Graph:
     """An immutable graph. Get one from `icosian.graphs`; networkx graphs work in its place.
 
     A generated graph keeps its recipe instead of its edges, so that no process needs it whole.
     """
 
-    __slots__ = ("_blocks", "_expected_m", "_format", "_labels", "_m", "_weights")
+    __slots__ = ("_edges", "_labels")
 
     def __init__(
         self,
@@ -41,11 +53,7 @@ class Graph:
         weights: Weights | None = None,
     ) -> None:
         self._labels = labels
-        self._blocks = blocks
-        self._expected_m = expected_m
-        self._weights = weights
-        self._m: int | None = None
-        self._format: str | None = None
+        self._edges = Edges(blocks, expected_m, weights)
 
     @property
     def n(self) -> int:
@@ -55,9 +63,9 @@ class Graph:
     @property
     def m(self) -> int:
         """The number of edges."""
-        if self._m is None:
-            self._m = sum(len(u) for u, _ in self._blocks())
-        return self._m
+        if self._edges.count is None:
+            self._edges.count = sum(len(u) for u, _ in self._edges.blocks())
+        return self._edges.count
 
     @property
     def labels(self) -> tuple[Any, ...]:
@@ -73,10 +81,10 @@ class Graph:
         graph.add_nodes_from(self.labels)
         label = self.labels.__getitem__
         edges = ((label(a), label(b)) for a, b in pairs(self))
-        if self._weights is None:
+        if self._edges.weights is None:
             graph.add_edges_from(edges)
         else:
-            weighted = zip(edges, self._weights.values, strict=True)
+            weighted = zip(edges, self._edges.weights.values, strict=True)
             graph.add_edges_from((a, b, {"weight": weight}) for (a, b), weight in weighted)
         return graph
 
@@ -84,19 +92,23 @@ class Graph:
         return f"<Graph of {self.n:,} nodes and {self.m:,} edges>"
 
 
+def edges_of(graph: Graph) -> Edges:
+    return graph._edges  # noqa: SLF001
+
+
 def stored(labels: Sequence[Hashable], u: Ints, v: Ints, weights: Weights | None = None) -> Graph:
     return Graph(labels, partial(iter, [(u, v)]), len(u), weights)
 
 
 def pairs(graph: Graph) -> Iterable[tuple[int, int]]:
-    for u, v in graph._blocks():
+    for u, v in edges_of(graph).blocks():
         yield from zip(u.tolist(), v.tolist(), strict=True)
 
 
 def degrees(graph: Graph) -> Ints:
     total = np.zeros(graph.n, np.int64)
-    for block in graph._blocks():
+    for block in edges_of(graph).blocks():
         for ends in block:
             total += np.bincount(ends, minlength=graph.n)
-    graph._m = int(total.sum()) // 2
+    edges_of(graph).count = int(total.sum()) // 2
     return total

@@ -43,9 +43,9 @@ def check_memory(n: float, m: float) -> None:
 
 
 def _memory() -> float:
-    known = [math.inf]
+    ceilings = [math.inf]
     with contextlib.suppress(AttributeError, ValueError, OSError):
-        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        ceilings.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with contextlib.suppress(ValueError, OSError):  # A container's own limit.
-        known.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(known)
+        ceilings.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(ceilings)

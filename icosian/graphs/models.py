@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.graphs.arguments import whole
+from icosian.graphs.arguments import checked_int
 from icosian.graphs.graph import Block, Graph, Ints, stored
 from icosian.graphs.limits import check_memory, check_size
 
@@ -24,11 +24,11 @@ def gnp(n: int, p: float, seed: int = 0) -> Graph:
     >>> gnp(4, 1.0)
     <Graph of 4 nodes and 6 edges>
     """
-    check_size(n := whole("n", n))
+    check_size(n := checked_int("n", n))
     if not (isinstance(p, numbers.Real) and 0 <= p <= 1):
         raise InputError(f"p must be a number from 0 to 1, not {brief(p)}")
     check_size(n, expected := p * math.comb(n, 2))
-    return Graph(range(n), partial(_gnp_blocks, n, float(p), whole("seed", seed)), expected)
+    return Graph(range(n), partial(_gnp_blocks, n, float(p), checked_int("seed", seed)), expected)
 
 
 def gnm(n: int, m: int, seed: int = 0) -> Graph:
@@ -37,10 +37,10 @@ def gnm(n: int, m: int, seed: int = 0) -> Graph:
     >>> gnm(10, 17, seed=1)
     <Graph of 10 nodes and 17 edges>
     """
-    check_size(n := whole("n", n))
-    check_size(n, m := whole("m", m, most=math.comb(n, 2)))
+    check_size(n := checked_int("n", n))
+    check_size(n, m := checked_int("m", m, most=math.comb(n, 2)))
     check_memory(0, m)
-    rng = np.random.default_rng(whole("seed", seed))
+    rng = np.random.default_rng(checked_int("seed", seed))
     # Thinning a slightly denser G(n, p) is uniform too, and never lists all the pairs.
     ranks: Ints = np.empty(0, np.int64)
     while len(ranks) < m:
@@ -61,13 +61,13 @@ def regular(n: int, degree: int, seed: int = 0) -> Graph:
     """
     import networkx as nx
 
-    check_size(n := whole("n", n, least=1))
-    degree = whole("degree", degree, most=n - 1)
+    check_size(n := checked_int("n", n, least=1))
+    degree = checked_int("degree", degree, most=n - 1)
     if n * degree % 2:
         raise InputError(f"no graph has {n} nodes of degree {degree}: one of them must be even")
     check_memory(n, 5 * n * degree)  # networkx takes ten times our bytes for an edge.
     # The pairing seldom ends well in a dense graph, so draw the complement.
-    graph = nx.random_regular_graph(min(degree, n - 1 - degree), n, seed=whole("seed", seed))
+    graph = nx.random_regular_graph(min(degree, n - 1 - degree), n, seed=checked_int("seed", seed))
     if degree > n - 1 - degree:
         graph = nx.complement(graph)
     ends = np.array(list(graph.edges), np.int32).reshape(-1, 2)
@@ -89,7 +89,7 @@ def chung_lu(weights: Iterable[float], seed: int = 0) -> Graph:
     if not np.all((w >= 0) & (w < 1e100)):
         raise InputError(f"weights must be finite numbers from 0, not {brief(weights)}")
     check_size(len(w), expected := expected_edges(w))
-    return Graph(range(len(w)), partial(_chung_lu_blocks, w, whole("seed", seed)), expected)
+    return Graph(range(len(w)), partial(_chung_lu_blocks, w, checked_int("seed", seed)), expected)
 
 
 def expected_edges(w: NDArray[np.float64]) -> float:

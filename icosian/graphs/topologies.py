@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from icosian.graphs.arguments import whole
+from icosian.graphs.arguments import checked_int
 from icosian.graphs.graph import Graph, Ints, stored
 from icosian.graphs.limits import check_size
 from icosian.graphs.models import gnp
 
 
 def _nodes(n: int, least: int = 1) -> Ints:
-    check_size(n := whole("n", n, least))
+    check_size(n := checked_int("n", n, least))
     return np.arange(n, dtype=np.int32)
 
 
@@ -32,7 +32,8 @@ def star(n: int) -> Graph:
 def tree(n: int, branching: int = 2) -> Graph:
     """A balanced tree with its root at 0: the parent of i is (i - 1) // branching."""
     children = _nodes(n)[1:]
-    return stored(range(n), (children - 1) // min(n, whole("branching", branching, 1)), children)
+    branching = min(n, checked_int("branching", branching, 1))
+    return stored(range(n), (children - 1) // branching, children)
 
 
 def complete(n: int) -> Graph:
@@ -42,15 +43,16 @@ def complete(n: int) -> Graph:
 
 def grid(rows: int, columns: int) -> Graph:
     """The node in row r and column c is r * columns + c."""
-    nodes = _nodes(whole("rows", rows, 1) * whole("columns", columns, 1)).reshape(rows, columns)
+    n = checked_int("rows", rows, 1) * checked_int("columns", columns, 1)
+    nodes = _nodes(n).reshape(rows, columns)
     u = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
     v = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
-    return stored(range(nodes.size), u, v)
+    return stored(range(n), u, v)
 
 
 def hypercube(dimension: int) -> Graph:
     """2 ** dimension nodes, joined where they differ in one bit."""
-    nodes = _nodes(2 ** whole("dimension", dimension, most=25))
+    nodes = _nodes(2 ** checked_int("dimension", dimension, most=25))
     bits = 1 << np.arange(dimension, dtype=np.int32)
     u, bit = np.nonzero(nodes[:, None] & bits == 0)
     return stored(range(len(nodes)), u, u | bits[bit])

@@ -15,7 +15,7 @@ from icosian.files import PathLike, suffix_of, write_lines
 from icosian.graphs.builder import as_graph
 from icosian.graphs.formats.edgelist import LONE_NODE, OWN_MARK
 from icosian.graphs.formats.numbered import LABEL_MARK
-from icosian.graphs.graph import Graph, degrees, pairs
+from icosian.graphs.graph import Graph, degrees, edges_of, pairs
 from icosian.text import as_cell
 
 Writer = Callable[[Graph, list[str]], Iterator[str]]
@@ -44,8 +44,9 @@ def writer_for(path: PathLike) -> Writer:
 
 def _edges(graph: Graph, gap: str) -> Iterator[tuple[tuple[int, int], str]]:
     """Each with its weight's column, if there is one."""
-    weights = repeat("") if graph._weights is None else (f"{gap}{w}" for w in graph._weights.values)
-    return zip(pairs(graph), weights, strict=False)
+    weights = edges_of(graph).weights
+    cells = repeat("") if weights is None else (f"{gap}{w}" for w in weights.values)
+    return zip(pairs(graph), cells, strict=False)
 
 
 def _refuse(labels: list[str], fits: Callable[[str], object], format: str) -> None:
@@ -62,7 +63,7 @@ def _edge_list(gap: str) -> Writer:
     def lines(graph: Graph, labels: list[str]) -> Iterator[str]:
         _refuse(labels, lambda x: x and x.isprintable() and x == x.strip(" '"), "an edge list")
         cells = list(map(cell, graph.labels))
-        names = ["source", "target", *["weight"] * (graph._weights is not None)]
+        names = ["source", "target", *["weight"] * (edges_of(graph).weights is not None)]
         # Other tools take the first line of a spaced list for an edge, so that gets a comment.
         yield from (OWN_MARK, f"# {gap.join(names)}") if gap == " " else [gap.join(names)]
         yield from (LONE_NODE + cells[v] for v in np.flatnonzero(degrees(graph) == 0))
@@ -84,7 +85,7 @@ def _dimacs(graph: Graph, labels: list[str]) -> Iterator[str]:
 
 
 def _hcp(graph: Graph, labels: list[str]) -> Iterator[str]:
-    if graph._weights is not None:
+    if edges_of(graph).weights is not None:
         raise InputError("an HCP file cannot hold weights: write a .col file")
     yield from ("NAME : graph", "TYPE : HCP", f"DIMENSION : {graph.n}")
     yield from _label_comments(labels, "COMMENT :")
@@ -100,7 +101,7 @@ def _graphml(graph: Graph, labels: list[str]) -> Iterator[str]:
     ids = list(map(quoteattr, labels))
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-    if graph._weights is not None:
+    if edges_of(graph).weights is not None:
         yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>'
     yield '<graph edgedefault="undirected">'
     yield from (f"<node id={id}/>" for id in ids)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from icosian.actors.blame import brief
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.protocols.outcome import Place
 
 
@@ -58,7 +58,7 @@ def _missing_edges(graph: Graph, ring: Any) -> list[int]:
     succ = np.full(graph.n, -1)
     succ[ring] = np.roll(ring, -1)
     joined = np.zeros(graph.n, bool)
-    for u, v in graph._blocks():
+    for u, v in edges_of(graph).blocks():
         joined[u[succ[u] == v]] = True
         joined[v[succ[v] == u]] = True
     steps: list[int] = np.flatnonzero(~joined[ring]).tolist()

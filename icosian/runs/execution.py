@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from icosian.actors.errors import InputError, RunError
 from icosian.actors.wording import spelled
 from icosian.files import check_outputs
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_memory
 from icosian.hamilton import proofs
 from icosian.hamilton.search import NO_STEPS, Search
@@ -54,7 +54,7 @@ class Execution:
             self._shards = Shards(ranks, graph.n, observers)
         check_outputs([options["trace"]])
         share = 1 / ranks.size if ranks else 1
-        check_memory(graph.n * share, graph._expected_m * share)
+        check_memory(graph.n * share, edges_of(graph).expected_count * share)
         self._topology = place(graph, options, self._shards.own if self._shards else None)
         self._bandwidth = bandwidth_bits(options, graph.n)
         if len(set(self._gather((graph.n, graph.m, options["seed"], self._bandwidth)))) > 1:

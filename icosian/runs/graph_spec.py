@@ -10,7 +10,7 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.graphs import models, topologies
 from icosian.graphs.formats import read
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_memory, check_size
 from icosian.runs.options import DELTA, C, FileOptions, GeneratorOptions, GraphOptions
 from icosian.runtime.declaring import Natural, check, completed, options_of
@@ -76,7 +76,7 @@ class GraphSpec:
         described, options = self.describe(), self.options
         if options["graph"] is not None:
             graph = read(options["graph"], options["format"], options["weight"], **self._hints())
-            return graph, described | {"format": graph._format}
+            return graph, described | {"format": edges_of(graph).file_format}
         assert self.n is not None
         if (model := described["model"]) in _NAMED:
             return _NAMED[model](self.n), described

@@ -6,6 +6,7 @@ from itertools import cycle
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.files import PathLike, replacing, suffix_of
 from icosian.runs.records import Record
 from icosian.sweeps import stats, theorems
@@ -50,16 +51,16 @@ def _check_axes(rows: Sequence[Record], x: str, y: str) -> None:
     if not rows:
         raise InputError("there are no rows to plot")
     if y != "success" and not any(map(stats.succeeded, rows)):
-        raise InputError("no trial succeeded, so there is only --y success to plot")
+        raise InputError(f"no trial succeeded, so there is only {spelled('y', 'success')} to plot")
     xs = dict.fromkeys(k for row in rows for k, v in row["sweep"]["cell"].items() if v is not None)
     ys = dict.fromkeys(
         ["success", *(k for row in filter(stats.succeeded, rows) for k in stats.measures(row))]
     )
-    for flag, name, known in (("--x", x, xs), ("--y", y, ys)):
-        if name not in known and name.startswith(("memory_words", "messages_received")):
-            raise InputError(f"{name} is measured only by a sweep with --audit")
-        if name not in known:
-            raise InputError(f"{flag} takes one of {', '.join(known)}; not {name!r}")
+    for axis, name, choices in (("x", x, xs), ("y", y, ys)):
+        if name not in choices and name.startswith(("memory_words", "messages_received")):
+            raise InputError(f"{name} is measured only by a sweep with {spelled('audit', True)}")
+        if name not in choices:
+            raise InputError(f"{spelled(axis)} takes one of {', '.join(choices)}; not {name!r}")
 
 
 def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from icosian.actors.wording import notify
 from icosian.files import PathLike
-from icosian.graphs.arguments import whole
+from icosian.graphs.arguments import checked_int
 from icosian.runs.records import Record
 from icosian.sweeps import grid, store, workers
 from icosian.version import __version__
@@ -41,9 +41,9 @@ def sweep(
     """
     axes = {name: value for name, value in locals().items() if name in grid.AXES}
     planned = grid.trials(
-        axes, whole("trials", trials, 1), whole("seed", seed), params or {}, options
+        axes, checked_int("trials", trials, 1), checked_int("seed", seed), params or {}, options
     )
-    jobs = _cores() if jobs is None else whole("jobs", jobs, 1)
+    jobs = _cores() if jobs is None else checked_int("jobs", jobs, 1)
     nowhere: Any = nullcontext(([], lambda row: None))
     with nowhere if out is None else store.appending(out) as (stored, append):
         rows = {grid.identity(row["sweep"]): row for row in stored}

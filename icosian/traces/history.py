@@ -1,10 +1,9 @@
 """One node's mail and events, for any protocol."""
 
-from dataclasses import replace
 from typing import Any
 
 from icosian.traces.names import event_fields, labeled, message_fields
-from icosian.traces.reader import Trace
+from icosian.traces.reader import Trace, raw_sends, with_sends
 
 
 def history(trace: Trace, id: int) -> dict[str, Any]:
@@ -18,7 +17,7 @@ def history(trace: Trace, id: int) -> dict[str, Any]:
                 entries.append(
                     {"round": now, "kind": "event", "name": event["event"], "fields": fields}
                 )
-        own = replace(round, _raw=tuple(raw for raw in round._raw if raw[0] == id or id in raw[1]))
+        own = with_sends(round, (raw for raw in raw_sends(round) if raw[0] == id or id in raw[1]))
         for send in sorted(own.sends, key=lambda send: send.node != id):
             entry: dict[str, Any] = {"round": now, "kind": "sent", "to": labeled(trace, send.to)}
             if send.node != id:

@@ -3,9 +3,8 @@
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.traces.reader import Send, Trace
-
-_ID_KEYS = frozenset({"head", "new_head", "parent", "pred", "succ", "removed", "added"})
+from icosian.protocols.catalog import ALGORITHMS
+from icosian.traces.reader import Send, Trace, legend_of
 
 
 def is_bundled(trace: Trace) -> bool:
@@ -32,12 +31,14 @@ def id_of(trace: Trace, text: str) -> int:
 
 
 def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
-    ids = _ID_KEYS if is_bundled(trace) else ()
+    algorithm = ALGORITHMS.get(trace.header["algorithm"]) if is_bundled(trace) else None
+    ids = algorithm.events.get(event["event"], ()) if algorithm else ()
     own = {k: v for k, v in event.items() if k not in ("event", "round", "node", "phase")}
     return {key: labeled(trace, value) if key in ids else value for key, value in own.items()}
 
 
 def message_fields(trace: Trace, send: Send) -> dict[str, Any]:
     shape = (send.type, tuple(send.fields))
-    ids = next(kind["ids"] for kind in trace._types if (kind["name"], kind["fields"]) == shape)
+    types = legend_of(trace).types
+    ids = next(kind["ids"] for kind in types if (kind["name"], kind["fields"]) == shape)
     return {k: labeled(trace, v) if k in ids else v for k, v in send.fields.items()}

@@ -1,19 +1,22 @@
 """Reads a trace, one round at a time."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO, Any, NamedTuple
 
 import msgpack
 import pydantic
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike
 from icosian.runtime import codec
 from icosian.traces.writer import FORMAT, MAGIC
+
+_UNREADABLE = (ValueError, TypeError, msgpack.UnpackException)
+_SIGNS_OF_DAMAGE = (*_UNREADABLE, LookupError, AttributeError, OverflowError)
 
 
 class Send(NamedTuple):
@@ -27,20 +30,33 @@ class Send(NamedTuple):
     fields: dict[str, Any]
 
 
+RawSends = tuple[tuple[Any, ...], ...]
+"""As stored: each has the sender, the receivers, the type, the bits, the phase and the values."""
+
+
+@dataclass
+class Legend:
+    """What the numbers of types and phases stand for, as far as the file has been read."""
+
+    path: str
+    types: list[dict[str, Any]] = field(default_factory=list)
+    phases: list[str] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
 class Round:
     """A round in which something was logged or sent. Events are as in the log; nodes are ids."""
 
     round: int
     events: list[dict[str, Any]]
-    _raw: tuple[tuple[Any, ...], ...] = field(repr=False)
-    _trace: "Trace" = field(repr=False, compare=False)
+    _raw: RawSends = field(repr=False)
+    _legend: Legend = field(repr=False, compare=False)
 
     @property
     def sends(self) -> list[Send]:
         """In the order of the senders."""
-        types, phases = self._trace._types, self._trace._phases
-        with self._trace._checked():
+        types, phases = self._legend.types, self._legend.phases
+        with reporting_damage(self._legend.path):
             return [
                 Send(
                     node,
@@ -68,7 +84,7 @@ class _Header(pydantic.BaseModel):
     edges: tuple[int, ...] | None
 
 
-class _Written:
+class _Unpadded:
     """A file without the zeros that a crash may leave at its end, which would pass for values."""
 
     def __init__(self, file: IO[bytes]) -> None:
@@ -92,23 +108,24 @@ class Trace:
 
     def __init__(self, path: PathLike) -> None:
         self._path = os.fspath(path)
-        self._types: list[dict[str, Any]] = []
-        self._phases: list[str] = []
+        self._legend = Legend(self._path)
         self._noticed = False
         self.result: dict[str, Any] | None = None
         """The run's JSON record, once an iteration has reached it. None if the run was cut off."""
         with self._records() as records:
             try:
                 header = next(records, None)
-            except (ValueError, TypeError, msgpack.UnpackException):
+            except _UNREADABLE:
                 header = None
         if not isinstance(header, dict) or header.get("magic") != MAGIC:
-            cause = "this is not a trace, or its header is cut off: `icosian run --trace` makes one"
-            raise InputError(cause, self._path)
+            cause = "this is not a trace, or its header is cut off"
+            raise InputError(
+                f"{cause}: a run with {spelled('trace', 'FILE')} makes one", self._path
+            )
         if header.get("format") != FORMAT:
             cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"
             raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
-        with self._checked():
+        with reporting_damage(self._path):
             _Header.model_validate(header)
         header.pop("end", None)
         self.header: dict[str, Any] = header
@@ -119,7 +136,7 @@ class Trace:
         types: list[dict[str, Any]] = []
         phases: list[str] = []
         last = 0
-        with self._records() as records, self._checked():
+        with self._records() as records, reporting_damage(self._path):
             next(records)
             for record in records:
                 if "result" in record:
@@ -127,14 +144,14 @@ class Trace:
                     break
                 types += record.get("types", ())
                 phases += record.get("phases", ())
-                self._types = max(self._types, types, key=len)
-                self._phases = max(self._phases, phases, key=len)
+                self._legend.types = max(self._legend.types, types, key=len)
+                self._legend.phases = max(self._legend.phases, phases, key=len)
                 last = record["round"]
                 events = [
                     {"event": event, "round": last, "node": node, "phase": phases[phase], **fields}
                     for node, phase, event, fields in record.get("events", ())
                 ]
-                yield Round(last, events, record["sends"], self)
+                yield Round(last, events, record["sends"], self._legend)
             self._notice(last)
 
     def _notice(self, last: int) -> None:
@@ -152,27 +169,33 @@ class Trace:
             with open(self._path, "rb") as file:
                 # No record is longer than its file, whatever length it claims.
                 size = os.fstat(file.fileno()).st_size
-                yield codec.unpacker(_Written(file), max(1 << 20, size))
+                yield codec.unpacker(_Unpadded(file), max(1 << 20, size))
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror or error}", self._path) from None
 
-    @contextmanager
-    def _checked(self) -> Iterator[None]:
-        """For code that relies on the records' shape."""
-        try:
-            yield
-        except InputError:
-            raise
-        except (
-            LookupError,
-            TypeError,
-            ValueError,
-            AttributeError,
-            OverflowError,
-            msgpack.UnpackException,
-        ) as error:
-            cause = f"the trace is damaged ({type(error).__name__} in a record)"
-            raise InputError(cause, self._path) from error
+
+@contextmanager
+def reporting_damage(path: str) -> Iterator[None]:
+    """For code that relies on the records' shape."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _SIGNS_OF_DAMAGE as error:
+        cause = f"the trace is damaged ({type(error).__name__} in a record)"
+        raise InputError(cause, path) from error
+
+
+def legend_of(trace: Trace) -> Legend:
+    return trace._legend  # noqa: SLF001
+
+
+def raw_sends(round: Round) -> RawSends:
+    return round._raw  # noqa: SLF001
+
+
+def with_sends(round: Round, sends: Iterable[tuple[Any, ...]]) -> Round:
+    return replace(round, _raw=tuple(sends))
 
 
 def read(path: PathLike) -> Trace:

@@ -8,7 +8,7 @@ import numpy as np
 
 from icosian.actors.errors import InputError
 from icosian.traces.names import event_fields, is_bundled, labeled
-from icosian.traces.reader import Trace
+from icosian.traces.reader import Trace, legend_of, raw_sends
 
 _TOP = 5
 _PENDING = 1 << 22
@@ -59,7 +59,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     bridges, last, colors = [], 0, set()
     for round in trace:
         last = round.round
-        for sender, to, kind, bits, phase, _ in round._raw:
+        for sender, to, kind, bits, phase, _ in raw_sends(round):
             traffic[kind, phase, bits] += len(to)
             loads.add(sender, to)
         for event in round.events:
@@ -74,10 +74,11 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     if color is not None and color not in colors:
         raise InputError(f"no event of this run has color {color}")
 
+    legend = legend_of(trace)
     types: dict[str, Counter[str]] = {}
     phases: dict[str, Counter[str]] = {}
     for (kind, phase, bits), count in traffic.items():
-        for table, name in ((types, trace._types[kind]["name"]), (phases, trace._phases[phase])):
+        for table, name in ((types, legend.types[kind]["name"]), (phases, legend.phases[phase])):
             table.setdefault(name, Counter()).update(messages=count, bits=count * bits)
     about = ("format", "version", "algorithm", "variant", "n", "m", "seed", "graph", "options")
     partial = {  # What a run that did not end can still tell.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
-from icosian.actors.message import Message
+from icosian.actors.message import Message, fields_of, reader_of
 from icosian.actors.port import Port
 from icosian.files import PathLike, write_all, writing
 from icosian.runtime import codec
@@ -33,8 +33,8 @@ class _Table(dict[Any, int]):
 
 
 def _describe(kind: type[Message]) -> dict[str, Any]:
-    ids = [name for name, field in kind._fields.items() if field.holds_ids]
-    return {"name": kind.__name__, "fields": list(kind._fields), "ids": ids}
+    ids = [name for name, field in fields_of(kind).items() if field.holds_ids]
+    return {"name": kind.__name__, "fields": list(fields_of(kind)), "ids": ids}
 
 
 class TraceWriter(Observer):
@@ -65,8 +65,8 @@ class TraceWriter(Observer):
             return
         types, phases = self._types, self._phases
         sends = [
-            (sender, to, types[type(message)], bits, phases[phase.name], message._values(message))
-            for (sender, message), to, bits, phase in batch.sends
+            (sender, to, types[type(sent)], bits, phases[phase.name], reader_of(sent)(sent))
+            for (sender, sent), to, bits, phase in batch.sends
         ]
         record: dict[str, Any] = {"round": batch.round, "sends": sends}
         if batch.events:

@@ -3,14 +3,14 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.text import printable
 from icosian.traces.names import event_fields, is_bundled, message_fields
-from icosian.traces.reader import Round, Trace
+from icosian.traces.reader import Round, Trace, legend_of, raw_sends, with_sends
 from icosian.view import positions
 from icosian.view.captions import call, caption
 from icosian.view.scene import Operation, Scene
@@ -26,11 +26,12 @@ Frame = dict[str, Any]
 
 def too_large(what: str) -> InputError:
     return InputError(
-        f"a page holds up to {what}: pick a range with --rounds A:B, or one color with --color C"
+        f"a page holds up to {what}: pick a range with {spelled('rounds', 'A:B')}, "
+        f"or one color with {spelled('color', 'C')}"
     )
 
 
-class Cut:
+class Excerpt:
     """The rounds and nodes that a page shows."""
 
     def __init__(self, trace: Trace, rounds: range | None, color: int | None) -> None:
@@ -42,7 +43,7 @@ class Cut:
         self.loads: list[int] = []
         events = 0
         for round in filter(lambda round: round.round in self.rounds, self._trimmed()):
-            self.loads.append(sum(len(raw[1]) for raw in round._raw))
+            self.loads.append(sum(len(raw[1]) for raw in raw_sends(round)))
             events += len(round.events)
         if len(self.loads) > MOST_ROUNDS:
             raise too_large(f"{MOST_ROUNDS:,} busy rounds, and this has {len(self.loads):,}")
@@ -62,22 +63,23 @@ class Cut:
             return list(range(len(trace.labels)))
         active: set[int] = set()
         for round in filter(lambda round: round.round in self.rounds, trace):
-            active.update([e["node"] for e in round.events], *((r[0], *r[1]) for r in round._raw))
+            ends = ((raw[0], *raw[1]) for raw in raw_sends(round))
+            active.update([e["node"] for e in round.events], *ends)
         return sorted(active)
 
     def _trimmed(self) -> Iterator[Round]:
         at = self.at
         for round in self.trace:
             if self.color is not None:
-                inside = ((r, tuple(v for v in r[1] if v in at)) for r in round._raw if r[0] in at)
-                raw = tuple((r[0], to, *r[2:]) for r, to in inside if to)
-                events = [
+                sent = (r for r in raw_sends(round) if r[0] in at)
+                inside = ((r, tuple(v for v in r[1] if v in at)) for r in sent)
+                round = with_sends(round, ((r[0], to, *r[2:]) for r, to in inside if to))
+                round.events[:] = [
                     e
                     for e in round.events
                     if e.get("color") == self.color or e["event"] == "restart"
                 ]
-                round = replace(round, _raw=raw, events=events)
-            if round._raw or round.events:
+            if raw_sends(round) or round.events:
                 yield round
 
     def data(self, budget: int) -> dict[str, Any]:
@@ -107,8 +109,8 @@ class Cut:
             "labels": [printable(trace.labels[id]) for id in at],
             "edges": edges if drawn else None,
             "positions": positions.positions(len(at), edges) if drawn else None,
-            "phases": list(map(printable, trace._phases)),
-            "types": [printable(kind["name"]) for kind in trace._types],
+            "phases": list(map(printable, legend_of(trace).phases)),
+            "types": [printable(kind["name"]) for kind in legend_of(trace).types],
             "texts": list(map(printable, texts)),
             "frames": frames,
         }
@@ -119,16 +121,16 @@ class Cut:
         trace, at = self.trace, self.at
         types: Counter[int] = Counter()
         phases: Counter[int] = Counter()
-        for _, to, kind, _, phase, _ in round._raw:
+        for _, to, kind, _, phase, _ in raw_sends(round):
             types[kind] += len(to)
             phases[phase] += len(to)
         # Of a crowded round, every `stride`-th message stands for the rest.
         stride, passed, kept = -(-types.total() // max(cap, 1)), 0, []
-        for raw in round._raw:
+        for raw in raw_sends(round):
             if to := raw[1][-passed % stride :: stride]:
                 kept.append((raw[0], to, *raw[2:]))
             passed += len(raw[1])
-        names = Counter({trace._types[kind]["name"]: k for kind, k in types.items()})
+        names = Counter({legend_of(trace).types[kind]["name"]: k for kind, k in types.items()})
         return {
             "round": round.round,
             "text": texts[caption(trace, round.events, names)],
@@ -136,7 +138,7 @@ class Cut:
             "phases": phases.most_common(),
             "sends": [
                 [at[s.node], texts[call(s.type, message_fields(trace, s))], *map(at.get, s.to)]
-                for s in replace(round, _raw=tuple(kept)).sends
+                for s in with_sends(round, kept).sends
             ],
             "events": [
                 [at[e["node"]], texts[call(e["event"], event_fields(trace, e))]]

@@ -7,7 +7,7 @@ from string import Template
 
 from icosian.actors.wording import notify
 from icosian.traces.reader import Trace
-from icosian.view.frames import Cut, too_large
+from icosian.view.frames import Excerpt, too_large
 
 MOST_BYTES = 10_000_000
 _BUDGETS = (200_000, 100_000, 40_000)
@@ -19,9 +19,9 @@ def _asset(name: str) -> str:
 
 
 def render(trace: Trace, title: str, rounds: range | None, color: int | None) -> str:
-    cut = Cut(trace, rounds, color)
+    excerpt = Excerpt(trace, rounds, color)
     for budget in _BUDGETS:
-        data = json.dumps(cut.data(budget), separators=(",", ":"))
+        data = json.dumps(excerpt.data(budget), separators=(",", ":"))
         page = Template(_asset("page.html")).substitute(
             title=html.escape(title),
             style=_asset("style.css"),
@@ -29,7 +29,7 @@ def render(trace: Trace, title: str, rounds: range | None, color: int | None) ->
             data=data.replace("<", "\\u003c"),  # So that no label can end the script element.
         )
         if len(page) <= MOST_BYTES:
-            if sum(cut.loads) > budget:
+            if sum(excerpt.loads) > budget:
                 notify("crowded rounds are summed up, and keep only a sample of their messages")
             return page
     raise too_large(f"{MOST_BYTES // 10**6} MB, and this needs {len(page) / 1e6:.0f}")

@@ -5,7 +5,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.fields import Choice, Field, Many, Maybe
-from icosian.actors.message import Message, latest_named, qualified_name
+from icosian.actors.message import Message, fields_of, latest_named, qualified_name, reader_of
 
 Codec = Callable[[Any], Any]
 
@@ -24,7 +24,7 @@ def _each(value: Any, convert: Codec) -> Any:
 
 def _converter(kind: type[Message], for_enum: Callable[[Any], Codec]) -> Codec | None:
     """For the fields that hold enums, which travel as their members' names."""
-    enums = [(at, e) for at, field in enumerate(kind._fields.values()) if (e := _enum_of(field))]
+    enums = [(at, e) for at, field in enumerate(fields_of(kind).values()) if (e := _enum_of(field))]
 
     def convert(values: Any) -> Any:
         values = list(values)
@@ -38,7 +38,7 @@ def _converter(kind: type[Message], for_enum: Callable[[Any], Codec]) -> Codec |
 def encoder(kind: type[Message]) -> Codec:
     if latest_named(qualified_name(kind)) is not kind:
         raise InputError(f"two message classes are named {qualified_name(kind)}: ranks need one")
-    convert, values = _converter(kind, lambda _: lambda member: member.name), kind._values
+    convert, values = _converter(kind, lambda _: lambda member: member.name), reader_of(kind)
     return (lambda message: convert(values(message))) if convert else values
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from icosian.actors.blame import brief
 from icosian.actors.errors import ModelViolation
 from icosian.actors.fields import word_bits
+from icosian.actors.message import reader_of
 from icosian.actors.port import Port
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.observers.memory import (
@@ -87,7 +88,7 @@ class Auditor(Observer):
                 if words > self._words[self._largest]:
                     self._largest = id
         for (_, message), receivers, _, _ in batch.sends:
-            words = 1 + self._message_words(message._values(message))
+            words = 1 + self._message_words(reader_of(message)(message))
             for id in receivers:
                 if ports[id].task is not None:
                     arrived[id] += words

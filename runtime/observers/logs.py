@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
+from icosian.actors.message import as_dict
 from icosian.actors.network import Event
 from icosian.runtime.observers import Batch, Observer
 
@@ -51,10 +52,5 @@ class Logs(Observer):
             if self._only.passes(sender, "send", None):
                 kind = type(message).__name__
                 for to in receivers:
-                    fields = dict(zip(message._fields, message._values(message), strict=True))
-                    yield (
-                        sender,
-                        phase.name,
-                        "send",
-                        {"to": to, "type": kind, "bits": bits, "fields": fields},
-                    )
+                    fields = {"to": to, "type": kind, "bits": bits, "fields": as_dict(message)}
+                    yield sender, phase.name, "send", fields

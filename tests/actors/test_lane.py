@@ -8,6 +8,7 @@ import pytest
 
 from icosian import ModelViolation, Node, run
 from icosian.actors.network import Driver
+from icosian.actors.node import port_of
 from icosian.actors.port import Port
 from tests.helpers import Ping
 
@@ -17,7 +18,7 @@ PATH = nx.path_graph(5)
 async def at_half_speed(protocol, node):
     """Runs `protocol` in a lane, each of whose rounds takes two of the network's."""
     driver = Driver()
-    port = Port(node.id, node.neighbors, node._port.net, driver)
+    port = Port(node.id, node.neighbors, port_of(node).net, driver)
     port.task = asyncio.current_task()
     port.coroutine = protocol(Node(port))
     while True:

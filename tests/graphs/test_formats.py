@@ -12,9 +12,10 @@ import pytest
 
 from icosian import InputError, graphs
 from icosian.graphs import limits
+from tests.actors.test_wording import speaking_flags
 from tests.helpers import SHARED, needs_shared
 
-pytestmark = pytest.mark.filterwarnings("ignore::icosian.graphs.builder.Notice")
+pytestmark = pytest.mark.filterwarnings("ignore::icosian.actors.wording.Notice")
 
 SQUARE = {frozenset(edge) for edge in [(1, 2), (2, 3), (3, 4), (1, 4)]}
 NAMES = dict(enumerate(["oak", "élm", "Old Ash", "fir"], 1))
@@ -44,7 +45,7 @@ def test_every_public_file_and_awkward_case():
             found[row["file"]] = str(graph.n), str(graph.m)
         except InputError as error:
             found[row["file"]] = (
-                ("refuse", "refuse") if re.search(r"(add|with) --", str(error)) else error
+                ("refuse", "refuse") if re.search(r"(add|with) \w+=", str(error)) else error
             )
     assert found == {row["file"]: (row["n"], row["m"]) for row in rows} and len(rows) > 40
 
@@ -143,7 +144,7 @@ def test_a_short_header_that_repeats_is_no_edge(read):
 
 
 def test_a_header_whose_later_columns_name_nodes_is_refused(read):
-    with pytest.raises(InputError, match="--header"):
+    with pytest.raises(InputError, match="header=True"):
         read("id u v\n1 u x\n2 x v\n")
 
 
@@ -192,8 +193,12 @@ def test_one_notice_counts_what_was_dropped(read):
         ("D??\nD~{\n", "--index", {"index": 2}, (5, 10)),
     ],
 )
-def test_a_file_with_two_meanings_names_the_flag_that_settles_it(read, text, flag, options, size):
-    with pytest.raises(InputError, match=flag):
+def test_a_file_with_two_meanings_names_the_option_that_settles_it(read, text, flag, options, size):
+    with pytest.raises(InputError) as in_python:
+        read(text)
+    assert "--" not in str(in_python.value)
+    assert flag == "sums" or all(keyword in str(in_python.value) for keyword in options)
+    with speaking_flags(), pytest.raises(InputError, match=flag):
         read(text)
     assert ((graph := read(text, **options)).n, graph.m) == size
 

@@ -2,13 +2,15 @@
 
 import importlib
 import os
+import re
 from collections.abc import Sequence
 
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.detect import detect
 from icosian.graphs.formats.source import Hints, opened
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_size
 
 MODULES = {
@@ -64,7 +66,8 @@ def read(
         try:
             importlib.import_module(f"{__name__}.{MODULES[chosen]}").parse(source, builder)
         except InputError as error:
-            guess = "" if format or "--" in error.args[0] else f" (read as {chosen}; see --format)"
+            settled = format or re.search(r"--|\b(format|header|columns|index)=", error.args[0])
+            guess = "" if settled else f" (read as {chosen}; see {spelled('format')})"
             raise InputError(error.args[0] + guess, line=error.line) from None
         source.line = None
         if weight is not None and 2 * len(builder.weights) != len(builder.ends):
@@ -74,14 +77,16 @@ def read(
             labels = builder.labels or builder.places
             builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
-    graph._format = chosen
+    edges_of(graph).file_format = chosen
     return graph
 
 
 def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
     if format not in _NAMED_WEIGHTS and weight not in (None, "weight", 3):
-        raise InputError(f"a {format} file does not name its weights: use --weight weight")
+        remedy = spelled("weight", "weight")
+        raise InputError(f"a {format} file does not name its weights: use {remedy}")
     if format not in _TABLES and (hints.header is not None or hints.columns is not None):
-        raise InputError(f"--header and --columns are for tables, and this is {format}")
+        options = f"{spelled('header')} and {spelled('columns')}"
+        raise InputError(f"{options} are for tables, and this is {format}")
     if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):
-        raise InputError(f"--index picks one of several graphs, and a {format} file has one")
+        raise InputError(f"{spelled('index')} picks among graphs, and a {format} file has one")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.graphs.formats.source import Hints
 from icosian.graphs.formats.table import is_number
 
@@ -41,8 +42,8 @@ class Columns:
             return wanted - 1
         if wanted == "weight" and not names:
             return max(self.ends) + 1
-        known = f"the columns are {brief(self.names)}" if names else "with no header, give a number"
-        raise InputError(f"{flag} names no single column by {wanted!r}: {known}")
+        hint = f"the columns are {brief(self.names)}" if names else "with no header, give a number"
+        raise InputError(f"{flag} names no single column by {wanted!r}: {hint}")
 
 
 def _matching(pattern: re.Pattern[str], row: Row) -> list[int]:
@@ -67,7 +68,9 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
         columns.names = []  # A line of sizes.
     elif _is_one_short(columns.names, sample[skip:]):
         if hints.columns is None:
-            raise InputError("the header is one name short: add --columns A,B, by number")
+            raise InputError(
+                f"the header is one name short: add {spelled('columns', (2, 3))}, or the like"
+            )
         columns.names = []
     if not skip and len(comment) == width and named_ends(comment):
         columns.names = comment
@@ -75,8 +78,10 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
         if isinstance(hints.columns, str):
             raise InputError("columns takes a pair, such as (1, 2) or ('from', 'to')")
         if len(set(hints.columns)) != 2:
-            raise InputError(f"--columns takes two different columns, not {brief(hints.columns)}")
-        a, b = (columns.place(wanted, "--columns") for wanted in hints.columns)
+            raise InputError(
+                f"{spelled('columns')} must be two different ones, not {brief(hints.columns)}"
+            )
+        a, b = (columns.place(wanted, spelled("columns")) for wanted in hints.columns)
         columns.ends = a, b
     else:
         columns.ends = named_ends(columns.names) or _likely_ends(columns.names, sample[skip:])
@@ -135,7 +140,8 @@ def _likely_ends(names: Row, body: Sequence[Row]) -> tuple[int, int]:
         filled = [at for at in filled if at not in others and not has_fractions(at)]
     if (len(filled) != 2) if names else has_fractions(filled[0]) != has_fractions(filled[1]):
         raise InputError(
-            "it is not plain which columns hold an edge's ends: add --columns A,B; or else "
-            "--format adjlist, or --format matrix"
+            "it is not plain which columns hold an edge's ends: "
+            f"add {spelled('columns', ('A', 'B'))}; or else "
+            f"{spelled('format', 'adjlist')}, or {spelled('format', 'matrix')}"
         )
     return filled[0], filled[1]

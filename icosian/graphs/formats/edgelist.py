@@ -7,7 +7,7 @@ import numpy as np
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted
+from icosian.actors.wording import counted, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
@@ -20,7 +20,11 @@ LONE_NODE = "# node: "
 
 _BATCH = 2048
 _SMALL_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+)(?:\n|\Z))++")
-_SETTLE = "add --header if it is a header, or --no-header if it is an edge"
+
+
+def _header_or_edge() -> str:
+    yes, no = spelled("header", True), spelled("header", False)
+    return f"add {yes} if it is a header, or {no} if it is an edge"
 
 
 def parse(source: Source, builder: Builder) -> None:
@@ -78,12 +82,16 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
     widths = {len(row) for row in body[1:]}
     sizes = body and not columns.skip and all(cell.isdecimal() for cell in body[0])
     if sizes and len(widths) == 1 and len(body[0]) < min(widths):
-        raise InputError("the first row is shorter than the rest: if it gives sizes, add --header")
+        raise InputError(
+            f"the first row is shorter than the rest: "
+            f"if it gives sizes, add {spelled('header', True)}"
+        )
     rows = [row for row in body if len(row) > max(a, b)]
     if adjlist.fits(body) or adjlist.fits(body[1:]):
         raise InputError(
-            "these rows look like lists of neighbors: add --format adjlist, and --header if they "
-            "have one; or --format edgelist if they are edges"
+            f"these rows look like lists of neighbors: add {spelled('format', 'adjlist')}, "
+            f"and {spelled('header', True)} if they have one; "
+            f"or {spelled('format', 'edgelist')} if they are edges"
         )
     if (
         rows
@@ -97,7 +105,8 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
         if (delimiter is None and texts) or set(third) & {row[0] for row in rows}:
             raise InputError(
                 "the third column may be a label, or part of one: put labels with spaces in "
-                "quotes, or add --columns A,B; or else --format adjlist, or --format matrix"
+                f"quotes, or add {spelled('columns', ('A', 'B'))}; "
+                f"or else {spelled('format', 'adjlist')}, or {spelled('format', 'matrix')}"
             )
 
 
@@ -105,9 +114,9 @@ def _read_edges(
     table: Table, columns: Columns, builder: Builder, two_sided: bool, forced: bool
 ) -> None:
     a, b = columns.ends
-    weight = None if builder.weight is None else columns.place(builder.weight, "--weight")
+    weight = None if builder.weight is None else columns.place(builder.weight, spelled("weight"))
     if weight in columns.ends:
-        raise InputError("--weight names a column that holds an edge's end")
+        raise InputError(f"{spelled('weight')} names a column that holds an edge's end")
     header, last, width = columns.names, max(a, b), 0
     ends: list[str] = []
     numbers: list[Ints] = []
@@ -150,8 +159,9 @@ def _check_ragged(row: Row, width: int, last: int, delimiter: str | None) -> Non
         return
     quote = ", and quote any label that has spaces" * (delimiter is None)
     raise InputError(
-        f"this row has {len(row)} columns, and the one before has {width}. Add --format adjlist "
-        f"for lists of neighbors, or --format edgelist to ignore the extra columns{quote}"
+        f"this row has {len(row)} columns, and the one before has {width}. "
+        f"Add {spelled('format', 'adjlist')} for lists of neighbors, "
+        f"or {spelled('format', 'edgelist')} to ignore the extra columns{quote}"
     )
 
 
@@ -173,7 +183,7 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
     for row in skipped:
         ends = [cell for at in columns.ends for cell in row[at : at + 1]]
         if len(row) == len(sample[-1]) and any(cell in labels for cell in ends):
-            raise InputError(f"the row {brief(row)} has a label of the graph: {_SETTLE}")
+            raise InputError(f"the row {brief(row)} has a label of the graph: {_header_or_edge()}")
     if skipped and not (len(skipped) == 1 and named_ends(skipped[0])):
         builder.remarks.append(f"skipped {counted(len(skipped), 'row')} at the top, as headings")
     if skipped or forced or columns.names or edges < 2:
@@ -186,9 +196,11 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
             label.isdecimal() and int(label[:20]) <= max(n, edges - 1) for label in labels
         ):
             raise InputError(
-                f"the first row may give the sizes, {n} nodes and {edges - 1} edges: {_SETTLE} "
-                "(or --format metis)"
+                f"the first row may give the sizes, {n} nodes and {edges - 1} edges: "
+                f"{_header_or_edge()} (or {spelled('format', 'metis')})"
             )
     worded = not all(is_number(cell) for row in sample[:2] for cell in row[:2])
     if worded and len(labels) < 2 * edges and {*map(builder.ends.count, builder.ends[:2])} == {1}:
-        raise InputError(f"the labels of the first row, {brief(first)}, never recur: {_SETTLE}")
+        raise InputError(
+            f"the labels of the first row, {brief(first)}, never recur: {_header_or_edge()}"
+        )

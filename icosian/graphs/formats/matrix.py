@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.columns import Row, named_ends
 from icosian.graphs.formats.source import Source
@@ -77,7 +78,7 @@ def fits(source: Source) -> bool:
     if square and (binary or hollow or n > 4) and not named_ends(layout.top):
         raise InputError(
             f"this may be the adjacency matrix of {n} nodes, or an edge list with more columns: "
-            "add --format matrix or --format edgelist"
+            f"add {spelled('format', 'matrix')} or {spelled('format', 'edgelist')}"
         )
     return False
 
@@ -104,7 +105,7 @@ def parse(source: Source, builder: Builder) -> None:
     if not source.hints.forced and n and _SUMS.fullmatch(labels[-1]):
         raise InputError(
             f"the last row and column, {brief(labels[-1])}, may be sums: delete them, or add "
-            "--format matrix if that is a node"
+            f"{spelled('format', 'matrix')} if that is a node"
         )
     builder.labels = range(n)
     builder.name(labels)

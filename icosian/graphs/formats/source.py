@@ -14,7 +14,7 @@ from typing import IO, Any, TypeVar
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted
+from icosian.actors.wording import counted, spelled
 from icosian.files import suffix_of
 from icosian.graphs import limits
 
@@ -90,7 +90,9 @@ class Source:
             raise InputError("it holds no graph")
         if (index is None and len(graphs) > 1) or index not in (None, *range(1, len(graphs) + 1)):
             held = counted(len(graphs), "graph")
-            raise InputError(f"it holds {held}: pick one with --index K, from 1")
+            raise InputError(
+                f"it holds {held}: pick one with {spelled('index', 1)}, or a later one"
+            )
         return graphs[(index or 1) - 1]
 
 

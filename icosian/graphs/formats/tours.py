@@ -44,9 +44,9 @@ def read_cycle(graph: Graph, path: PathLike) -> list[Any]:
             return _tour(graph, source)
         if source.text.startswith('{"format": '):
             return _recorded(source.json())
-        known = {str(label): label for label in graph.labels}
+        by_text = {str(label): label for label in graph.labels}
         lines = (line for line in source.lines() if line.strip(" \t,;"))
-        return [label for line in lines for label in _labels(line.strip(), known)]
+        return [label for line in lines for label in _labels(line.strip(), by_text)]
 
 
 def _recorded(record: dict[str, Any]) -> list[Any]:
@@ -69,7 +69,7 @@ def _tour(graph: Graph, source: Source) -> list[Any]:
     return list(numbers)
 
 
-def _labels(line: str, known: dict[str, Any]) -> list[Any]:
+def _labels(line: str, by_text: dict[str, Any]) -> list[Any]:
     """A line is one label, bare or quoted; failing that, a comment or a row of labels."""
     readings = [line]
     with contextlib.suppress(csv.Error):
@@ -79,11 +79,11 @@ def _labels(line: str, known: dict[str, Any]) -> list[Any]:
         with contextlib.suppress(ValueError):
             readings.append(json.loads(text) if text.startswith('"') else text)
     for text in readings:
-        if text in known:
-            return [known[text]]
+        if text in by_text:
+            return [by_text[text]]
     if line.startswith("#"):
         return []
     words = re.split(r"[\s,;]+", line.strip("[],;"))
-    if words[0] in known:
-        return [known.get(word, word) for word in words]
+    if words[0] in by_text:
+        return [by_text.get(word, word) for word in words]
     return [line]
