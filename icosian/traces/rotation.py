@@ -90,7 +90,7 @@ def _broadcast(
     heard, front, settled = {event["node"]: event["round"]}, {event["node"]}, event["round"]
     for expected, round in enumerate(rounds, event["round"]):
         sends = [s for s in round.sends if s.node in front and s.type == "Rotation"]
-        sends = [s for s in sends if s.fields["steps"] == event["step"]]
+        sends = [s for s in sends if all(s.fields[key] == event[key] for key in ("h", "j"))]
         if round.round != expected or not sends:
             break
         to = sorted(v for send in sends for v in send.to)
