@@ -2,13 +2,13 @@
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.protocols import dhc1, dhc2, insertion, partition, upcast
+from icosian.protocols import dhc1, dhc2, dra, insertion, upcast
 from icosian.protocols.algorithm import Algorithm
 
 __all__ = ["ALGORITHMS", "Algorithm", "named"]
 
 ALGORITHMS = {
-    "dra": partition.DRA,
+    "dra": dra.DRA,
     "dhc1": dhc1.DHC1,
     "dhc2": dhc2.DHC2,
     "upcast": upcast.UPCAST,

@@ -1,9 +1,9 @@
 """How nodes get their colors, 1..K, and learn their neighbors'."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from random import Random
+from hashlib import blake2b
 
 from icosian.actors.fields import Count
 from icosian.actors.message import Message
@@ -19,7 +19,7 @@ class Coloring:
     node: Node
     colors: int
     own: int
-    known: Callable[[], Sequence[int] | dict[int, int]]
+    known: Callable[[], Mapping[int, int]]
     """Gives the colors by id, to be read for neighbors only."""
 
     def neighbors_of(self, color: int) -> list[int]:
@@ -45,11 +45,24 @@ async def drawn(node: Node, colors: int, seed: int) -> Coloring:
 
 async def hashed(node: Node, colors: int, seed: int) -> Coloring:
     """A color is a hash of the id and a shared seed, so a node can work out its neighbors'."""
-    known = functools.partial(_hash_all, seed, colors, node.n)
+    known = functools.partial(_remembered, seed, colors)
     return Coloring(node, colors, known()[node.id], known)
 
 
-@functools.lru_cache(maxsize=4)
-def _hash_all(seed: int, colors: int, n: int) -> tuple[int, ...]:
-    # A pure function of what every node knows, so sharing its result tells no node anything.
-    return tuple(Random(seed).choices(range(1, colors + 1), k=n))
+def color_of(seed: int, id: int, colors: int) -> int:
+    return 1 + int.from_bytes(blake2b(b"%d/%d" % (seed, id), digest_size=8).digest()) % colors
+
+
+@dataclass
+class _Cache(dict[int, int]):
+    """`color_of` by id. That is a pure function, so sharing its results tells no node anything."""
+
+    seed: int
+    colors: int
+
+    def __missing__(self, id: int) -> int:
+        color = self[id] = color_of(self.seed, id, self.colors)
+        return color
+
+
+_remembered = functools.lru_cache(maxsize=2)(_Cache)

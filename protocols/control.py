@@ -1,15 +1,16 @@
 """The control tree, on which all nodes agree that a phase is over and how it went."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Annotated, Self
 
 from icosian.actors.fields import Count, Words
 from icosian.actors.message import Message
 from icosian.actors.node import Node
-from icosian.protocols import election
-from icosian.protocols.barrier import arrive
-from icosian.protocols.outcome import Failure, Place
-from icosian.protocols.tree import Tree, broadcast
+from icosian.protocols.outcome import Cause, Failure, Place
+from icosian.protocols.toolkit import election
+from icosian.protocols.toolkit.barrier import arrive
+from icosian.protocols.toolkit.tree import Tree, broadcast
 
 _SEED_BITS = 24  # What two words always hold.
 
@@ -32,6 +33,13 @@ class Index(Message):
 MESSAGES = (*election.MESSAGES, Done, Go, Index)
 
 
+class BadLuck(Exception):
+    """Ends an attempt. Every node must raise it in the same round, as after a barrier."""
+
+    def __init__(self, cause: Cause) -> None:
+        self.cause = cause
+
+
 def _add(a: Done, b: Done) -> Done:
     failure = next((f for f in Failure if f is a.failure or f is b.failure), None)
     return Done(failure, a.count + b.count)
@@ -45,9 +53,11 @@ class Control:
     """Shared by all nodes, and fresh after each barrier."""
 
     @classmethod
-    async def set_up(cls, node: Node) -> Self | None:
+    async def set_up(
+        cls, node: Node, elect: Callable[[Node], Awaitable[Tree]] = election.elect_on_sample
+    ) -> Self | None:
         """None means that the graph is disconnected."""
-        tree = await election.elect_on_sample(node)
+        tree = await elect(node)
         return cls(node, tree) if tree.size == node.n else None
 
     @property
@@ -59,6 +69,13 @@ class Control:
         done = Done(result if isinstance(result, Failure) else None, count)
         done = await arrive(self.node, self.tree, done, _add)
         return await self.announce(done.failure, done.count)
+
+    async def agree(self, result: object = None, count: int = 0) -> int:
+        """A barrier that gives the counts' sum, or raises `BadLuck` if any `result` failed."""
+        verdict = await self.barrier(result, count)
+        if verdict.failure:
+            raise BadLuck(verdict.failure)
+        return verdict.count
 
     async def announce(self, failure: Failure | None = None, count: int = 0) -> Go:
         """Gives all nodes the root's verdict, and a fresh seed."""

@@ -9,6 +9,7 @@ The second DRA runs over the ports, not over the hypernodes as printed, since a 
 entries and exits that it reverses. With √n colors on G(n, c ln n / √n) it takes Õ(√n) rounds.
 """
 
+from functools import partial
 from random import Random
 
 from icosian.actors.fields import Count
@@ -16,11 +17,11 @@ from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.control import Control
-from icosian.protocols.dra import Group, dra
-from icosian.protocols.election import elect
-from icosian.protocols.outcome import Failure, Outcome, Place
-from icosian.protocols.partition import DRA, ClassCycle, partitioned, rotation_rounds
-from icosian.protocols.tree import relay
+from icosian.protocols.dra import DRA, ClassCycle, Group, dra, phase_1, rotation_rounds
+from icosian.protocols.outcome import Failure, Place
+from icosian.protocols.recovery import halving, recovering, retried
+from icosian.protocols.toolkit.election import elect
+from icosian.protocols.toolkit.tree import relay
 from icosian.protocols.variants import Settings, colors_for
 
 PICKS = 5
@@ -38,32 +39,34 @@ class Renumber(Message):
     backward: bool
 
 
-async def dhc1(node: Node, settings: Settings) -> Outcome:
-    return await partitioned(node, settings, _join_classes)
-
-
-async def _join_classes(
-    node: Node, control: Control, settings: Settings, cycle: ClassCycle
-) -> Place | Failure:
+async def dhc1(node: Node, control: Control, settings: Settings) -> Place:
+    """One attempt at Algorithm 2."""
+    cycle = await phase_1(node, control, settings)
+    if cycle.coloring.colors == 1:
+        return cycle.place
     with node.phase("ports"):
-        failure = None
-        for _ in range(settings.tries(PICKS)):
-            if failure:
-                control.log("retry", reason=failure.code)
-            first = Random(f"{control.seed}/{cycle.coloring.own}").randint(1, cycle.tree.size)
-            port = await _cycle_of_ports(node, control, settings, cycle, first)
-            if not isinstance(port, Failure):
-                place = await _renumber(node, cycle, first, port)
-                await control.barrier()
-                return place
-            failure = port
-    assert failure is not None
-    return failure
+        join = partial(_join_hypernodes, node, control, settings, cycle)
+        first, port = await retried(control, settings.tries(PICKS), join)
+        place = await _renumber(node, cycle, first, port)
+        await control.barrier()
+    return place
 
 
-async def _cycle_of_ports(
-    node: Node, control: Control, settings: Settings, cycle: ClassCycle, first: int
-) -> Place | Failure | None:
+async def _join_hypernodes(
+    node: Node, control: Control, settings: Settings, cycle: ClassCycle
+) -> tuple[int, Place | None]:
+    """Phase 2. Gives the class index of the hypernode's first port, and a port's new place."""
+    first = Random(f"{control.seed}/{cycle.coloring.own}").randint(1, cycle.tree.size)
+    group = await _graph_of_ports(node, control, cycle, first)
+    port = await dra(node, group, settings) if group else None
+    await control.agree(port)
+    assert not isinstance(port, Failure)
+    return first, port
+
+
+async def _graph_of_ports(
+    node: Node, control: Control, cycle: ClassCycle, first: int
+) -> Group | None:
     """The hypernode is the edge from index `first` to its successor. None is for other nodes."""
     place, size = cycle.place, cycle.tree.size
     mate = {first: place.succ, first % size + 1: place.pred}.get(place.index)
@@ -76,10 +79,8 @@ async def _cycle_of_ports(
         tree = await elect(node, ports)
         group = Group(PORTS_COLOR, ports, tree, node.n, mate, span=size - 1)
         sound = tree.size == 2 * cycle.coloring.colors and len(ports) >= 2
-    if failure := (await control.barrier(None if sound else Failure.BAD_PORTS)).failure:
-        return failure
-    port = await dra(node, group, settings.variant.rule, settings.step_budget) if group else None
-    return (await control.barrier(port)).failure or port
+    await control.agree(None if sound else Failure.BAD_PORTS)
+    return group
 
 
 async def _renumber(node: Node, cycle: ClassCycle, first: int, port: Place | None) -> Place:
@@ -107,7 +108,7 @@ def whole_index(y: int, first: int, size: int, index: int, backward: bool) -> in
 
 
 DHC1 = Algorithm(
-    dhc1,
+    recovering(dhc1, halving),
     (*DRA.messages, Port, Renumber),
     events={**DRA.events, "retry": ()},
     bounds={"rounds": Bound("√n ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, 0.5))},

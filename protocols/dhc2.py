@@ -18,11 +18,12 @@ from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.coloring import Coloring
-from icosian.protocols.control import Control
-from icosian.protocols.neighbors import is_neighbor
-from icosian.protocols.outcome import Failure, Outcome, Place
-from icosian.protocols.partition import DRA, ClassCycle, partitioned, rotation_rounds
-from icosian.protocols.tree import Links, gather, spread
+from icosian.protocols.control import BadLuck, Control
+from icosian.protocols.dra import DRA, phase_1, rotation_rounds
+from icosian.protocols.outcome import Failure, Place
+from icosian.protocols.recovery import halving, recovering
+from icosian.protocols.toolkit.neighbors import is_neighbor
+from icosian.protocols.toolkit.tree import Links, gather, spread
 from icosian.protocols.variants import Settings, colors_for
 
 SEARCHES = 3
@@ -74,28 +75,31 @@ class _Cycle:
     links: Links
 
 
-async def dhc2(node: Node, settings: Settings) -> Outcome:
-    return await partitioned(node, settings, _merge_all)
-
-
-async def _merge_all(
-    node: Node, control: Control, settings: Settings, start: ClassCycle
-) -> Place | Failure:
+async def dhc2(node: Node, control: Control, settings: Settings) -> Place:
+    """One attempt at Algorithm 3."""
+    start = await phase_1(node, control, settings)
     cycle = _Cycle(start.place, start.tree.size, start.tree)
-    with node.phase("merge"):
-        for level in range(1, (start.coloring.colors - 1).bit_length() + 1):
-            failure: Failure | None = Failure.NO_BRIDGE
-            for search in range(settings.tries(SEARCHES)):
-                if search:
-                    control.log("retry", reason=Failure.NO_BRIDGE.code)
-                if failure:
-                    failure = await _merge(node, cycle, start.coloring, level, settings)
-                verdict = await control.barrier(failure)
-                if verdict.failure is not Failure.NO_BRIDGE:
-                    break
-            if verdict.failure:
-                return verdict.failure
+    for level in range(1, (start.coloring.colors - 1).bit_length() + 1):
+        with node.phase("merge"):
+            await _merge_pairs(control, cycle, start.coloring, level, settings)
     return cycle.place
+
+
+async def _merge_pairs(
+    control: Control, cycle: _Cycle, coloring: Coloring, level: int, settings: Settings
+) -> None:
+    """One level. The pairs that found no bridge search again, while the others wait."""
+    failure: Failure | None = Failure.NO_BRIDGE
+    for search in range(settings.tries(SEARCHES)):
+        if search:
+            control.log("retry", reason=Failure.NO_BRIDGE.code)
+        if failure:
+            failure = await _merge(control.node, cycle, coloring, level, settings)
+        verdict = await control.barrier(failure)
+        if verdict.failure is not Failure.NO_BRIDGE:
+            break
+    if verdict.failure:
+        raise BadLuck(verdict.failure)
 
 
 async def _merge(
@@ -202,7 +206,7 @@ _ROUNDS = Bound(
     "n^δ ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, delta), depends_on=("n", "delta")
 )
 DHC2 = Algorithm(
-    dhc2,
+    recovering(dhc2, halving),
     (*DRA.messages, Adopt, Verify, Check, Bridge),
     events={**DRA.events, "retry": (), "bridge": ("removed", "added")},
     bounds={"rounds": _ROUNDS},

@@ -8,6 +8,7 @@ the pivot, which reverses the stretch behind itself and so makes a new head:
 On G(s, p) with p = c ln s / s it takes O(s log s) steps, and a rotation takes O(diameter) rounds.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,26 +16,47 @@ from typing import Annotated
 from icosian.actors.fields import Count, NodeId, Words
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols import partition, steps
+from icosian.protocols.algorithm import Algorithm, Bound
+from icosian.protocols.coloring import Coloring
+from icosian.protocols.control import Control
 from icosian.protocols.outcome import Failure, Place
-from icosian.protocols.steps import Move, Rule, step_budget
-from icosian.protocols.tree import Tree, relay
+from icosian.protocols.recovery import afresh, recovering
+from icosian.protocols.steps import Move, step_budget
+from icosian.protocols.toolkit.tree import Tree, relay
+from icosian.protocols.variants import Settings
 
 Steps = Annotated[int, Words(2)]
 
 
 class Progress(Message):
     h: Count
-    tail: NodeId
-    steps: Steps
 
 
 class Rotation(Message):
     h: Count
     j: Count
-    tail: NodeId
-    steps: Steps
     countdown: Count
     """Rounds until every node has renumbered, which the new head must wait out."""
+
+
+class Tracked:
+    """The same two messages, for a head that cannot work out the tail and the steps so far.
+
+    A reversal moves the tail, and a port's index does not count the extensions before it.
+    """
+
+    class Progress(Message):
+        h: Count
+        tail: NodeId
+        steps: Steps
+
+    class Rotation(Message):
+        h: Count
+        j: Count
+        tail: NodeId
+        steps: Steps
+        countdown: Count
 
 
 class Refuse(Message):
@@ -45,8 +67,7 @@ class End(Message):
     failure: Failure | None
 
 
-MESSAGES = (Progress, Rotation, Refuse, End)
-EVENTS = {"start": (), "extend": ("head",), "rotation": ("head", "new_head"), "close": ()}
+MESSAGES = (Progress, Rotation, Tracked.Progress, Tracked.Rotation, Refuse, End)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,14 +85,19 @@ class Group:
     """What crossing to the mate adds to the index."""
 
 
-def rotated(index: int, h: int, j: int) -> int:
-    return h + j + 1 - index if j < index <= h else index
+@dataclass(frozen=True, slots=True)
+class ClassCycle:
+    """What a node has after phase 1."""
+
+    coloring: Coloring
+    tree: Tree
+    place: Place
 
 
-async def dra(node: Node, group: Group, rule: type[Rule], budget: float) -> Place | Failure:
-    """Returns this node's place on the group's cycle, or why there is none."""
-    v = _Member(node, group, rule, budget)
-    kinds: tuple[type[Message], ...] = (*MESSAGES, *rule.messages)
+async def dra(node: Node, group: Group, settings: Settings) -> Place | Failure:
+    """Algorithm 1. Returns this node's place on the group's cycle, or why there is none."""
+    v = _Member(node, group, settings)
+    kinds: tuple[type[Message], ...] = (*MESSAGES, *v.rule.messages)
     if group.tree.parent is None:
         v.start()
     while v.end is None:
@@ -80,9 +106,9 @@ async def dra(node: Node, group: Group, rule: type[Rule], budget: float) -> Plac
             continue
         for sender, message in await node.receive(*kinds):
             match message:
-                case Rotation():
+                case Tracked.Rotation() | Rotation():
                     v.on_rotation(message, sender)
-                case Progress():
+                case Tracked.Progress() | Progress():
                     v.on_progress(message, sender)
                 case Refuse():
                     v.place.succ = None
@@ -93,17 +119,38 @@ async def dra(node: Node, group: Group, rule: type[Rule], budget: float) -> Plac
     return v.end.failure or v.place
 
 
-class _Member:
-    """One node's state. `tail` and `steps` travel with the head, and are current only there."""
+async def phase_1(node: Node, control: Control, settings: Settings) -> ClassCycle:
+    """Phase 1 of DHC1 and DHC2: take colors, and run DRA in every class at once."""
+    with node.phase("partition"):
+        coloring, neighbors, tree = await partition.partition(node, control, settings)
+    with node.phase("dra"):
+        place = await dra(node, Group(coloring.own, neighbors, tree, tree.size), settings)
+        await control.agree(place)
+    assert isinstance(place, Place)
+    return ClassCycle(coloring, tree, place)
 
-    def __init__(self, node: Node, group: Group, rule: type[Rule], budget: float) -> None:
+
+async def whole_graph(node: Node, control: Control, settings: Settings) -> Place:
+    """DRA alone is phase 1 with a single color."""
+    return (await phase_1(node, control, settings)).place
+
+
+def rotated(index: int, h: int, j: int) -> int:
+    return h + j + 1 - index if j < index <= h else index
+
+
+class _Member:
+    """One node's state. `tail` and `steps` are current only at the head."""
+
+    def __init__(self, node: Node, group: Group, settings: Settings) -> None:
         self.node = node
         self.group = group
         self.place = Place()
-        self.rule = rule(node, group.neighbors, self.place, group.mate)
-        self.budget = min(step_budget(budget, group.tree.size), _most_steps(node.n))
-        self.tail = node.id
-        self.steps = 0
+        self.rule = settings.variant.rule(node, group.neighbors, self.place, group.mate)
+        self.budget = min(step_budget(settings.step_budget, group.tree.size), _most_steps(node.n))
+        self.tracked = self.rule.reverses or group.mate is not None
+        self.tail = group.tree.root
+        self.steps = self.rotations = 0
         self.settled = 0
         """The round by which the last rotation has reached every node."""
         self.end: End | None = None
@@ -128,21 +175,26 @@ class _Member:
         elif self.steps >= self.budget and not closing:
             self.on_end(End(Failure.STEP_BUDGET))
         elif to is Move.REVERSE:
-            self._rotate(node.id, self.tail, place.index, 0, node.id, self.steps)
+            new_head, self.tail = self.tail, node.id
+            self._rotate(node.id, new_head, place.index, 0)
         else:
             if closing:
                 node.log("close", color=self.group.color, size=self.group.length)
             self.rule.sending(to)
             place.succ = to
-            node.send(to, Progress(place.index, self.tail, self.steps))
+            h = place.index
+            node.send(
+                to, Tracked.Progress(h, self.tail, self.steps) if self.tracked else Progress(h)
+            )
 
-    def on_progress(self, progress: Progress, head: int) -> None:
+    def on_progress(self, progress: Progress | Tracked.Progress, head: int) -> None:
         node, place, group = self.node, self.place, self.group
         self.rule.receiving(head)
+        self._catch_up(progress)
         if place.index == 0:
             place.index = progress.h + (group.span if head == group.mate else 1)
             place.pred = head
-            self.tail, self.steps = progress.tail, progress.steps + 1
+            self.steps += 1
             node.count("steps")
             node.log("extend", color=group.color, head=head, index=place.index)
         elif place.index == 1 and progress.h == group.length:
@@ -152,30 +204,43 @@ class _Member:
             node.send(head, Refuse())
         else:
             new_head, place.succ = place.succ, head
-            self._rotate(head, new_head, progress.h, place.index, progress.tail, progress.steps)
+            self._rotate(head, new_head, progress.h, place.index)
 
-    def _rotate(
-        self, head: int, new_head: int | None, h: int, j: int, tail: int, steps: int
-    ) -> None:
-        node, tree, step = self.node, self.group.tree, steps + 1
+    def _catch_up(self, message: Progress | Rotation | Tracked.Progress | Tracked.Rotation) -> None:
+        if isinstance(message, Progress | Rotation):  # Every node hears of every rotation.
+            self.steps = message.h - 1 + self.rotations
+        else:
+            self.tail, self.steps = message.tail, message.steps
+
+    def _rotate(self, head: int, new_head: int | None, h: int, j: int) -> None:
+        node, tree, step = self.node, self.group.tree, self.steps + 1
         node.count("steps")
         node.count("rotations")
         color = self.group.color
         node.log("rotation", color=color, step=step, head=head, new_head=new_head, h=h, j=j)
         farthest = min(tree.depth + tree.height, tree.size - 1)
-        self.on_rotation(Rotation(h, j, tail, step, farthest))
+        if self.tracked:
+            self.on_rotation(Tracked.Rotation(h, j, self.tail, step, farthest))
+        else:
+            self.on_rotation(Rotation(h, j, farthest))
 
-    def on_rotation(self, rotation: Rotation, sender: int | None = None) -> None:
+    def on_rotation(self, rotation: Rotation | Tracked.Rotation, sender: int | None = None) -> None:
         node, place, tree = self.node, self.place, self.group.tree
-        h, j, tail, steps = rotation.h, rotation.j, rotation.tail, rotation.steps
+        h, j, left = rotation.h, rotation.j, rotation.countdown - 1
+        self.rotations += 1
         if sender is None or len(tree.children) + (tree.parent is not None) > 1:
-            relay(node, tree, Rotation(h, j, tail, steps, rotation.countdown - 1), sender)
+            onward = (
+                Tracked.Rotation(h, j, rotation.tail, rotation.steps, left)
+                if isinstance(rotation, Tracked.Rotation)
+                else Rotation(h, j, left)
+            )
+            relay(node, tree, onward, sender)
         if j < place.index <= h:
             place.index = rotated(place.index, h, j)
             place.turn_around()
             if place.index == h:
                 place.succ = None
-                self.tail, self.steps = tail, steps
+                self._catch_up(rotation)
                 self.settled = node.round + rotation.countdown
 
     def on_end(self, end: End, sender: int | None = None) -> None:
@@ -186,3 +251,25 @@ class _Member:
 def _most_steps(n: int) -> int:
     """What a `Steps` field is sure to hold."""
     return max(2**24 - 1, n * n)
+
+
+def rotation_rounds(n: float, delta: float) -> float:
+    """n^δ ln n steps in a class, of ln n / ln ln n rounds each."""
+    return float(n**delta * math.log(n) ** 2 / math.log(math.log(n)))
+
+
+DRA = Algorithm(
+    recovering(whole_graph, afresh),
+    (*MESSAGES, *partition.MESSAGES, *steps.MESSAGES),
+    events={
+        "start": (),
+        "extend": ("head",),
+        "rotation": ("head", "new_head"),
+        "close": (),
+        "restart": (),
+    },
+    bounds={
+        "steps": Bound("7 n ln n", lambda n, delta, c: 7 * n * math.log(n), exact=True),
+        "rounds": Bound("n ln²n / ln ln n", lambda n, delta, c: rotation_rounds(n, 1)),
+    },
+)

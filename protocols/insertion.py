@@ -17,9 +17,10 @@ from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.actors.wording import counted
 from icosian.protocols.algorithm import Algorithm, Bound
-from icosian.protocols.control import Control
-from icosian.protocols.neighbors import is_neighbor
-from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.protocols.control import BadLuck, Control
+from icosian.protocols.outcome import Failure, Place
+from icosian.protocols.recovery import once, recovering
+from icosian.protocols.toolkit.neighbors import is_neighbor
 from icosian.protocols.variants import Settings
 
 BATCHES = 4
@@ -64,10 +65,7 @@ class _Member:
     """Those that this one accepted, in order: at most one a phase."""
 
 
-async def insertion(node: Node, settings: Settings) -> Outcome:
-    with node.phase("setup"):
-        if (control := await Control.set_up(node)) is None:
-            return Outcome(Failure.DISCONNECTED)
+async def insertion(node: Node, control: Control, settings: Settings) -> Place:
     me = _Member()
     with node.phase("insert"):
         if control.is_root:
@@ -82,12 +80,12 @@ async def insertion(node: Node, settings: Settings) -> Outcome:
                 break
     if outside:
         node.count("left_out", me.place.succ is None)
-        return Outcome(Failure.STALLED)
+        raise BadLuck(Failure.STALLED)
 
     with node.phase("number"):
         await _number(node, me)
         await control.barrier()
-    return Outcome(await control.final_check(me.place))
+    return me.place
 
 
 async def _phase(node: Node, me: _Member) -> None:
@@ -141,7 +139,7 @@ async def _number(node: Node, me: _Member) -> None:
 
 
 INSERTION = Algorithm(
-    insertion,
+    recovering(insertion, once),
     (Offer, Want, Accept, NewPred, Brought, Number),
     events={"insert": ("pred", "succ")},
     bounds={"rounds": Bound("ln n", lambda n, delta, c: math.log(n))},

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 
-import numpy as np
-
 from icosian.protocols.outcome import Failure
 
 Adjacency = Sequence[Sequence[int]]
@@ -26,6 +24,8 @@ class _Path:
     """In arrays, so that a rotation reverses its stretch in C."""
 
     def __init__(self, n: int, tail: int) -> None:
+        import numpy as np  # Here, so that listing the algorithms does not load it.
+
         self.nodes = np.zeros(n, np.int64)
         self.indices = np.zeros(n, np.int64)
         """From 1, and 0 off the path."""

@@ -30,6 +30,7 @@ class Rule:
     """One node's state under a rule. DRA calls the hooks, and hands over mail of `messages`."""
 
     messages: ClassVar[tuple[type[Message], ...]] = ()
+    reverses: ClassVar[bool] = False
 
     def __init__(self, node: Node, neighbors: Sequence[int], place: Place, mate: int | None):
         self.node = node
@@ -95,6 +96,7 @@ class LookAhead(Rule):
     """Extend where possible, and otherwise rotate to a head that can. Edges may be used again."""
 
     messages = (Joined, Ask, Probe, Able)
+    reverses = True
     _announced = False
     _asker = 0
 

@@ -7,18 +7,19 @@ this takes Õ(1/p) rounds, but the root needs Ω(n) memory.
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
 
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
-from icosian.protocols.backlog import Backlog
 from icosian.protocols.control import Control
-from icosian.protocols.election import bfs_tree
 from icosian.protocols.outcome import LAST_ATTEMPTS, Failure, Outcome, Place
 from icosian.protocols.steps import step_budget
-from icosian.protocols.tree import Tree, free
+from icosian.protocols.toolkit.backlog import Backlog
+from icosian.protocols.toolkit.election import bfs_tree
+from icosian.protocols.toolkit.tree import Tree, free
 from icosian.protocols.variants import Settings
 
 Edge = tuple[int, int]
@@ -41,37 +42,12 @@ class Places(Message):
     indices: tuple[Count, ...]
 
 
-async def upcast(node: Node, settings: Settings) -> Outcome:
-    sent: set[int] = set()
-
-    def sample(_: Tree) -> list[int]:
-        """The first batch, or as many again as were sent so far."""
-        unsent = [v for v in node.neighbors if v not in sent] if sent else node.neighbors
-        batch = node.rng.sample(
-            unsent, min(len(unsent), len(sent) or settings.variant.samples(node.n))
-        )
-        sent.update(batch)
-        return batch
-
-    return await _centralized(node, settings, sample)
+Sampler = Callable[[Node, Tree, Settings, set[int]], list[int]]
+"""Picks the neighbors whose edges go up next. It may keep those that it has sent in the set."""
 
 
-async def collect(node: Node, settings: Settings) -> Outcome:
-    def every_edge_once(tree: Tree) -> list[int]:
-        """A tree edge comes from the child, so every node has a route; others from either end."""
-        children = set(tree.children)
-        return [
-            v
-            for v in node.neighbors
-            if v == tree.parent or (v not in children and (node.id < v) == (node.id + v) % 2)
-        ]
-
-    return await _centralized(node, settings, every_edge_once)
-
-
-async def _centralized(
-    node: Node, settings: Settings, sample: Callable[[Tree], list[int]]
-) -> Outcome:
+async def upcast(node: Node, settings: Settings, sample: Sampler) -> Outcome:
+    """The paper's four steps: elect, build a BFS tree, send samples up, and send a cycle down."""
     with node.phase("setup"):
         if (control := await Control.set_up(node)) is None:
             return Outcome(Failure.DISCONNECTED)
@@ -81,10 +57,13 @@ async def _centralized(
 
     root = _Root(node, settings) if control.is_root else None
     routes: dict[int, int] = {}
+    sent: set[int] = set()
     again = True
     while again:
         with node.phase("upcast"):
-            await _send_up(node, tree, routes, root, [] if root else sample(tree))
+            await _send_up(
+                node, tree, routes, root, [] if root else sample(node, tree, settings, sent)
+            )
         with node.phase("downcast"):
             verdict = await control.announce(*root.solve() if root else ())
             again = bool(verdict.count)
@@ -95,6 +74,24 @@ async def _centralized(
         place = await _send_down(node, routes, _slots(root.cycle) if root else [])
         await control.barrier()
     return Outcome(await control.final_check(place), attempts)
+
+
+def _random_edges(node: Node, tree: Tree, settings: Settings, sent: set[int]) -> list[int]:
+    """The first batch, or as many again as were sent so far."""
+    unsent = [v for v in node.neighbors if v not in sent] if sent else node.neighbors
+    batch = node.rng.sample(unsent, min(len(unsent), len(sent) or settings.variant.samples(node.n)))
+    sent.update(batch)
+    return batch
+
+
+def _every_edge_once(node: Node, tree: Tree, settings: Settings, sent: set[int]) -> list[int]:
+    """A tree edge comes from the child, so every node has a route; others from either end."""
+    children = set(tree.children)
+    return [
+        v
+        for v in node.neighbors
+        if v == tree.parent or (v not in children and (node.id < v) == (node.id + v) % 2)
+    ]
 
 
 class _Root:
@@ -194,5 +191,7 @@ _ROUNDS = Bound(
     lambda n, delta, c: max(n**delta / c, math.log(n)),  # p is at most 1.
     depends_on=("n", "delta", "c"),
 )
-UPCAST = Algorithm(upcast, _MESSAGES, _EVENTS, bounds={"rounds": _ROUNDS})
-COLLECT = Algorithm(collect, _MESSAGES, _EVENTS)
+UPCAST = Algorithm(
+    partial(upcast, sample=_random_edges), _MESSAGES, _EVENTS, bounds={"rounds": _ROUNDS}
+)
+COLLECT = Algorithm(partial(upcast, sample=_every_edge_once), _MESSAGES, _EVENTS)

@@ -97,10 +97,10 @@ def test_max_attempts_and_the_least_budget(attempts):
 @pytest.fixture
 def force_colors(monkeypatch):
     def force(classes):
-        def table(seed, colors, n):
+        def table(seed, colors):
             return [min(color, colors) for color in classes]
 
-        monkeypatch.setattr("icosian.protocols.coloring._hash_all", table)
+        monkeypatch.setattr("icosian.protocols.coloring._remembered", table)
 
     return force
 
@@ -209,6 +209,9 @@ def test_an_algorithm_says_what_bandwidth_it_needs(algorithm, variant):
     declared = (*control.MESSAGES, *ALGORITHMS[algorithm].messages)
     names = {getattr(sent, "__name__", type(sent).__name__) for sent in declared}
     assert {e["type"] for e in events if e["event"] == "send"} <= names
+    ids = {"color", "node", "round", "phase", "event"}
+    for event in (e for e in events if e["event"] != "send"):
+        assert set(ALGORITHMS[algorithm].events[event["event"]]) <= event.keys() - ids
 
 
 def test_the_papers_rule_needs_a_larger_c():

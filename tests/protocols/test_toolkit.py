@@ -1,8 +1,8 @@
 import networkx as nx
 import pytest
 
-from icosian import Message, NodeId, run
-from icosian.protocols.election import elect_on_sample
+from icosian import Message, NodeId, ProtocolError, run
+from icosian.protocols.toolkit.election import elect_on_sample
 from icosian.toolkit import Backlog, barrier, bfs_tree, broadcast, convergecast, elect
 from tests.helpers import Ping, Pong, dense
 
@@ -96,3 +96,55 @@ def test_a_backlog_pipelines_in_order_and_packs_to_the_bandwidth(pack, rounds):
 
     result = run(protocol, nx.path_graph(16), bandwidth=8 + 5 + 4 * 4, queue_size=1)
     assert (result.outputs[15], result.rounds) == (list(range(10)), 14 + rounds)
+
+
+def late(part, delays):
+    """Each node's result and last round on a ring of 12, where some enter the part late."""
+
+    async def protocol(node):
+        tree = await elect(node)
+        await node.sleep_until(node.round + delays.get(node.id, 0))
+        return await part(node, tree), node.round
+
+    return run(protocol, nx.cycle_graph(12)).outputs
+
+
+@pytest.mark.parametrize(
+    ("part", "is_right"),
+    [
+        (lambda node, _: bfs_tree(node, node.id == 0), lambda v, t: t.depth == min(v, 12 - v)),
+        (lambda node, _: elect(node), lambda v, t: (t.root, t.depth) == (0, min(v, 12 - v))),
+        (lambda node, tree: broadcast(node, tree, Ping(node.id)), lambda _, m: m == Ping(0)),
+        (lambda node, tree: convergecast(node, tree, Ping(1), add), lambda v, m: v or m.value > 11),
+        (lambda node, tree: barrier(node, tree, Ping(1), add), lambda _, m: m == Ping(12)),
+    ],
+    ids=["bfs_tree", "elect", "broadcast", "convergecast", "barrier"],
+)
+def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right):
+    for delays in [{}, *({id: delay} for id in range(12) for delay in (1, 2, 6, 30))]:
+        try:
+            outputs = late(part, delays)
+        except ProtocolError as error:
+            assert (
+                delays and "in the same round" in str(error) and "enter barrier" not in str(error)
+            )
+        else:
+            assert all(is_right(id, result) for id, (result, _) in outputs.items()), delays
+            assert len({round for _, round in outputs.values()}) == 1, delays
+
+
+def test_a_late_node_is_named():
+    with pytest.raises(ProtocolError, match=r"node 1, .* entered after node 0"):
+        late(lambda node, _: bfs_tree(node, node.id == 0), {1: 6})
+
+
+def test_a_barrier_refuses_a_report_from_outside_its_tree():
+    async def protocol(node):
+        tree = await elect(node)
+        if node.id == 2:
+            node.send(1, Ping(1))
+        await node.sleep_until(node.round + 3 * (node.id == 3))
+        await barrier(node, tree, Ping(1), add)
+
+    with pytest.raises(ProtocolError, match="Ping from node 2 is no report"):
+        run(protocol, nx.Graph([(0, 1), (0, 2), (1, 2), (1, 3)]))

@@ -1,7 +1,8 @@
-"""Casts over a rooted tree. None of them leaves mail behind."""
+"""Casts over a rooted tree. None leaves mail behind, or lets nodes drift out of step."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import TypeVar
 
 from icosian.actors.message import Message
@@ -33,6 +34,7 @@ async def broadcast(node: Node, tree: Tree, message: M | type[M]) -> M:
 
     All must enter in one round, and all leave `tree.height` rounds later.
     """
+    await refuse_late_entry(node, "broadcast", _kind(message))
     heard = await spread(node, tree, message)
     await node.sleep_until(node.round + tree.height - tree.depth)
     return heard
@@ -43,21 +45,34 @@ async def convergecast(node: Node, tree: Tree, report: M, combine: Callable[[M, 
 
     All must enter in one round, and all leave `tree.height` rounds later.
     """
-    end = node.round + tree.height
-    report = await gather(node, tree, report, combine)
+    kind, end = _report_kind(report), node.round + tree.height
+    # Each level has its own round to report in, so a parent notices any child that is out of step.
+    if tree.children:
+        await node.sleep_until(end - tree.depth - 1)
+        early = await node.receive(kind, until=node.round)
+        reports = await node.next_round(kind)
+        if early or [child for child, _ in reports] != sorted(tree.children):
+            raise out_of_step("convergecast", "this node and a child of it did not")
+        report = reduce(combine, (other for _, other in reports), report)
+    await node.sleep_until(end - tree.depth)
+    if tree.parent is not None:
+        node.send(tree.parent, report)
     await node.sleep_until(end)
     return report
 
 
 async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], M]) -> M:
-    """A convergecast that a node leaves as soon as it has reported to its parent."""
-    if not isinstance(report, Message):
-        raise TypeError(f"a report must be a Message, not {report!r}")
-    missing = len(links.children)
+    """A convergecast that nodes enter in any round, and leave as soon as they have reported."""
+    kind, missing = _report_kind(report), set(links.children)
     while missing:
-        for _, other in await node.receive(type(report)):
+        for sender, other in await node.receive(kind):
+            if sender not in missing:
+                raise RuntimeError(
+                    f"{kind.__name__} from node {sender} is no report that this tree waits for: "
+                    "give each tree's reports a message type of their own"
+                )
             report = combine(report, other)
-            missing -= 1
+            missing.remove(sender)
     if links.parent is not None:
         node.send(links.parent, report)
     return report
@@ -65,9 +80,7 @@ async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], 
 
 async def spread(node: Node, links: Links, message: M | type[M]) -> M:
     """A broadcast that a node leaves as soon as it has passed the message on."""
-    kind: type[M] = message if isinstance(message, type) else type(message)
-    if not issubclass(kind, Message):
-        raise TypeError(f"the root passes a Message, and the others its class, not {message!r}")
+    kind = _kind(message)
     if links.parent is not None:
         (_, message), *_ = await node.receive(kind)
     elif isinstance(message, type):
@@ -88,3 +101,29 @@ async def free(node: Node, edges: Iterable[int]) -> None:
     """Waits out this round, if it has used any of these edges."""
     if not all(map(node.can_send, edges)):
         await node.sleep_until(node.round + 1)
+
+
+async def refuse_late_entry(node: Node, part: str, kind: type[Message]) -> None:
+    """Mail that waits as a node enters was sent by one that entered earlier. This takes no time."""
+    if waiting := await node.receive(kind, until=node.round):
+        raise out_of_step(part, f"this node entered after node {waiting[0][0]}")
+
+
+def out_of_step(part: str, sign: str) -> RuntimeError:
+    return RuntimeError(
+        f"all nodes must enter {part} in the same round, and {sign}: "
+        "put them in step first, with `barrier` or `node.sleep_until`"
+    )
+
+
+def _kind(message: M | type[M]) -> type[M]:
+    kind: type[M] = message if isinstance(message, type) else type(message)
+    if not issubclass(kind, Message):
+        raise TypeError(f"the root passes a Message, and the others its class, not {message!r}")
+    return kind
+
+
+def _report_kind(report: M) -> type[M]:
+    if not isinstance(report, Message):
+        raise TypeError(f"a report must be a Message, not {report!r}")
+    return type(report)

@@ -5,7 +5,7 @@ from typing import TypeVar, overload
 
 from icosian.actors.message import Message
 from icosian.actors.node import Node
-from icosian.protocols.tree import Tree, broadcast, free, gather
+from icosian.protocols.toolkit.tree import Tree, broadcast, free, gather
 
 M = TypeVar("M", bound=Message)
 

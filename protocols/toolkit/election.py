@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
-from icosian.protocols.neighbors import without
-from icosian.protocols.tree import Tree
+from icosian.protocols.toolkit.neighbors import without
+from icosian.protocols.toolkit.tree import Tree, out_of_step, refuse_late_entry
 
 SAMPLED_EDGES = 3
 
@@ -102,6 +102,7 @@ class _Wave:
 
 
 async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool = False) -> Tree:
+    await refuse_late_entry(node, "an election or bfs_tree", Explore)
     wave = _Wave(node, edges, Explore(sampled, node.id, 0)) if candidate else None
     while True:
         if wave and not wave.unheard and not wave.echoed:
@@ -116,6 +117,8 @@ async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool
                 break
 
         inbox = await node.receive(Explore, Echo, Elected)
+        if not inbox:
+            raise out_of_step("an election or bfs_tree", "a wave was lost, or there is no root")
         if isinstance(first := inbox[0][1], Elected):  # Nothing else is in flight by then.
             elected = first
             break

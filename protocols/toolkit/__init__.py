@@ -1,0 +1,1 @@
+"""Parts that know nothing of cycles. `icosian.toolkit` names the public ones."""
