@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from icosian import InputError, graphs, run, verify
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.builder import as_graph
+from icosian.graphs.graph import degrees
 from icosian.graphs.models import _unrank
 from icosian.graphs.structure import structure
 
@@ -98,3 +99,15 @@ def test_verify_names_the_first_fault(cycle, fault):
 
 def test_two_nodes_are_no_cycle():
     assert "3 nodes" in verify(nx.path_graph(2), [0, 1])
+
+
+@pytest.mark.parametrize("weights", [(2, 5), (5, 2)])
+def test_a_repeated_edge_keeps_its_least_weight(weights):
+    repeated = nx.MultiGraph([(0, 1, {"w": weight}) for weight in weights])
+    with pytest.warns(UserWarning, match="least weight"):
+        assert as_graph(repeated, "w").to_networkx()[0][1] == {"weight": 2}
+
+
+def test_a_pass_for_the_degrees_leaves_the_right_number_of_edges():
+    ring = graphs.ring(5)
+    assert (degrees(ring).tolist(), ring.m) == ([2] * 5, 5)

@@ -6,7 +6,7 @@ import pytest
 
 from icosian import Message, NodeId, run, traces
 from icosian.traces.rotation import rotation
-from tests.helpers import capture, find
+from tests.helpers import Ping, capture, find
 
 
 @pytest.mark.parametrize(
@@ -91,3 +91,13 @@ def test_a_nodes_history_has_labels_that_stay_text(cli):
     ]
     assert "\x1b" not in cli("trace t").out and Path("t").exists()
     cli("trace t --node z").refuses("no node has the label 'z'")
+
+
+def test_the_summary_counts_every_copy_of_a_broadcast(cli):
+    async def protocol(node):
+        node.broadcast(Ping())
+
+    result = run(protocol, nx.star_graph(3), trace="t")
+    summary = cli("trace t --json").json
+    assert summary["types"] == [{"name": "Ping", "messages": 6, "bits": result.bits}]
+    assert summary["busiest_nodes"][0] == {"node": 0, "sent": 3, "received": 3}

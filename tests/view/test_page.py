@@ -1,10 +1,13 @@
 import json
 import re
+from itertools import permutations
 from pathlib import Path
 
 import pytest
 
+from icosian import graphs, run
 from icosian.view import frames, page
+from tests.helpers import Ping
 
 
 def data():
@@ -59,3 +62,25 @@ def test_too_much_is_refused_with_the_flags_that_help(
 )
 def test_bad_flags(cli, record, flags, words):
     cli(f"view t {flags}").refuses(words)
+
+
+def test_a_crowded_round_keeps_evenly_spaced_messages(cli, monkeypatch):
+    async def protocol(node):
+        node.broadcast(Ping())
+
+    run(protocol, graphs.complete(5), trace="t")
+    monkeypatch.setattr(page, "_BUDGETS", (7,))
+    cli("view t --out p.html")
+    kept = [(send[0], to) for send in data()["frames"][0]["sends"] for to in send[2:]]
+    assert kept == list(permutations(range(5), 2))[::3]
+
+
+def test_one_colors_page_has_the_edges_among_its_nodes(cli, record):
+    def edges(flags):
+        cli(f"view t --out p.html {flags}")
+        shown = data()
+        ends = [shown["labels"][end] for end in shown["edges"]]
+        return set(shown["labels"]), set(zip(ends[::2], ends[1::2], strict=True))
+
+    (_, every), (nodes, own) = edges(""), edges("--color 2")
+    assert own == {edge for edge in every if nodes.issuperset(edge)} != set()
