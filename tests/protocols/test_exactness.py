@@ -108,3 +108,17 @@ def test_an_algorithm_can_fail_for_a_cause_of_its_own():
 def test_the_catalog_is_light():
     code = "import sys, icosian.protocols.catalog; print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
+
+
+def test_the_first_hashed_colors_follow_the_runs_seed():
+    def classes(seed):
+        _, events = logged(nx.complete_graph(30), "dhc2", colors=2, seed=seed)
+        return {e["node"]: e["color"] for e in events if e["event"] in ("start", "extend")}
+
+    assert classes(1) != classes(2)
+
+
+def test_the_papers_ports_carry_their_step_count():
+    _, events = logged(nx.complete_graph(80), "dhc1", variant="paper", colors=2)
+    tracked = {(e["phase"], "steps" in e["fields"]) for e in sends(events, "Progress")}
+    assert tracked == {("dra", False), ("ports", True)}
