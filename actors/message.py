@@ -26,7 +26,10 @@ def _annotations(namespace: dict[str, Any]) -> dict[str, Any]:
 def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
     scope = sys._getframe(2)  # Where the class is defined, for annotations that are strings.
     holder = type(name, (), {"__annotations__": _annotations(namespace)})
-    hints = typing.get_type_hints(holder, scope.f_globals, scope.f_locals, include_extras=True)
+    # As in any class body, its own names come first, such as a nested Enum; but no default does.
+    own = {key: value for key, value in namespace.items() if key not in holder.__annotations__}
+    names = {**scope.f_locals, **own}
+    hints = typing.get_type_hints(holder, scope.f_globals, names, include_extras=True)
     for field, value in namespace.items():
         if field not in hints and isinstance(value, int | float | str) and field[0] != "_":
             raise TypeError(f"{name}.{field} needs a type, as in `{field}: int` (or ClassVar[int])")

@@ -30,6 +30,7 @@ from contextvars import Context
 from typing import Any
 
 from icosian.actors import misuse, primitives
+from icosian.actors.escape import raise_in_protocol
 from icosian.actors.fields import Unfit
 from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
@@ -204,6 +205,9 @@ class Port:
     def _ask_for(self, kinds: Kinds) -> None:
         """Checks a wait. One that is just like the last needs no check."""
         if self.net.closed:
+            self._empty_waits += 1
+            if self._empty_waits > _MOST_EMPTY_WAITS_AFTER_A_FAULT:  # It swallows every error.
+                raise_in_protocol(asyncio.CancelledError())
             raise asyncio.CancelledError
         if _current_task(self._loop) is not self.task:
             raise misuse.foreign_wait(self)

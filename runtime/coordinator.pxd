@@ -14,6 +14,7 @@ cdef class Coordinator:
     cdef public list observers
     cdef public dict outputs, live
     cdef public long long undelivered
+    cdef public bint succeeded
     cdef public Network net
     cdef Driver _driver
     cdef object _protocol, _topology, _options, _shards, _links, _shuffle, _max_rounds

@@ -55,6 +55,7 @@ class Coordinator:
         self.observers = list(observers)
         self.outputs: dict[int, Any] = {}
         self.undelivered = 0
+        self.succeeded = False
         self.live: dict[asyncio.Task[Any], Port] = {}
         self.net = Network(
             n=topology.n,
@@ -112,8 +113,13 @@ class Coordinator:
             add_label(error, self._topology.labels[error.node])
         if error is not None:
             raise error
+        self.succeeded = True
 
-    def halt(self) -> None:
+    def interrupt(self) -> None:
+        """For Ctrl-C, which so ends the run even if a protocol swallows the exception."""
+        self._stop(KeyboardInterrupt())
+
+    def _halt(self) -> None:
         """Cancels every node, so that none runs further when the loop turns again."""
         self.net.closed = True
         for task in list(self.live):
@@ -196,14 +202,14 @@ class Coordinator:
     async def _end_tasks(self) -> None:
         # A protocol may swallow a cancellation, so ask more than once, but not forever.
         for _ in range(5):
-            self.halt()
+            self._halt()
             if self.live:
                 for task in (await asyncio.wait(self.live, timeout=1))[0]:
                     if task in self.live:
                         self._retire(self.live[task])
 
     def _stop(self, error: BaseException | None) -> None:
-        self.halt()
+        self._halt()
         if not self._finished.done():
             self._finished.set_result(error)
 

@@ -9,7 +9,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Coroutine, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from inspect import CO_COROUTINE
 from types import FrameType
 from typing import Any, TypeVar
@@ -87,7 +87,8 @@ def _drive(
         if not task.done():
             halt()
             task.cancel()
-            loop.run_until_complete(asyncio.wait([task]))
+            with suppress(KeyboardInterrupt):  # The run's own, behind the one in flight.
+                loop.run_until_complete(asyncio.wait([task]))
         if not task.cancelled():
             task.exception()
         if strays := asyncio.all_tasks(loop):
@@ -129,10 +130,14 @@ def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], No
     thread = threading.Thread(
         target=contextvars.copy_context().run, args=(work,), name="icosian run", daemon=True
     )
+    caller = asyncio.current_task()
+    cancels = caller.cancelling() if caller else 0
     try:
         thread.start()
         while not result.done():
             concurrent.futures.wait([result], timeout=0.1)
+            if caller and caller.cancelling() > cancels:  # How `asyncio.run` passes Ctrl-C on.
+                raise asyncio.CancelledError
     except BaseException:
         # Signals reach only the main thread. This also stops a node that never waits.
         ctypes.pythonapi.PyThreadState_SetAsyncExc(

@@ -8,11 +8,11 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from inspect import CO_COROUTINE
 from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.blame import caller
+from icosian.actors.escape import raise_in_protocol
 from icosian.runtime.coordinator import Coordinator
 
 _UNAWAITED = r"coroutine '(.*)' was never awaited"
@@ -38,9 +38,12 @@ def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
         youngest, *older = thresholds(n)
         if young := gc.get_threshold()[0]:
             gc.set_threshold(max(young, youngest), *older)
+    tracer = sys.gettrace()  # A debugger's or coverage's, which `raise_in_protocol` displaces.
     try:
         yield
     finally:
+        if not run.succeeded and sys.gettrace() is not tracer:
+            sys.settrace(tracer)
         with _lock:
             _runs.remove(run)
             if not _runs:
@@ -86,22 +89,5 @@ def _blame_running_node(function: str) -> bool:
         return True
     code = task.get_coro().cr_code
     place = caller() or (code.co_filename, code.co_firstlineno)
-    _raise_in_protocol(misuse.never_awaited(port, function, place), place[0])
+    raise_in_protocol(misuse.never_awaited(port, function, place))
     return True
-
-
-def _raise_in_protocol(error: Exception, file: str) -> None:
-    """Ends a loop such as `while node.round < 9: node.next_round()`, which would spin forever.
-
-    A warning's handler cannot raise into the frame that caused it, but a trace function can.
-    """
-
-    def throw(*_: object) -> None:
-        raise error
-
-    frame: Any = sys._getframe()
-    while frame and not (frame.f_code.co_filename == file and frame.f_code.co_flags & CO_COROUTINE):
-        frame = frame.f_back
-    if frame and sys.gettrace() is None:  # Leave a debugger's tracing alone.
-        frame.f_trace = throw
-        sys.settrace(lambda *_: None)

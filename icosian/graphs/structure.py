@@ -10,6 +10,8 @@ from typing import Any
 class Structure:
     components: int
     cut_vertices: set[int]
+    depths: list[int]
+    """In a spanning forest."""
     skeleton: list[tuple[int, int]]
     """Under 2n edges that stay connected, after any one node is removed, where the graph does."""
 
@@ -42,7 +44,7 @@ def structure(n: int, rows: Mapping[int, Sequence[int]]) -> Structure:
                 root_children += parent == root
                 if depth[low[v]] >= depth[parent] and (parent != root or root_children > 1):
                     cuts.add(parent)
-    return Structure(components, cuts, skeleton)
+    return Structure(components, cuts, depth, skeleton)
 
 
 def shared_structure(

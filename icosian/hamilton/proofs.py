@@ -49,4 +49,10 @@ def obstacle(
         return Reason(
             "cut_vertex", f"node {label} is a cut vertex: the graph falls apart without it"
         )
+    sides = [depth % 2 for depth in found.depths]
+    if all(gather(all(sides[u] != sides[v] for u, row in rows.items() for v in row))):
+        small, large = sorted((sum(sides), n - sum(sides)))
+        if small < large:
+            text = f"the graph is bipartite, with sides of {small:,} and {large:,} nodes"
+            return Reason("bipartite", f"{text}, and a cycle would alternate between them")
     return None

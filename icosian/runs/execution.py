@@ -76,7 +76,7 @@ class Execution:
 
     def halt(self) -> None:
         if self._coordinator is not None:
-            self._coordinator.halt()
+            self._coordinator.interrupt()
 
     async def _result(self, work: Protocol | Search) -> Result:
         topology = self._topology

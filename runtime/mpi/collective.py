@@ -57,10 +57,11 @@ class Collective:
             raise InputError(
                 f"what nodes return must be picklable, across ranks: {failure}"
             ) from None
-        received, error = self.swap([data] * self.size)
-        if error is not None:
+        if (error := self.swap([b""] * self.size)[1]) is not None:
             raise error
-        return list(map(pickle.loads, received))
+        from mpi4py.util import pkl5  # One plain MPI message ends at 2 GiB.
+
+        return list(map(pickle.loads, pkl5.Intracomm(self._comm).allgather(data)))
 
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:

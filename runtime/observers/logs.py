@@ -28,12 +28,32 @@ class LogFilter:
         )
 
 
+_PROCESSORS_KEYS = {
+    "add_log_level": ("level",),
+    "add_log_level_number": ("level_number",),
+    "add_logger_name": ("logger",),
+    "TimeStamper": ("timestamp",),
+    "StackInfoRenderer": ("stack_info",),
+    "ExceptionRenderer": ("exc_info",),
+    "ConsoleRenderer": ("level", "stack", "exception", "exc_info"),
+}
+
+
+def _keys_taken_by(logger: Any) -> set[str]:
+    """Those that its own processors would overwrite, or take for a traceback."""
+    processors = getattr(logger, "_processors", ())
+    names = (getattr(one, "__name__", type(one).__name__) for one in processors)
+    return {key for name in names for key in _PROCESSORS_KEYS.get(name, ())}
+
+
 class Logs(Observer):
     wants_events = True
 
     def __init__(self, logger: Any, messages: bool, only: LogFilter | None = None) -> None:
         # A lazy structlog proxy would bind itself anew at every call.
-        self._info = logger.bind().info
+        bound = logger.bind()
+        self._info = bound.info
+        self._taken = _keys_taken_by(bound)
         self.wants_sends = messages
         self._only = only or LogFilter()
 
@@ -45,6 +65,8 @@ class Logs(Observer):
         if self.wants_sends:
             events = heapq.merge(events, self._sends(batch), key=itemgetter(0))
         for node, phase, event, fields in events:
+            if not self._taken.isdisjoint(fields):
+                fields = {key + "_" * (key in self._taken): value for key, value in fields.items()}
             self._info(event, round=batch.round, node=node, phase=phase, **fields)
 
     def _sends(self, batch: Batch) -> Iterator[Event]:
