@@ -30,7 +30,8 @@ _ACTORS = __name__.rpartition(".")[0]
 _ICOSIAN = _ACTORS.partition(".")[0]
 
 # The runtime lies above this module, and so adds itself to both.
-engine_packages = {_ACTORS, asyncio.__name__, contextlib.__name__, warnings.__name__}
+# Python 3.14 keeps the code of `warnings` in a module of another name.
+engine_packages = {_ACTORS, asyncio.__name__, contextlib.__name__, warnings.simplefilter.__module__}
 loop_packages = {asyncio.__name__}
 
 
