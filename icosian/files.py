@@ -1,10 +1,13 @@
 """Output files: checked before a long run starts, and written whole or not at all."""
 
 import gzip
+import inspect
 import os
 import secrets
+import stat
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -39,8 +42,46 @@ def write_all(file: IO[bytes], data: bytes, path: PathLike) -> None:
             raise
 
 
-def _is_device(path: Path) -> bool:
-    return path.exists() and not path.is_file() and not path.is_dir()
+def _identity(file: PathLike | int) -> tuple[int, int] | None:
+    """The same under every name, link and descriptor of a file. None if there is no such file."""
+    try:
+        found = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return found.st_dev, found.st_ino
+
+
+def _place(file: PathLike | int) -> tuple[int, int] | str | int:
+    """Its identity or, for a file that is yet to be made, its full path."""
+    return _identity(file) or (file if isinstance(file, int) else os.path.realpath(file))
+
+
+def descriptor_of(path: PathLike) -> int | None:
+    """1 for standard output, 2 for standard error and N for /dev/fd/N: what the shell opened."""
+    if (identity := _identity(path)) is None:
+        return None
+    name = Path(path)
+    numbered = name.name.isdecimal() and _identity(name.parent) == _identity("/dev/fd")
+    candidates = [int(name.name)] if numbered else [1, 2]
+    return next((number for number in candidates if _identity(number) == identity), None)
+
+
+def _is_stream(path: PathLike) -> bool:
+    """Whether it can only be added to: a device, a pipe, or a file that the shell opened."""
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        return False
+    if stat.S_ISDIR(mode):
+        raise InputError("cannot write it: it is a directory", os.fspath(path))
+    return not stat.S_ISREG(mode) or descriptor_of(path) is not None
+
+
+def _loaded_code() -> list[str]:
+    """The program, its protocols and all that they import."""
+    # Asking a lazy module in the usual way would load it.
+    files = (inspect.getattr_static(one, "__file__", None) for one in list(sys.modules.values()))
+    return [file for file in files if isinstance(file, str)]
 
 
 def _beside(path: Path) -> Path:
@@ -50,8 +91,12 @@ def _beside(path: Path) -> Path:
 def check_outputs(
     outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
 ) -> None:
-    """Refuses a path that cannot be written, or that would destroy an input or another output."""
-    taken = {Path(path).resolve(): "an input" for path in inputs if path}
+    """Refuses a path that cannot be written, or that would harm an input or another output.
+
+    It changes no file. The input "-" is standard input, and loaded Python code is always an input.
+    """
+    read = {_place(0 if path == "-" else path) for path in inputs if path}
+    written = set()
     for output in outputs:
         if output is None:
             continue
@@ -59,24 +104,40 @@ def check_outputs(
         with writing(name):
             if name == "-":
                 raise InputError("this output needs a file: for standard output, use /dev/stdout")
-            if _is_device(Path(name)):
+            place, is_stream, is_file = _place(name), _is_stream(name), os.path.isfile(name)
+            if is_stream and not is_file:  # A terminal or a pipe holds nothing to lose.
+                continue
+            if place in read or (is_file and place in map(_place, _loaded_code())):
+                raise InputError("will not write it: it is also an input", name)
+            if is_stream:
                 continue
             path = Path(name).resolve()
-            if path.is_dir():
-                raise InputError("cannot write it: it is a directory", name)
-            if path in taken:
-                raise InputError(f"will not write it: it is also {taken[path]}", name)
-            taken[path] = "another output"
+            if is_file and not os.access(path, os.W_OK):
+                raise InputError("cannot write it: it is read-only", name)
+            if place in written:
+                raise InputError("will not write it: it is also another output", name)
+            written.add(place)
             (probe := _beside(path)).touch()
             probe.unlink()
 
 
+def open_output(path: PathLike, buffering: int = -1) -> IO[bytes]:
+    """For output that grows as the work goes. It empties a file, so call it as the work starts."""
+    with writing(path):
+        if (number := descriptor_of(path)) is None:
+            return open(path, "wb", buffering)
+        with suppress(AttributeError, ValueError):  # What was printed comes first, if it can.
+            sys.stdout.flush()
+        # Opening it by name would empty it, even after the shell's >>.
+        return open(os.dup(number), "wb", buffering)
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is complete."""
+    """A file that takes the place of `path` only once it is complete. A stream is added to."""
     with writing(path):
-        if _is_device(Path(path)):
-            with open(path, "wb") as file:
+        if _is_stream(path):
+            with open_output(path) as file:
                 yield file
             return
         target = Path(path).resolve()

@@ -35,6 +35,14 @@ def show(text: object = "") -> None:
     _write(printable(text).encode(encoding, "backslashreplace").decode(encoding))
 
 
+def show_written(path: str, text: str) -> None:
+    """Tells of an output, unless the words would land inside it."""
+    from icosian.files import descriptor_of
+
+    if descriptor_of(path) != 1:
+        show(text)
+
+
 def show_json(value: Any) -> None:
     _write(json.dumps(value))
 

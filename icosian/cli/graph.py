@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from icosian.cli import flags
-from icosian.cli.console import show, show_facts, show_json
+from icosian.cli.console import show_facts, show_json, show_written
 from icosian.cli.flags import option
 from icosian.runs.options import FileOptions, GeneratorOptions
 from icosian.runtime.declaring import options_of
@@ -77,5 +77,4 @@ def make(
     check_outputs([out])
     graph, _ = spec.load()
     write(graph, out)
-    if out != "/dev/stdout":
-        show(f"Wrote {out}: {graph.n:,} nodes, {graph.m:,} edges.")
+    show_written(out, f"Wrote {out}: {graph.n:,} nodes, {graph.m:,} edges.")

@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import ExitStack, redirect_stdout
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Argument
@@ -63,6 +64,7 @@ def run(
     """
     from icosian.cli import watch
     from icosian.graphs.writing import write
+    from icosian.runs.execution import Prelude
 
     with ranks.collective(mpi) as group, ExitStack() as stack:
         log, log_messages = asked.pop("log"), bool(asked.pop("log_messages"))
@@ -77,12 +79,14 @@ def run(
         if json:  # A protocol's own prints must not spoil the JSON.
             stack.enter_context(redirect_stdout(sys.stderr))
         request = request_of(algorithm, param, asked)
-        graph = request.graph  # Read before the log is opened, which empties that file.
+        _check_outputs(algorithm, asked, out, save_graph, log)  # Again, for the protocol's imports.
+        graph = request.graph
         if strays := [id for id in only.nodes if not 0 <= id < graph.n]:
             raise InputError(f"--log-node takes ids, 0..{graph.n - 1}, not {min(strays)}")
-        if save_graph is not None:
-            write(graph, save_graph)
-        record = request.record(watch.observers(stack, log, log_messages, only), group)
+        observers = watch.observers(stack, log, log_messages, only)
+        if save_graph is not None:  # First, since a format may refuse the graph.
+            observers.insert(0, Prelude(partial(write, graph, save_graph)))
+        record = request.record(observers, group)
         stack.close()
         _report(record, graph, json, out)
     return _STATUS.get(record["status"], Exit.NO_CYCLE)

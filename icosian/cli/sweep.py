@@ -1,5 +1,6 @@
 """`icosian sweep` and `icosian plot`."""
 
+import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ from typer import Argument
 
 from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks
-from icosian.cli.console import StatusLine, say, show, show_json, show_table
+from icosian.cli.console import StatusLine, say, show, show_json, show_table, show_written
 from icosian.cli.flags import option, switch
 from icosian.runs.options import CycleOptions, GeneratorOptions
 from icosian.runtime.declaring import ALGORITHM, OUTPUT
@@ -55,10 +56,14 @@ def sweep(
 
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
     from icosian import sweeps
-    from icosian.files import check_outputs
+    from icosian.files import check_outputs, descriptor_of
+    from icosian.runs.loading import file_of
     from icosian.sweeps.export import write_csv
 
-    check_outputs([out, csv])
+    check_outputs([out, csv], map(file_of, settings["algorithm"]))
+    if descriptor_of(out) is not None and out != os.devnull:
+        cause = "--out needs a regular file of its own, which the sweep reads back to resume"
+        raise InputError(f"{cause}: to print the rows, add --csv /dev/stdout", out)
     with StatusLine() as line:
         try:
             rows = sweeps.sweep(**settings, out=out, progress=_progress(line))
@@ -66,6 +71,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
             say(f"notice: the finished trials are in {out}, and the same command resumes")
             raise
     if csv:
+        check_outputs([csv])  # The sweep has loaded what the protocols import.
         write_csv(rows, csv)
     if errors := [row for row in rows if row["status"] == "error"]:
         first = errors[0]["reason"]["message"]
@@ -137,4 +143,4 @@ def plot(
 
     check_outputs([out], [file])
     figures.plot(sweeps.read(file), x, y, out)
-    show(f"Wrote {out}.")
+    show_written(out, f"Wrote {out}.")

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from icosian.cli import flags
-from icosian.cli.console import show
+from icosian.cli.console import show_written
 from icosian.cli.flags import option
 from icosian.cli.trace import TraceFile
 from icosian.text import printable
@@ -36,4 +36,4 @@ def view(
         heading = title(trace.header) + ("" if color is None else f": color {color}")
         page = render(trace, printable(heading), window, color)
     write_lines(out, [page])
-    show(f"Wrote {out} ({len(page) / 1e6:.1f} MB). Open it in a browser.")
+    show_written(out, f"Wrote {out} ({len(page) / 1e6:.1f} MB). Open it in a browser.")

@@ -1,16 +1,18 @@
 """What the command attaches to a run: its log, and the progress line."""
 
+import io
 import json
 import sys
 import time
-from collections.abc import MutableMapping
+from collections.abc import MutableMapping, Sequence
 from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
 from icosian.actors.errors import InputError
+from icosian.actors.port import Port
 from icosian.cli import flags
 from icosian.cli.console import StatusLine
-from icosian.files import writing
+from icosian.files import open_output, writing
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.runs.loading import is_own
 from icosian.runtime.observers import Batch, Observer
@@ -69,20 +71,29 @@ def _logger(file: TextIO, render: Any) -> Any:
     return structlog.BoundLogger(structlog.WriteLogger(file), [render], {})
 
 
-class _LogFile(Logs):
+class _LogFile(Observer):
+    """Opened as the run starts, so that a run which is refused leaves an older log alone."""
+
+    wants_events = True
+
     def __init__(self, path: str, messages: bool, only: LogFilter) -> None:
         self._path = path
-        with writing(path):
-            self._file = open(path, "w", encoding="utf-8")  # noqa: SIM115
-        super().__init__(_logger(self._file, _as_json), messages, only)
+        self._file: TextIO | None = None
+        self._only = only
+        self.wants_sends = messages
+
+    def start(self, ports: Sequence[Port]) -> None:
+        self._file = io.TextIOWrapper(open_output(self._path), encoding="utf-8")
+        self._logs = Logs(_logger(self._file, _as_json), self.wants_sends, self._only)
 
     def observe(self, batch: Batch) -> None:
         with writing(self._path):
-            super().observe(batch)
+            self._logs.observe(batch)
 
     def close(self) -> None:
-        with writing(self._path):
-            self._file.close()
+        if self._file is not None:
+            with writing(self._path):
+                self._file.close()
 
 
 def _as_json(_: object, __: str, entry: MutableMapping[str, Any]) -> str:

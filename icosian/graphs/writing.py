@@ -11,7 +11,7 @@ import numpy as np
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.files import PathLike, suffix_of, write_lines
+from icosian.files import PathLike, check_outputs, suffix_of, write_lines
 from icosian.graphs.builder import as_graph
 from icosian.graphs.formats.edgelist import LONE_NODE, OWN_MARK
 from icosian.graphs.formats.numbered import LABEL_MARK
@@ -28,6 +28,7 @@ def write(graph: Any, path: PathLike) -> None:
     .gz may follow. Of a networkx graph's attributes, only the edges' `weight` is kept.
     """
     writer = writer_for(path)
+    check_outputs([path])
     weighted = hasattr(graph, "adj") and any("weight" in d for *_, d in graph.edges(data=True))
     graph = as_graph(graph, "weight" if weighted else None)
     labels = list(map(str, graph.labels))

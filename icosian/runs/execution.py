@@ -1,11 +1,13 @@
 """Executes one run: a graph and checked options in, a result under the user's labels out."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from icosian.actors.errors import InputError, RunError
+from icosian.actors.port import Port
 from icosian.actors.wording import spelled
 from icosian.files import check_outputs
 from icosian.graphs.graph import Graph, edges_of
@@ -31,6 +33,19 @@ T = TypeVar("T")
 Result = RunResult[Any] | CycleResult
 
 _NEED_ALL_NODES = ("audit", "trace")
+
+
+@dataclass
+class Prelude(Observer):
+    """Work to do once the run is sure to start. Its time is not the run's."""
+
+    work: Callable[[], object]
+    seconds: float = 0
+
+    def start(self, ports: Sequence[Port]) -> None:
+        start = time.perf_counter()
+        self.work()
+        self.seconds = time.perf_counter() - start
 
 
 class Execution:
@@ -69,7 +84,7 @@ class Execution:
             try:
                 result = await self._result(work)
             except RunError as error:
-                writer.end(records.of_error(error))
+                writer.fail(records.of_error(error))
                 raise
             writer.end(records.of_result(result))
         return result
@@ -84,6 +99,8 @@ class Execution:
             outputs, counts = await self._emulate(work)
             return RunResult(outputs=self._by_label(outputs), **counts)
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, self._gather):
+            for observer in self._observers:  # An older log must not pass for this run's.
+                observer.start(())
             facts: dict[str, Any] = self._facts() | {"counters": dict(NO_STEPS)}
             return CycleResult(status="impossible", reason=proof, **facts)
         work.check_bandwidth(self._bandwidth, topology.n)
@@ -108,6 +125,7 @@ class Execution:
         counts = self._facts() | totals(self._gather(Ledger.of(run.net, run.undelivered)))
         if auditor:
             counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
+        start += sum(one.seconds for one in self._observers if isinstance(one, Prelude))
         return outputs, counts | {"seconds": time.perf_counter() - start}
 
     def _facts(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import sys
 import traceback
 import types
 from collections.abc import Mapping, Sequence
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
@@ -65,20 +66,23 @@ def _import(file: str) -> types.ModuleType:
     # Not its own name, which may be that of a library, such as select.py.
     module = types.ModuleType(f"_protocol_{path.stem}")
     module.__file__ = str(path)
-    with opened(file) as source:
-        sys.modules[module.__name__] = module
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))
-        try:
-            exec(compile(source.text, str(path), "exec", dont_inherit=True), vars(module))
-        except (Exception, SystemExit) as error:
-            lines = [
-                f.lineno
-                for f in traceback.extract_tb(error.__traceback__)
-                if f.filename == str(path)
-            ]
-            source.line = lines[-1] if lines else getattr(error, "lineno", None)
-            raise InputError(f"{type(error).__name__}: {getattr(error, 'msg', error)}") from None
+    loader = SourceFileLoader(module.__name__, str(path))
+    try:
+        source = loader.get_data(file)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}", file) from None
+    sys.modules[module.__name__] = module
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:
+        # Not from cached bytecode, which can miss an edit made within the same second.
+        exec(loader.source_to_code(source, str(path)), vars(module))
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        cause = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
+        raise InputError(cause, file, line) from None
     return module
 
 

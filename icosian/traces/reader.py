@@ -13,6 +13,7 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike
 from icosian.runtime import codec
+from icosian.traces import checksum
 from icosian.traces.writer import FORMAT, MAGIC
 
 _UNREADABLE = (ValueError, TypeError, msgpack.UnpackException)
@@ -89,18 +90,43 @@ class _Unpadded:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
-        self._left = file.seek(0, os.SEEK_END)
-        while self._left:
-            start = file.seek(max(0, self._left - 4096))
-            self._left = start + len(file.read(self._left - start).rstrip(b"\0"))
-            if self._left > start:
+        self._position = 0
+        self.size = file.seek(0, os.SEEK_END)
+        while self.size:
+            start = max(0, self.size - 4096)
+            self.size = start + len(self.between(start, self.size).rstrip(b"\0"))
+            if self.size > start:
                 break
-        file.seek(0)
+
+    def between(self, start: int, end: int) -> bytes:
+        self._file.seek(start)
+        return self._file.read(end - start)
 
     def read(self, size: int) -> bytes:
-        data = self._file.read(min(size, self._left))
-        self._left -= len(data)
+        data = self.between(self._position, min(self._position + size, self.size))
+        self._position += len(data)
         return data
+
+
+def _checked_records(file: _Unpadded, path: str) -> Iterator[Any]:
+    # No record is longer than its file, whatever length it claims.
+    unpacker = codec.unpacker(file, max(1 << 20, file.size))
+    start, has_checksums = 0, False
+    for record in unpacker:
+        if start == 0 and isinstance(record, dict):
+            # Either key is enough, so that damage to one cannot turn the checks off.
+            has_checksums = "checksum" in record or "crc" in record
+        end = unpacker.tell()
+        if has_checksums and (data := file.between(start, end)) != checksum.sealed(data):
+            cause = f"the record at byte {start:,} does not match its checksum"
+            raise InputError(f"the trace is damaged ({cause})", path)
+        start = end
+        yield record
+    # A file that was cut off inside a record would not end as a record does.
+    if start < file.size and checksum.is_tail(
+        file.between(max(start, file.size - checksum.TAIL_BYTES), file.size)
+    ):
+        raise InputError(f"the trace is damaged (the record at byte {start:,} has no end)", path)
 
 
 class Trace:
@@ -115,10 +141,12 @@ class Trace:
         with self._records() as records:
             try:
                 header = next(records, None)
+            except InputError:
+                raise
             except _UNREADABLE:
                 header = None
         if not isinstance(header, dict) or header.get("magic") != MAGIC:
-            cause = "this is not a trace, or its header is cut off"
+            cause = "this is not a trace, or its header is cut off or damaged"
             raise InputError(
                 f"{cause}: a run with {spelled('trace', 'FILE')} makes one", self._path
             )
@@ -127,7 +155,8 @@ class Trace:
             raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
         with reporting_damage(self._path):
             _Header.model_validate(header)
-        header.pop("end", None)
+        for key in ("checksum", *checksum.PLACEHOLDER):
+            header.pop(key, None)
         self.header: dict[str, Any] = header
         self.labels: tuple[Any, ...] = header["labels"]
         """The label of each id."""
@@ -167,9 +196,7 @@ class Trace:
     def _records(self) -> Iterator[Iterator[Any]]:
         try:
             with open(self._path, "rb") as file:
-                # No record is longer than its file, whatever length it claims.
-                size = os.fstat(file.fileno()).st_size
-                yield codec.unpacker(_Unpadded(file), max(1 << 20, size))
+                yield _checked_records(_Unpadded(file), self._path)
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror or error}", self._path) from None
 

@@ -5,11 +5,12 @@ from typing import IO, Any
 
 from icosian.actors.message import Message, fields_of, reader_of
 from icosian.actors.port import Port
-from icosian.files import PathLike, write_all, writing
+from icosian.files import PathLike, open_output, write_all, writing
 from icosian.runtime import codec
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
+from icosian.traces import checksum, privacy
 from icosian.version import __version__
 
 MAGIC = "icosian-trace"
@@ -45,8 +46,9 @@ class TraceWriter(Observer):
         self._header = {
             "magic": MAGIC,
             "format": FORMAT,
+            "checksum": "crc32",
             "version": __version__,
-            **jsonable(about),
+            **privacy.short_values(jsonable(about)),
             "labels": jsonable(topology.labels),
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
         }
@@ -56,8 +58,7 @@ class TraceWriter(Observer):
 
     def start(self, ports: Sequence[Port]) -> None:
         # Only now, so that a run which is refused leaves an older trace alone.
-        with writing(self._path):
-            self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115
+        self._file = open_output(self._path, buffering=0)
         self._write(self._header)
 
     def observe(self, batch: Batch) -> None:
@@ -84,6 +85,10 @@ class TraceWriter(Observer):
             self.start(())
         self._write({"result": result})
 
+    def fail(self, result: Mapping[str, Any]) -> None:
+        message = privacy.short_message(result["reason"]["message"])
+        self.end({**result, "reason": {**result["reason"], "message": message}})
+
     def close(self) -> None:
         if self._file is not None:
             with writing(self._path):
@@ -92,7 +97,7 @@ class TraceWriter(Observer):
     def _write(self, record: Mapping[str, Any]) -> None:
         """Unbuffered, so that a run which hangs and is killed has lost no finished round."""
         assert self._file is not None
-        data = self._pack({**record, "end": True})  # So no record ends in a zero byte.
+        data = checksum.sealed(self._pack({**record, **checksum.PLACEHOLDER}))
         write_all(self._file, data, self._path)
 
 

@@ -142,3 +142,45 @@ def test_damage_never_gives_a_traceback(cli):
             except InputError:
                 statuses.add("refused")
     assert statuses == {0, 2, "refused"}
+
+
+def test_every_flipped_bit_is_reported(tmp_path):
+    async def protocol(node):
+        node.broadcast(Ping())
+        await node.next_round()
+
+    run(protocol, graphs.path(2), trace=(path := tmp_path / "t"))
+    data = path.read_bytes()
+    assert len(as_log(traces.read(path))[1]) == 2
+    with path.open("r+b", buffering=0) as file:
+        for bit in range(8 * len(data)):
+            flipped = int.from_bytes(data) ^ 1 << bit
+            file.seek(0)
+            file.write(flipped.to_bytes(len(data)))
+            # Damage to the file's last 14 bytes can look like a cut.
+            words = "damaged|cut off" if bit < 8 * 14 else "damaged"
+            with pytest.raises((InputError, UserWarning), match=words):
+                list(traces.read(path))
+
+
+def test_a_trace_with_checksums_that_is_cut_off_is_not_called_damaged(tmp_path):
+    find(dense(8), "dra", trace=(path := tmp_path / "t"))
+    data, whole = path.read_bytes(), list(traces.read(path))
+    for size in range(len(data) - 1200, len(data), 13):
+        path.write_bytes(data[:size] + bytes(size % 3))
+        with pytest.warns(UserWarning, match="cut off"):
+            rounds = list(traces.read(path))
+        assert rounds == whole[: len(rounds)]
+
+
+@pytest.mark.parametrize(("start", "shown"), [(".", "my work/p.py"), ("elsewhere", "p.py")])
+def test_a_failed_runs_trace_holds_no_absolute_path(cli, tmp_path, monkeypatch, start, shown):
+    (folder := tmp_path / "my work").mkdir()
+    (folder / "p.py").write_text("async def f(node):\n    open(__file__ + '.absent')\n")
+    (folder / "g.txt").write_text("0 1\n1 2\n")
+    Path(start).mkdir(exist_ok=True)
+    monkeypatch.chdir(start)
+    done = cli("run --trace t", f"{folder}/p.py:f", "--graph", folder / "g.txt")
+    assert done.status == 3 and str(folder) in done.err
+    assert tmp_path.name.encode() not in Path("t").read_bytes()
+    assert f'File "{shown}", line 2' in cli("trace t --json").json["reason"]["message"]
