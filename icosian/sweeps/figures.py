@@ -1,12 +1,14 @@
 """Plots of a sweep, fit for a paper."""
 
 import io
+import textwrap
+from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike, replacing, suffix_of
 from icosian.runs.records import Record
 from icosian.sweeps import stats, theorems
@@ -31,20 +33,33 @@ def plot(rows: Sequence[Record], x: str, y: str, path: PathLike) -> None:
     except ImportError:
         raise InputError("plots need matplotlib: pip install matplotlib") from None
 
+    _mention_errors(rows, y)
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(6.4, 3.6), layout="constrained")
         lines = _draw(figure.subplots(), rows, x, y)
-        figure.legend(handles=lines, loc="outside right upper", frameon=False, fontsize=8)
+        legend = figure.legend(handles=lines, loc="outside right upper", frameon=False, fontsize=8)
+        width, height = legend.get_window_extent().size / figure.dpi
+        figure.set_size_inches(max(6.4, width + 4.6), max(3.6, height + 0.2))
         picture = io.BytesIO()
         figure.savefig(picture, format=suffix[1:], dpi=200, metadata=_UNDATED[suffix])
     with replacing(path) as file:
         file.write(picture.getvalue())
 
 
+def _mention_errors(rows: Sequence[Record], y: str) -> None:
+    failed = [row for row in rows if row["status"] == "error"]
+    codes = Counter((row["reason"] or {}).get("code") for row in failed)
+    if failed:
+        causes = printable(", ".join(f"{count:,} {code}" for code, count in codes.items()))
+        fate = "count as failures" if y == "success" else "are left out"
+        notify(f"{len(failed):,} of {len(rows):,} trials ended in an error ({causes}), and {fate}")
+
+
 def _x_of(row: Record, x: str) -> Any:
     """A bandwidth of `auto` has a number too."""
     value = row["sweep"]["cell"].get(x)
-    return row.get(x) or value if value == "auto" else value
+    value = row.get(x) or value if value == "auto" else value
+    return str(value) if isinstance(value, dict) else value
 
 
 def _check_axes(rows: Sequence[Record], x: str, y: str) -> None:
@@ -111,7 +126,8 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str) -> list[Any]:
         lines += axes.plot([], [], "o", ms=4, color="0.3", mfc="white", label="hollow: p = 1")
     _scale(axes, sorted(ticks) if numeric else [], logarithmic_y=y != "success" and lowest > 0, x=x)
     fixed = {k: v for k, v in series[0][0].items() if k not in differing and v != "auto"}
-    axes.set_title(describe(fixed, list(fixed)), fontsize=8, loc="left", wrap=True)
+    # Matplotlib's own wrapping reads $...$ as a formula, whatever the style says.
+    axes.set_title(textwrap.fill(describe(fixed, list(fixed)), 72), fontsize=8, loc="left")
     note = "95% interval" if y == "success" else "median and quartiles"
     axes.set(
         xlabel=printable(_SYMBOLS.get(x, x)), ylabel=printable(f"{_SYMBOLS.get(y, y)} ({note})")

@@ -1,8 +1,10 @@
 """A sweep's trials: each cell of the grid, so many times."""
 
+import copy
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
@@ -17,6 +19,7 @@ from icosian.runs.records import Record
 from icosian.runs.request import Request
 from icosian.runtime.declaring import completed, options_of
 from icosian.runtime.options import ModelOptions
+from icosian.sweeps import functions
 from icosian.text import jsonable
 
 AXES = ("algorithm", "variant", "model", "delta", "c", "p", "bandwidth", "n")
@@ -32,11 +35,15 @@ class Trial:
     params: Mapping[str, Any]
     seed: int = 0
     place: Record = field(default_factory=dict)
-    """The row's `sweep` entry: its cell, the sweep's seed and the trial's number."""
+    """The row's `sweep` entry: its cell, the sweep's seed, the trial's number and any `code`."""
 
     def request(self) -> Request:
         graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
-        return Request.named(self.algorithm, graph, options, self.params)
+        params = {name: _copied(value) for name, value in self.params.items()}
+        if not callable(self.algorithm):
+            return Request.named(self.algorithm, graph, options, params)
+        protocol = loading.bind(self.algorithm, params)
+        return Request(functions.name_of(self.algorithm), protocol, graph, options)
 
     def perform(self) -> Record:
         try:
@@ -52,6 +59,18 @@ class Trial:
         return record | {"sweep": self.place}
 
 
+def _copied(value: Any) -> Any:
+    """So that what a trial does to a parameter reaches no other trial."""
+    with suppress(TypeError, copy.Error):  # A lock or an open file has no copy.
+        return copy.deepcopy(value)
+    return value
+
+
+def key(place: Record) -> str:
+    """Rows with the same key are the same trial."""
+    return identity([place["cell"], place["seed"], place["trial"]])
+
+
 def identity(place: Any) -> str:
     return json.dumps(place, sort_keys=True)
 
@@ -64,7 +83,10 @@ def trials(
     options: Mapping[str, Any],
 ) -> list[Trial]:
     """Trial by trial, so that a sweep which is cut short has covered all cells alike."""
-    cells = {identity(cell): (cell, trial) for cell, trial in _cells(axes, params, options)}
+    cells: dict[str, tuple[Record, Trial]] = {}
+    for cell, trial in _cells(axes, params, options):
+        if cells.setdefault(identity(cell), (cell, trial))[1].place != trial.place:
+            raise InputError(f"two different protocols are named {cell['algorithm']}: rename one")
     if not cells:
         raise InputError("the grid is empty")
     if params and not any(trial.params for _, trial in cells.values()):
@@ -73,7 +95,7 @@ def trials(
     for number, (cell, trial) in product(range(count), cells.values()):
         # Only the graph's settings count, so all algorithms of a cell meet the same graphs.
         digest = hashlib.sha256(identity([seed, number, *map(cell.get, _GRAPH)]).encode()).digest()
-        place = {"cell": cell, "seed": seed, "trial": number}
+        place = {"cell": cell, "seed": seed, "trial": number, **trial.place}
         found.append(replace(trial, seed=int.from_bytes(digest[:5], "big"), place=place))
     return found
 
@@ -99,8 +121,11 @@ def _cells(
         ).variants:
             notify(f"{algorithm} has no variant {variant!r}, so that is left out")
             continue
-        trial = Trial(algorithm, {key: asked[key] for key in _GRAPH}, given, params if own else {})
-        yield jsonable(_cell(trial)), trial
+        trial = Trial(algorithm, {k: asked[k] for k in _GRAPH}, given, params if own else {})
+        cell = jsonable(_cell(trial))
+        if callable(algorithm):
+            trial = replace(trial, place={"code": functions.code_digest(algorithm)})
+        yield cell, trial
 
 
 def _cell(trial: Trial) -> Record:
@@ -108,10 +133,19 @@ def _cell(trial: Trial) -> Record:
     request = trial.request()  # Refuses a bad cell before any trial runs.
     about, options = request.about(loaded=False), dict(request.options)
     cell = {"algorithm": request.name, "variant": about["variant"]}
-    cell |= {key: about["graph"].get(key) for key in ("model", "delta", "c")}
+    cell |= {k: about["graph"].get(k) for k in ("model", "delta", "c")}
     cell |= {"p": GraphSpec(trial.graph).options["p"], "bandwidth": options["bandwidth"]}
     cell |= {"n": about["n"]}
     cell |= {
         k: options[k] for k in _SETTINGS if options[k] != _SETTINGS[k].default and k != "delta"
     }
-    return cell | ({"params": bound} if (bound := about["options"].get("params")) else {})
+    params, held = about["options"].get("params") or {}, {}
+    if callable(trial.algorithm):
+        held = functions.captured(trial.algorithm)
+    keywords = getattr(trial.algorithm, "keywords", {})  # A partial's, which are among the params.
+    given = {**keywords, **trial.params}
+    own = {
+        "params": {k: functions.shown(given[k], plain) for k, plain in params.items()},
+        "captured": {k: v for k, v in held.items() if not (k in params and k in keywords)},
+    }
+    return cell | {name: values for name, values in own.items() if values}

@@ -1,16 +1,18 @@
 """`sweep`: runs the trials that a file does not hold yet."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext
 from typing import Any
 
 from icosian.actors.wording import notify
-from icosian.files import PathLike
+from icosian.files import PathLike, check_outputs
 from icosian.graphs.arguments import checked_int
+from icosian.runs import loading
 from icosian.runs.records import Record
-from icosian.sweeps import grid, store, workers
+from icosian.sweeps import functions, grid, store, workers
 from icosian.version import __version__
 
 
@@ -44,10 +46,14 @@ def sweep(
         axes, checked_int("trials", trials, 1), checked_int("seed", seed), params or {}, options
     )
     jobs = _cores() if jobs is None else checked_int("jobs", jobs, 1)
+    if out is not None:
+        store.check_path(out)
+        algorithms = [trial.algorithm for trial in planned if trial.place["trial"] == 0]
+        check_outputs([out], {loading.file_of(one) or functions.file_of(one) for one in algorithms})
     nowhere: Any = nullcontext(([], lambda row: None))
     with nowhere if out is None else store.appending(out) as (stored, append):
-        rows = {grid.identity(row["sweep"]): row for row in stored}
-        missing = [trial for trial in planned if grid.identity(trial.place) not in rows]
+        rows = _finished(planned, stored, out)
+        missing = [trial for trial in planned if grid.key(trial.place) not in rows]
         if missing and any(row.get("version") != __version__ for row in stored):
             notify(f"{out} has rows of another version, in which a seed's run may differ")
         report = progress or (lambda done, total: None)
@@ -60,9 +66,35 @@ def sweep(
         with closing(work):
             for row in work:
                 append(row)
-                rows[grid.identity(row["sweep"])] = row
+                rows[grid.key(row["sweep"])] = row
                 report(done := done + 1, len(planned))
-    return [rows[grid.identity(trial.place)] for trial in planned]
+    return [rows[grid.key(trial.place)] for trial in planned]
+
+
+def _finished(
+    planned: Sequence[grid.Trial], stored: Sequence[Record], out: PathLike | None
+) -> dict[str, Record]:
+    """The stored rows by key, with a notice where one may be another function's."""
+
+    def by_name(place: Record) -> str:
+        cell = {name: value for name, value in place["cell"].items() if name != "captured"}
+        return grid.key(place | {"cell": cell})
+
+    rows = {grid.key(row["sweep"]): row for row in stored}
+    namesakes = Counter(by_name(trial.place) for trial in planned)
+    doubts = {}
+    for place in (trial.place for trial in planned if "code" in trial.place):
+        name, named = place["cell"]["algorithm"], by_name(place)
+        if row := rows.get(grid.key(place)):
+            if row["sweep"].get("code", place["code"]) != place["code"]:
+                doubts[name] = "come from other code, or from another version of Python"
+        # Release 0.1 stored neither `code` nor `captured`. Its row serves if one function fits.
+        elif (row := rows.get(named)) and "code" not in row["sweep"] and namesakes[named] == 1:
+            rows[grid.key(place)] = row | {"sweep": place}
+            doubts[name] = "do not say which values it had captured"
+    for name, doubt in doubts.items():
+        notify(f"{out}: rows of {name} {doubt}. They are kept: if it differs, use a new file")
+    return rows
 
 
 def _cores() -> int:

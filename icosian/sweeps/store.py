@@ -1,21 +1,28 @@
 """A sweep's file: a JSON record a line, appended under a lock."""
 
+import gzip
+import io
 import json
 import os
+import stat
 import sys
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
 import pydantic
 
+from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import counted, notify
 from icosian.files import PathLike, write_all, writing
-from icosian.graphs.formats.source import opened
+from icosian.graphs import limits
 from icosian.runs.records import FORMAT, Record
+from icosian.sweeps import grid
 
 _START = '{"format": '
+_GZIP = b"\x1f\x8b"
 _locked: set[IO[bytes]] = set()
 
 
@@ -29,13 +36,22 @@ class _Cell(pydantic.BaseModel):
 
 class _Place(pydantic.BaseModel):
     cell: _Cell
+    seed: int
+    trial: int
+
+
+class _Reason(pydantic.BaseModel):
+    code: str
+    message: str
 
 
 class _Row(pydantic.BaseModel):
-    """What the statistics rely on."""
+    """What the statistics and the table rely on."""
 
     model_config = pydantic.ConfigDict(strict=True)
     status: str
+    reason: _Reason | None
+    seed: int
     rounds: int | None
     messages: int | None
     counters: dict[str, int]
@@ -45,35 +61,95 @@ class _Row(pydantic.BaseModel):
 
 
 def read(path: PathLike) -> list[Record]:
-    """The rows of a sweep's file. A last line that was torn off is skipped, with a warning."""
+    """The rows of a sweep's file, each trial once. A torn last line is skipped, with a warning."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is a string or a Path, not {brief(path)}")
     return _load(path)[0]
 
 
-def _load(path: PathLike) -> tuple[list[Record], str]:
-    """The rows, and any torn last line."""
-    rows: list[Record] = []
-    with opened(path) as source:
-        last = source.text.count("\n") + 1
-        for line in filter(str.strip, source.lines()):
+def _lines(path: PathLike) -> Iterator[str]:
+    try:
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as opened:
+            file: Any = opened
+            file = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+            encoding = json.detect_encoding(file.peek(4)[:4].removesuffix(bytes(3)))
+            text = io.TextIOWrapper(file, encoding, "surrogateescape", newline="")
             try:
-                row = json.loads(line)
-                if row["format"] > FORMAT:
-                    raise InputError(
-                        f"this row has format {row['format']}: upgrade Icosian to read it"
-                    )
-                _Row.model_validate(row)
-            except InputError:
-                raise
-            except (ValueError, TypeError, LookupError, RecursionError) as error:
-                torn = isinstance(error, json.JSONDecodeError) and _START.startswith(
-                    line[: len(_START)]
-                )
-                if not (torn and source.line == last):
-                    raise InputError("this is not a row of `icosian sweep`") from None
-                notify(f"{source.name}: the last line was torn, so its trial does not count")
-                return rows, line
-            rows.append(row)
-    return rows, ""
+                yield from iter(lambda: text.readline(limits.MAX_FILE_BYTES), "")
+            finally:
+                text.detach()  # Leaves standard input open.
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read it: {cause}", os.fspath(path)) from None
+
+
+def _load(path: PathLike) -> tuple[list[Record], str]:
+    """The rows, and any torn end."""
+    rows: dict[str, Record] = {}
+    name, torn, repeats = os.fspath(path), "", 0
+    for number, line in enumerate(_lines(path), 1):
+        if torn:
+            raise InputError("this is not a row of `icosian sweep`", name, number - 1)
+        # A crash can leave zeros where the end of a file had not reached the disk.
+        written = line.rstrip("\0")
+        torn = line[len(written) :]
+        if not (text := written.lstrip("\ufeff").strip().removesuffix("\x1a")):
+            continue
+        try:
+            row = _parsed(text)
+        except InputError as error:
+            if line.endswith(("\n", "\r")) or not _is_cut_short(text):
+                raise InputError(error.args[0], name, number) from None
+            torn = line.lstrip("\ufeff")
+            continue
+        repeats += (key := grid.key(row["sweep"])) in rows
+        if key not in rows or rows[key]["status"] == "error":
+            rows[key] = row
+    if torn:
+        notify(f"{name}: the last line was torn, so its trial does not count")
+    if repeats:
+        notify(f"{name}: left out {counted(repeats, 'repeated row')}, so each trial counts once")
+    return list(rows.values()), torn
+
+
+def _parsed(text: str) -> Record:
+    try:
+        row: Record = json.loads(text)
+        if row["format"] <= FORMAT:
+            _Row.model_validate(row)
+            return row
+        cause = f"this row has format {row['format']}: upgrade Icosian to read it"
+    except pydantic.ValidationError as error:
+        fault = error.errors()[0]
+        field = ".".join(map(str, fault["loc"]))
+        state = "missing" if fault["type"] == "missing" else "not valid"
+        cause = f"this is not a row of `icosian sweep`: `{field}` is {state}"
+    except (ValueError, TypeError, LookupError, RecursionError):
+        cause = "this is not a row of `icosian sweep`"
+    raise InputError(cause)
+
+
+def _is_cut_short(text: str) -> bool:
+    """Whether it is the start of a row, and holds no whole one."""
+    with suppress(ValueError, RecursionError):
+        json.JSONDecoder().raw_decode(text)
+        return False
+    return _START.startswith(text[: len(_START)])
+
+
+def check_path(path: PathLike) -> None:
+    """Refuses what cannot be read back, and a file that this process also prints to."""
+    unfit = path == "-"
+    with suppress(OSError):  # It does not exist yet, or opening it will say what is wrong.
+        found = os.stat(path)
+        unfit |= not (stat.S_ISREG(found.st_mode) or stat.S_ISDIR(found.st_mode))
+        unfit |= any(os.path.samestat(found, os.fstat(stream)) for stream in (1, 2))
+    if unfit:
+        raise InputError(
+            "a sweep reads its rows back, so it needs a file of its own, "
+            "not a pipe, a device or standard output",
+            os.fspath(path),
+        )
 
 
 @contextmanager
@@ -100,9 +176,9 @@ def appending(path: PathLike) -> Iterator[tuple[list[Record], Callable[[Record],
 
 def _mend(file: IO[bytes], torn: str, path: PathLike) -> None:
     file.seek(0)
-    if file.read(2) in (b"\x1f\x8b", b"\xff\xfe", b"\xfe\xff"):
+    if file.read(2) in (_GZIP, b"\xff\xfe", b"\xfe\xff", b"{\0", b"\0{"):
         raise InputError("rows can be added only to plain UTF-8", os.fspath(path))
-    size = file.truncate(file.seek(0, os.SEEK_END) - len(torn.encode()))
+    size = file.truncate(file.seek(0, os.SEEK_END) - len(torn.encode(errors="surrogateescape")))
     file.seek(max(size - 1, 0))
     if file.read(1) not in (b"", b"\n"):
         file.write(b"\n")
@@ -117,6 +193,8 @@ def _lock(file: IO[bytes], path: PathLike) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError("another sweep is writing it", os.fspath(path)) from None
+    except OSError as error:  # Some network file systems have no locks.
+        notify(f"{path} cannot be locked ({error.strerror}): let only one sweep write it")
     _locked.add(file)
 
 

@@ -1,0 +1,139 @@
+"""Tells a user's functions apart, in terms that are the same in every process.
+
+A function is its name and the values that it captured. Its code is a separate matter: an edit
+leaves it the same function.
+"""
+
+import enum
+import functools
+import hashlib
+import inspect
+import json
+import os
+import re
+import types
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from icosian.text import jsonable
+
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+_SCALARS = (type(None), int, float, str, bytes, enum.Enum)
+_LONGEST_SHOWN = 60
+
+
+def _inner(function: Any) -> Any:
+    return getattr(function, "func", function)
+
+
+def file_of(function: Any) -> str | None:
+    function = _inner(function)
+    file = inspect.getsourcefile(function) if inspect.isfunction(function) else None
+    return file if file and os.path.exists(file) else None
+
+
+def name_of(function: Any) -> str:
+    """As `icosian run` would take it, if the function has a file."""
+    name = getattr(_inner(function), "__qualname__", type(_inner(function)).__name__)
+    return f"{os.path.relpath(file)}:{name}" if (file := file_of(function)) else name
+
+
+def captured(function: Any) -> dict[str, Any]:
+    """What sets it apart from others of its name. A long value is given as its digest."""
+    found = {name: _described(value, {}) for name, value in _held(function).items()}
+    return {k: v if len(json.dumps(v)) <= _LONGEST_SHOWN else _digest(v) for k, v in found.items()}
+
+
+def shown(value: Any, plain: Any) -> Any:
+    """Its JSON form `plain`, or a digest if that has an address, which differs in each process."""
+    return _digest(_described(value, {})) if _ADDRESS.search(json.dumps(plain)) else plain
+
+
+def code_digest(function: Any) -> str:
+    """Covers the functions of its module that it calls, and the constants that they read."""
+    found, waiting, seen = [], [_inner(function)], set()
+    while waiting:
+        one = waiting.pop()
+        one = getattr(one, "__func__", one)
+        if not inspect.isfunction(one) or one in seen:
+            continue
+        seen.add(one)
+        used = {k: one.__globals__[k] for k in _names(one.__code__) if k in one.__globals__}
+        constants = {k: v for k, v in used.items() if isinstance(v, (*_SCALARS, tuple, list, dict))}
+        found.append([one.__code__, one.__defaults__, one.__kwdefaults__, constants])
+        waiting += [v for v in used.values() if getattr(v, "__globals__", None) is one.__globals__]
+        waiting += _held(one).values()
+    return _digest(_described(found, {}))
+
+
+def _names(code: types.CodeType) -> list[str]:
+    nested = [const for const in code.co_consts if isinstance(const, types.CodeType)]
+    return [*code.co_names, *(name for inner in nested for name in _names(inner))]
+
+
+def _digest(description: Any) -> str:
+    return "#" + hashlib.sha256(json.dumps(description).encode()).hexdigest()[:12]
+
+
+def _held(function: Any) -> dict[str, Any]:
+    if isinstance(function, functools.partial):
+        given = {f"partial.{k}": v for k, v in enumerate(function.args)}
+        inner = _held(function.func)
+        # A captured variable may have the name of a keyword.
+        inner = {f"func.{k}" if k in function.keywords else k: v for k, v in inner.items()}
+        return inner | given | function.keywords
+    if inspect.ismethod(function):
+        return _held(function.__func__) | {"self": function.__self__}
+    if not inspect.isfunction(function):
+        return {"self": function}
+    code, held = function.__code__, {}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # Not assigned yet.
+            held[name] = cell.cell_contents
+    if "<" in code.co_qualname:  # Made at run time, so its defaults are not part of the source.
+        names = reversed(code.co_varnames[: code.co_argcount])
+        held |= zip(names, reversed(function.__defaults__ or ()), strict=False)
+        held |= function.__kwdefaults__ or {}
+    if code.co_name == "<lambda>":  # It has no name, so only its code says which one it is.
+        held["<lambda>"] = _digest(_described(code, {}))
+    return held
+
+
+def _described(value: Any, seen: dict[int, tuple[int, Any]]) -> Any:
+    """Not its pickle, which has line numbers, paths and the order of sets."""
+
+    def each(items: Any) -> list[Any]:
+        return [_described(item, seen) for item in items]
+
+    if isinstance(value, _SCALARS):
+        return jsonable(value)
+    if isinstance(value, tuple):
+        return each(value)
+    if isinstance(value, set | frozenset):
+        return sorted((_described(item, dict(seen)) for item in value), key=json.dumps)
+    if isinstance(value, types.ModuleType):
+        return value.__name__
+    if id(value) in seen:
+        return {"same as": seen[id(value)][0]}
+    seen[id(value)] = len(seen), value  # Kept alive, so that its id is not used again.
+    if isinstance(value, list):
+        return each(value)
+    if isinstance(value, Mapping):
+        return each(value.items())
+    if isinstance(value, types.CodeType):
+        return each([value.co_code, value.co_consts, value.co_names])
+    if isinstance(value, type):
+        if "<" not in value.__qualname__:
+            return value.__qualname__
+        own = {k: v for k, v in vars(value).items() if k[0] != "_" and not hasattr(v, "__set__")}
+        return each([value.__qualname__, _ADDRESS.sub("", repr(value.__annotations__)), own])
+    if inspect.isroutine(value) and hasattr(value, "__code__"):
+        return each([value.__qualname__, _held(value)])
+    try:
+        parts = value.__reduce_ex__(4)
+    except Exception:  # A lock or an open file, say, which has no value to compare.
+        return type(value).__qualname__
+    if isinstance(parts, str):
+        return parts
+    return each([*parts[:3], *(list(items or ()) for items in parts[3:5])])

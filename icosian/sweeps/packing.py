@@ -1,0 +1,37 @@
+"""Pickles what another process could not import: closures, lambdas and a notebook's classes."""
+
+import io
+from typing import Any
+
+import cloudpickle
+
+from icosian.actors.message import Message, fields_of
+
+_MADE_WITH_THE_CLASS = {"__new__", "__slots__", "__match_args__", "_meters", "_values"}
+
+
+def packed(value: Any) -> bytes:
+    """For `pickle.loads`."""
+    _Pickler(file := io.BytesIO()).dump(value)
+    return file.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        by_value = super().reducer_override(value)
+        if by_value is NotImplemented or not isinstance(value, type(Message)):
+            return by_value
+        # cloudpickle fills in an empty class, but a message's fields are fixed when it is made.
+        kind: Any = value
+        fields, body = list(fields_of(kind)), vars(kind)
+        namespace = {"__module__": kind.__module__, "__qualname__": kind.__qualname__}
+        # Any type will do here, since the real fields follow with the rest of the class.
+        namespace |= {"__annotations__": dict.fromkeys(fields, bool), **body["_defaults"]}
+        left_out = {*_MADE_WITH_THE_CLASS, *fields}
+        rest = {name: member for name, member in body.items() if name not in left_out}
+        return type(kind), (kind.__name__, kind.__bases__, namespace), rest, None, None, _fill
+
+
+def _fill(kind: type, members: dict[str, Any]) -> None:
+    for name, member in members.items():
+        setattr(kind, name, member)
