@@ -38,7 +38,7 @@ def plot(rows: Sequence[Record], x: str, y: str, path: PathLike) -> None:
         figure = Figure(figsize=(6.4, 3.6), layout="constrained")
         lines = _draw(figure.subplots(), rows, x, y)
         legend = figure.legend(handles=lines, loc="outside right upper", frameon=False, fontsize=8)
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = (side / figure.dpi for side in legend.get_window_extent().size)
         figure.set_size_inches(max(6.4, width + 4.6), max(3.6, height + 0.2))
         picture = io.BytesIO()
         figure.savefig(picture, format=suffix[1:], dpi=200, metadata=_UNDATED[suffix])

@@ -1,6 +1,8 @@
 """Pickles what another process could not import: closures, lambdas and a notebook's classes."""
 
 import io
+import marshal
+import types
 from typing import Any
 
 import cloudpickle
@@ -18,6 +20,8 @@ def packed(value: Any) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, types.CodeType):  # cloudpickle drops the file, which errors name.
+            return marshal.loads, (marshal.dumps(value),)
         by_value = super().reducer_override(value)
         if by_value is NotImplemented or not isinstance(value, type(Message)):
             return by_value

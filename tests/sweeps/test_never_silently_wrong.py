@@ -3,6 +3,7 @@ import fcntl
 import gzip
 import json
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -18,10 +19,13 @@ import pytest
 from icosian import InputError, sweep, sweeps
 from icosian.actors.wording import Notice
 from icosian.graphs import limits
+from icosian.sweeps.packing import packed
 from tests.helpers import ROOT
 
 V1 = ROOT / "tests/fixtures/v1.jsonl"
 SMALL = "sweep --algorithm dhc2,upcast --n 32,64 --delta 0.8 --trials 2 --out r.jsonl"
+
+pytestmark = pytest.mark.usefixtures("cli")  # For its empty working directory.
 
 
 def outputs(algorithm, **more):
@@ -118,13 +122,14 @@ class Side(enum.Enum):
 class Note(Message):
     side: Side
 class Long(Note):
-    who: tuple[NodeId, Count]
+    who: tuple[NodeId, ...]
+    count: Count
     up: bool = True
-    def twice(self): return Long(self.side, self.who), 2 * self.who[1]
+    def twice(self): return Long(self.side, self.who, 0), 2 * self.count
 def make(names):
     async def protocol(node, f):
         if node.n == 3: os._exit(7)
-        node.broadcast(Long(Side.RIGHT, (node.id, 3)))
+        node.broadcast(Long(Side.RIGHT, (node.id,), 2))
         return [len(names), f(1), *(m.twice()[1] for _, m in await node.receive(Note))]
     return protocol
 rows = sweep(make({"a", "b", "c"}), [3, 2], model="path", trials=1, jobs=1, out=sys.argv[1],
@@ -140,7 +145,7 @@ def test_an_unguarded_script_sweeps_and_resumes_under_spawn():
         for method in ("fork", "spawn", "spawn")
     }
     assert len(said) == 1, said
-    assert said.pop().startswith(b"worker_died [3, 2, 6] ") and len(sweeps.read("spawn")) == 2
+    assert said.pop().startswith(b"worker_died [3, 2, 4] ") and len(sweeps.read("spawn")) == 2
 
 
 def test_a_killed_sweep_takes_its_busy_worker_along():
@@ -229,3 +234,7 @@ def test_a_plot_names_every_series_and_its_errors_and_keeps_dollars(cli):
     height = float(re.search(r'height="([\d.]+)pt', svg)[1])
     places = re.findall(r"<!-- series\d+ -->\s*<g [^>]*translate\(\S+ ([-\d.]+)", svg)
     assert len(places) == 24 and all(0 < float(y) < height for y in places) and "$a_$" in svg
+
+
+def test_a_packed_function_keeps_its_file_for_errors_to_name():
+    assert pickle.loads(packed(make(2))).__code__.co_filename == __file__
