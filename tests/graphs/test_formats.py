@@ -90,7 +90,7 @@ def test_each_format_by_content_alone_and_however_it_is_saved(read, name):
     for data in (
         text.replace("\n", "\r\n").encode("utf-8-sig"),
         text.replace("\n", "\r").encode("utf-16"),
-        text.encode("utf-16-be"),
+        f"\ufeff{text}".encode("utf-16-be"),
         gzip.compress(text.replace("\n", "  \n\n").encode()),
     ):
         assert edges(read(data, name if name in ("a.adjlist", "a.graph") else "data")) == SQUARE

@@ -10,6 +10,8 @@ from icosian.graphs.formats.columns import Row
 from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import Table
 
+_OPEN = re.compile(r"[(\[][^)\]]*")
+
 
 def parse(source: Source, builder: Builder) -> None:
     table = Table(source)
@@ -17,6 +19,11 @@ def parse(source: Source, builder: Builder) -> None:
     for row in islice(table.rows(), bool(source.hints.header), None):
         if any(cell.startswith("{") for cell in row[1:]):
             raise InputError("this list has attributes, on several lines: save it as an edge list")
+        if any(map(_OPEN.fullmatch, row)) and any(cell.endswith((")", "]")) for cell in row):
+            raise InputError(
+                "a label in brackets, such as (0, 1), falls into several cells: "
+                "put each label in quotes, or save the graph as GraphML"
+            )
         node = builder.node(_head(row))
         for neighbor in _neighbors(row, heads):
             builder.ends.extend((node, builder.node(neighbor)))

@@ -32,8 +32,8 @@ _SUFFIXES = {
 
 
 def detect(source: Source) -> str:
-    head = source.text[:_HEAD]
-    if not source.text or source.text.isspace():
+    head = source.text.lstrip()[:_HEAD]
+    if not head:
         raise InputError("it is empty")
     for format, sign in _SIGNS.items():
         if re.search(sign, head, re.IGNORECASE | re.MULTILINE):

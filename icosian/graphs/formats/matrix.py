@@ -29,6 +29,8 @@ class _Layout:
     sample: list[Row]
     matched: bool = False
     """The labels of the side are those of the top, perhaps in another order."""
+    doubtful: bool = False
+    """The labels may be entries: the top of a symmetric matrix matches its side too."""
 
 
 def _is_entry(cell: str) -> bool:
@@ -55,8 +57,11 @@ def _layout(table: Table, header: bool | None) -> tuple[_Layout, bool]:
     worded = header is not False and (header or not all(map(_is_entry, first)) or first[:1] == [""])
     if header is not False and height - 1 == len(top):
         matched = len(side) == len(rest) > 1 and side <= set(top)
-        if matched or (len(top) == widest - 1 and (worded or not corner)):
-            return _Layout(len(top), titles + 1, top, True, inner, matched), True
+        marked = worded or not corner
+        if (matched and (marked or len(top) > 2)) or (len(top) == widest - 1 and marked):
+            weighted = any(_is_entry(c) and _value(c) not in (0, 1) for c in chain(*inner))
+            doubtful = weighted and not marked
+            return _Layout(len(top), titles + 1, top, True, inner, matched, doubtful), True
     if header is not False and height - 1 == widest:
         return _Layout(widest, titles + 1, first, False, rest), True
     if height == widest - 1 and not header and len(side) == len(rest):
@@ -87,6 +92,12 @@ def parse(source: Source, builder: Builder) -> None:
     table = Table(source)
     layout, _ = _layout(table, source.hints.header)
     n = layout.n
+    if layout.doubtful:
+        source.line = None
+        raise InputError(
+            f"the first row and column may be labels or weights: add {spelled('header', True)} "
+            f"for labels, or {spelled('header', False)} for weights"
+        )
     if layout.top and len(layout.top) != n:
         raise InputError(f"the header names {len(layout.top)} of the matrix's {n} columns")
     column = {label: at for at, label in enumerate(layout.top)}

@@ -1,6 +1,5 @@
 """A user's file as text, however it was packed or encoded."""
 
-import codecs
 import gzip
 import io
 import json
@@ -12,6 +11,8 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import IO, Any, TypeVar
 
+import charset_normalizer
+
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.wording import counted, spelled
@@ -21,13 +22,7 @@ from icosian.graphs import limits
 T = TypeVar("T")
 
 _CHUNK = 1 << 20
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 _PACKED = {
     b"PK\x03\x04": "a zip file or a spreadsheet: unpack it, or save it as CSV",
     b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
@@ -104,8 +99,7 @@ def opened(path: str | os.PathLike[str]) -> Iterator[Source]:
     name = os.fspath(path)
     source = Source("standard input" if path == "-" else name, suffix_of(name), "")
     try:
-        source.text = _decode(_bytes(path)).replace("\r\r\n", "\n")
-        source.text = source.text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        source.text = _tidy(_decode(_bytes(path)))
         yield source
     except InputError as error:
         raise InputError(error.args[0], source.name, error.line or source.line) from None
@@ -117,15 +111,18 @@ def _bytes(path: str | os.PathLike[str]) -> bytes:
             if path != "-":
                 _check_length(os.fstat(file.fileno()).st_size)
             data = b"".join(_chunks(file))
-        if not data.startswith(b"\x1f\x8b"):
-            return data
-        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):  # Measures, keeping nothing.
-            pass
-        return gzip.decompress(data)
+        if data.startswith(b"\x1f\x8b"):
+            for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):  # Measures, keeping nothing.
+                pass
+            data = gzip.decompress(data)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"the gzip data is damaged or cut short ({error})") from None
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}") from None
+    for magic, kind in _PACKED.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {kind}")
+    return data
 
 
 def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
@@ -141,19 +138,20 @@ def _check_length(size: int) -> None:
 
 
 def _decode(data: bytes) -> str:
-    for magic, kind in _PACKED.items():
-        if data.startswith(magic):
-            raise InputError(f"this is {kind}")
-    encodings = [encoding for bom, encoding in _BOMS if data.startswith(bom)][:1]
-    if not encodings and 0 in (head := data[:400]):  # UTF-16 without its mark.
-        big = head[0::2].count(0) > head[1::2].count(0)
-        encodings = ["utf-16-be" if big else "utf-16-le"] * (head.count(0) > len(head) // 5)
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            # Joined files keep their marks, and pasted text its no-break spaces.
-            return text.replace("\n\ufeff", "\n").replace("\xa0", " ")
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")
+    # An empty sample leaves the choice to the mark, then to what decodes, UTF-8 first.
+    # A sample would be judged as prose, which misreads graph6 and short tables.
+    match = charset_normalizer.from_bytes(
+        data, steps=1, chunk_size=0, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+    ).best()
+    if match is None or "\0" in str(match):
+        raise InputError(
+            "this is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark: "
+            "save it as UTF-8"
+        )
+    return str(match)
+
+
+def _tidy(text: str) -> str:
+    """One kind of line end, without the marks of joined files or the spaces of pasted text."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\n\ufeff", "\n").replace("\xa0", " ").removesuffix("\x1a")

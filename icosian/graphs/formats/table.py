@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections import Counter
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -13,101 +13,89 @@ from icosian.text import from_cell
 SAMPLE = 200
 
 is_number = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?").fullmatch
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*|#\s.*|\S+)')
+_COMMENT = re.compile(r'[ \t]*([#%]|// |"[#%] [^"\n]*"[,; \t]*$).*', re.MULTILINE)
+_QUOTED = re.compile(r'(?<![^\s,;|])(?:"[^"]*+")++')
+_RECORD = re.compile(rf"{_COMMENT.pattern}|(?P<row>(?:{_QUOTED.pattern}|.)++)", re.MULTILINE)
 # Spaces separate these, though commas follow: a decimal comma, or networkx's attributes.
 _SPACED = re.compile(r"\s*(-?\d+ +-?\d+( +[^\t;]*)?|[^\s,;]+ +[^\s,;]+ +(-?\d+,\d+|\{.*))\s*")
+_TAIL = re.compile(rf"{_QUOTED.pattern}|(?<!\S)(?:(\{{.*)|(#\s.*))")
 
 
 class Table:
     def __init__(self, source: Source) -> None:
+        source.text = unicodedata.normalize("NFC", source.text)  # An accent has two spellings.
         self._source = source
         self.comments: list[str] = []
         """Those that the latest pass over the rows has met."""
-        declared = re.match(r'"?sep=(.)"?[,; ]*\n', source.text, re.IGNORECASE)
-        self._skip = bool(declared)
-        self.delimiter = (
-            declared[1] if declared else _delimiter(list(islice(self._lines(), SAMPLE)))
-        )
-
-    def _lines(self) -> Iterator[str]:
-        self.comments = []
-        for line in islice(self._source.lines(), self._skip, None):
-            if line[:1] >= "0":  # A letter or a digit: the usual case, and so the quick one.
-                yield line
-            elif text := line.strip():
-                if text[0] in "#%" or text.startswith(("// ", '"# ', '"% ')):
-                    self.comments.append(text)
-                else:
-                    yield line
+        declared = re.match(r'\s*"?sep=(.)"?[,; ]*\n', source.text, re.IGNORECASE)
+        self._skip = declared[0].count("\n") if declared else 0
+        self.delimiter = declared[1] if declared else _delimiter(source.text)
 
     def rows(self) -> Iterator[list[str]]:
         """Without comments, empty rows or trailing empty cells."""
-        return _split(self._lines(), self.delimiter)
+        self.comments = []
+        return _split(islice(self._source.lines(), self._skip, None), self.delimiter, self.comments)
 
     def split(self, line: str) -> list[str]:
-        return _cells(line, self.delimiter)
+        """The cells of a comment, if it has any."""
+        try:
+            return next(_split([line], self.delimiter, None), [])
+        except InputError:
+            return []
 
 
-def _split(lines: Iterable[str], delimiter: str | None) -> Iterator[list[str]]:
-    for line in lines:
-        if '"' in line or "'" in line or (delimiter is None and ("#" in line or "{" in line)):
-            cells = list(map(_unquoted, _quoted(line, lines, delimiter)))
-        elif delimiter is None:
-            yield line.split()
-            continue
-        else:
-            cells = list(map(str.strip, line.split(delimiter)))
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield cells
+def _split(
+    lines: Iterable[str], delimiter: str | None, comments: list[str] | None
+) -> Iterator[list[str]]:
+    in_row = False
 
+    def fed() -> Iterator[str]:
+        """Only `csv` knows where a row ends, and a line inside a quoted cell is no comment."""
+        nonlocal in_row
+        for line in lines:
+            if not in_row and line < "0" and comments is not None and _COMMENT.match(line):
+                comments.append(line.strip())
+                continue
+            if delimiter is None and ("{" in line or "#" in line) and not in_row:
+                line = _TAIL.sub(_tail, line)
+            line, in_row = f" {line}" if in_row else line, True
+            yield line if delimiter else line.replace("\t", " ")
+        if in_row:
+            raise csv.Error("the file ends inside it")
 
-def _quoted(line: str, rest: Iterable[str], delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        words = [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
-        return (
-            words[:-1]
-            if words and re.match(r"#\s", words[-1]) and not line.endswith('"')
-            else words
-        )
-
-    def continued() -> Iterator[str]:
-        yield line
-        yield from (f" {more}" for more in rest)  # A quoted cell may run over several lines.
-        raise csv.Error("the file ends inside it")
-
+    gap, strict = delimiter or " ", delimiter is None
     try:
-        return next(csv.reader(continued(), delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
+        for cells in csv.reader(fed(), delimiter=gap, skipinitialspace=True, strict=strict):
+            in_row = False
+            cells = [_unquoted(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield cells
+    except (csv.Error, ValueError) as error:
         raise InputError(f"a quote is unclosed, or a cell too long ({error})") from None
 
 
+def _tail(found: re.Match[str]) -> str:
+    """Where spaces separate, networkx's attributes are one cell, and a last comment is none."""
+    return '"' + found[1].replace('"', '""') + '"' if found[1] else "" if found[2] else found[0]
+
+
 def _unquoted(cell: str) -> str:
-    cell = cell.strip()
     return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == "'" else from_cell(cell)
 
 
-def _cells(line: str, delimiter: str | None) -> list[str]:
-    try:
-        return next(_split(iter([line]), delimiter), [])
-    except InputError:
-        return []
-
-
-def _delimiter(lines: list[str]) -> str | None:
-    """The one that splits the most lines. None stands for any run of spaces."""
-
-    lines = [re.sub(r'"[^"]*"', "quoted", line) for line in lines]
+def _delimiter(text: str) -> str | None:
+    """The one that splits the most rows. None stands for any run of spaces."""
+    rows = (row for found in _RECORD.finditer(text) if (row := found["row"]) and row.strip())
+    lines = [_QUOTED.sub("quoted", row) for row in islice(rows, SAMPLE)]
 
     def score(delimiter: str | None) -> float:
-        widths = Counter(len(list(filter(None, _cells(line, delimiter)))) for line in lines)
-        split = sum(count for width, count in widths.items() if width > 1)
+        split = sum(sum(bool(c.strip()) for c in line.split(delimiter)) > 1 for line in lines)
         # Spaces split nearly anything, titles and names included, so they must win clearly.
         return split if delimiter else 0.6 * split
 
     if sum(bool(_SPACED.fullmatch(line)) for line in lines) > len(lines) / 2:
         return None
     best = max(("\t", ";", ",", "|", None), key=score)
-    mixed = best == "\t" and all(len(line.split()) == 2 for line in lines)
-    return None if mixed else best
+    return None if best == "\t" and all(len(line.split()) == 2 for line in lines) else best
