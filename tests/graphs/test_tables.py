@@ -100,6 +100,7 @@ def test_utf_16_without_its_mark_is_refused(read):
     "text",
     [
         "My tour\n\nNode name\nOld Ash\n#b\nc, d\nZoe\u0308\n",
+        "node,\nOld Ash,\n#b,\nc, d,\nZoë,\n",
         "Old Ash -> #b → c, d->Zoë -> Old Ash",
         "['Old Ash', '#b',\n 'c, d', 'Zoë']",
         '[\n "Old Ash",\n "#b",\n "c, d",\n "Zo\\u00eb"\n]',

@@ -56,10 +56,12 @@ def _split(
             if not in_row and line < "0" and comments is not None and _COMMENT.match(line):
                 comments.append(line.strip())
                 continue
-            if delimiter is None and ("{" in line or "#" in line) and not in_row:
-                line = _TAIL.sub(_tail, line)
+            if delimiter is None:
+                line = line.replace("\t", " ") if '"' in line else " ".join(line.split())
+                if ("{" in line or "#" in line) and not in_row:
+                    line = _TAIL.sub(_tail, line)
             line, in_row = f" {line}" if in_row else line, True
-            yield line if delimiter else line.replace("\t", " ")
+            yield line
         if in_row:
             raise csv.Error("the file ends inside it")
 
@@ -67,7 +69,9 @@ def _split(
     try:
         for cells in csv.reader(fed(), delimiter=gap, skipinitialspace=True, strict=strict):
             in_row = False
-            cells = [_unquoted(cell.strip()) if "'" in cell else cell.strip() for cell in cells]
+            cells = list(map(str.strip, cells))
+            if "'" in "".join(cells):
+                cells = list(map(_unquoted, cells))
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -104,11 +104,11 @@ def _cells(source: Source, by_text: dict[str, Any], n: int) -> list[str]:
 
     def whole(text: str) -> str:
         """Quotes a label, which may hold a separator or start as a comment does."""
-        bare = text.strip()
+        bare = text.strip() if text.strip() in by_text else text.strip(" \t,;")
         return _line(str(by_text[bare]), sheet=True) if bare in by_text else text
 
     def unchained(line: str) -> str:
-        if line.strip() in by_text or line.lstrip().startswith(("#", '"')):
+        if whole(line) != line or line.lstrip().startswith(("#", '"')):
             return whole(line)
         return "\n".join(map(whole, _ARROW.split(line.strip("[] "))))
 
@@ -121,8 +121,8 @@ def _cells(source: Source, by_text: dict[str, Any], n: int) -> list[str]:
         notify(f"{source.name}: took column {at + 1} for the cycle")
         return [row[at] for row in body]
     cells = list(filter(None, chain(*body)))
-    if len(cells) < n:  # What looks like a heading may be a mistyped label.
-        return list(filter(None, chain(*rows))) if len(rows) <= n else cells
+    if len(cells) < n and headings and not _NODE_COLUMN.fullmatch(headings[-1][0]):
+        cells[:0] = filter(None, headings.pop())  # More likely a mistyped label.
     if headings:
         notify(f"{source.name}: took {brief(' '.join(chain(*headings)))} for a heading")
     return cells
