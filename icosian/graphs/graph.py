@@ -34,6 +34,8 @@ class Edges:
     weights: Weights | None
     count: int | None = None
     """Noted by the first pass over the blocks."""
+    file: str | None = None
+    """Where it was read from, which no output of its runs may replace."""
     file_format: str | None = None
 
 

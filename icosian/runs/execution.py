@@ -67,7 +67,7 @@ class Execution:
                     f"{spelled(name)} cannot work across ranks: it needs all nodes in one process"
                 )
             self._shards = Shards(ranks, graph.n, observers)
-        check_outputs([options["trace"]])
+        check_outputs([options["trace"]], [edges_of(graph).file])
         share = 1 / ranks.size if ranks else 1
         check_memory(graph.n * share, edges_of(graph).expected_count * share)
         self._topology = place(graph, options, self._shards.own if self._shards else None)

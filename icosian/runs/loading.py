@@ -5,7 +5,6 @@ import contextlib
 import difflib
 import functools
 import inspect
-import os
 import sys
 import traceback
 import types
@@ -30,14 +29,6 @@ def is_own(algorithm: Any) -> bool:
 
 def file_of(algorithm: Any) -> str | None:
     return algorithm.rpartition(":")[0] or None if isinstance(algorithm, str) else None
-
-
-def name_of(function: Any) -> str:
-    """As `icosian run` would take it, if the function has a file."""
-    function = getattr(function, "func", function)
-    file = inspect.getsourcefile(function) if inspect.isfunction(function) else None
-    name = getattr(function, "__qualname__", type(function).__name__)
-    return f"{os.path.relpath(file)}:{name}" if file and os.path.exists(file) else name
 
 
 def params_option(name: str | None = None) -> str:

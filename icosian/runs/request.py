@@ -67,17 +67,16 @@ class Request:
     @classmethod
     def named(
         cls,
-        algorithm: Any,
+        algorithm: str,
         graph: GraphSpec,
         given: Mapping[str, Any],
         params: Mapping[str, Any],
         files: Mapping[str, str] | None = None,
     ) -> "Request":
-        """As the command and sweeps ask: a bundled algorithm, FILE.py:FUNCTION or a function."""
+        """As the command and sweeps ask: a bundled algorithm, or FILE.py:FUNCTION."""
         if loading.is_own(algorithm):
-            function = algorithm if callable(algorithm) else loading.load_function(algorithm)
-            name = loading.name_of(algorithm) if callable(algorithm) else algorithm
-            return cls(name, loading.bind(function, params), graph, given, files)
+            protocol = loading.bind(loading.load_function(algorithm), params)
+            return cls(algorithm, protocol, graph, given, files)
         try:
             catalog.named(algorithm)
         except InputError as error:

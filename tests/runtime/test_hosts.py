@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 import structlog
 
-from icosian import Message, ModelViolation, ProtocolError, find_cycle, graphs, run
+from icosian import InputError, Message, ModelViolation, ProtocolError, find_cycle, graphs, run
 from tests.helpers import capture
 
 FIELDS = {"stack": [1], "exception": 5, "exc_info": 6, "level": 7, "timestamp": 8, "stack_info": 9}
@@ -135,3 +135,10 @@ def test_unequal_sides_of_a_bipartite_graph_are_a_proof():
     nearly = nx.complete_bipartite_graph(3, 4)
     nearly.add_edge(3, 4)
     assert find_cycle(nearly, "upcast").status == "found"
+
+
+def test_a_trace_cannot_replace_the_file_that_its_graph_came_from(tmp_path):
+    (path := tmp_path / "g.txt").write_text("0 1\n")
+    with pytest.raises(InputError, match="also an input"):
+        run(log_awkward_keys, graphs.read(path), trace=path)
+    assert path.read_text() == "0 1\n"

@@ -77,7 +77,7 @@ def read(
             labels = builder.labels or builder.places
             builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
-    edges_of(graph).file_format = chosen
+    edges_of(graph).file, edges_of(graph).file_format = os.path.abspath(path), chosen
     return graph
 
 
