@@ -11,8 +11,6 @@ MAX_NODES = 50_000_000
 MAX_EDGES = 2_000_000_000
 MAX_FILE_BYTES = 1 << 30
 MAX_NESTING = 50
-MAX_DOT_NESTING = 8
-"""pydot takes twice as long for each level."""
 
 # The least that a run needs, so that only a hopeless one is refused.
 _BYTES_PER_NODE = 1500
@@ -28,9 +26,9 @@ def check_size(n: int, m: float = 0) -> None:
         )
 
 
-def check_nesting(depth: int, limit: int = MAX_NESTING) -> None:
-    if depth > limit:
-        raise InputError(f"it is nested over the limit of {limit} levels")
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"it is nested over the limit of {MAX_NESTING} levels")
 
 
 def check_memory(n: float, m: float) -> None:

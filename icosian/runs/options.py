@@ -106,7 +106,7 @@ class FileOptions(TypedDict, total=False):
             str,
             "NAME",
             "The file's format, if it is misjudged: edgelist, adjlist, matrix, dimacs, hcp, metis, "
-            "mtx, pajek, graph6, sparse6, gml, graphml, json or dot.",
+            "mtx, pajek, graph6, sparse6, gml, graphml, gexf, json or dot.",
         ),
     ]
     header: Annotated[bool | None, Option(GRAPH, bool, "", "Whether a table has a header.")]

@@ -224,7 +224,7 @@ def test_a_file_with_two_meanings_names_the_option_that_settles_it(read, text, f
         ("g.gml", "graph [" + " a [" * 99, 1, "nested"),
         ("g.json", '{"nodes":\n[}', 2, "JSON"),
         ("g.json", '{"nodes":' + "[" * 10**6, None, "nested"),
-        ("g.dot", "graph " + "{" * 30, None, "nested"),
+        ("g.dot", "graph " + "{" * 99, None, "nested"),
         ("g.dot", "graph { a -- b }\ngraph { a -- }", 2, "not DOT"),
         ("g.graphml", '<!DOCTYPE g [\n<!ENTITY a "b">]><graphml>&a;</graphml>', 2, "entity"),
         ("g.xlsx", "PK\x03\x04", None, "spreadsheet"),

@@ -26,12 +26,19 @@ MODULES = {
     "sparse6": "graph6",
     "gml": "gml",
     "graphml": "graphml",
+    "gexf": "gexf",
     "json": "node_link",
     "dot": "dot",
 }
 
-_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "tsplib": "hcp", "g6": "graph6", "s6": "sparse6"}
-_NAMED_WEIGHTS = ("edgelist", "gml", "graphml", "json", "dot")
+_ALIASES = {
+    **dict.fromkeys(("csv", "tsv"), "edgelist"),
+    **dict.fromkeys(("pace", "gr"), "dimacs"),
+    "tsplib": "hcp",
+    "g6": "graph6",
+    "s6": "sparse6",
+}
+_NAMED_WEIGHTS = ("edgelist", "gml", "graphml", "gexf", "json", "dot")
 _TABLES = ("edgelist", "matrix", "adjlist")
 _SHEET_WORDS = (
     *("Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "SUM", "NA", "N/A", "NaN", "nan"),

@@ -8,6 +8,7 @@ from icosian.graphs.formats.source import Source
 
 _HEAD = 1 << 17
 _SIGNS = {
+    "gexf": r"\A\s*((?s:<!--.*?-->|<[?!][^>]*>)\s*)*+<(\w+:)?gexf\b",
     "graphml": r"\A\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
     "json": r'\A\s*\{\s*("[^"\n]*"\s*:|\})',
     "mtx": r"^[ \t]*%+[ \t]*MatrixMarket",
@@ -27,7 +28,7 @@ _SUFFIXES = {
     ".s6": "sparse6",
     ".net": "pajek",
     ".paj": "pajek",
-    **{f".{name}": name for name in ("adjlist", "gml", "graphml", "hcp", "json", "mtx")},
+    **{f".{name}": name for name in ("adjlist", "gexf", "gml", "graphml", "hcp", "json", "mtx")},
 }
 
 

@@ -1,60 +1,87 @@
-"""DOT, through pydot."""
+"""DOT: the nodes, edges and weights that Graphviz makes of a graph's statements."""
 
-import re
-import warnings
-from collections.abc import Mapping
-from itertools import accumulate, product
+from collections import ChainMap
+from dataclasses import dataclass, field
+from itertools import pairwise, product
 from typing import Any
 
-from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
+from icosian.graphs.formats.declared import Edge
+from icosian.graphs.formats.dot_grammar import graphs_in, text_of
 from icosian.graphs.formats.source import Source
-from icosian.graphs.limits import MAX_DOT_NESTING, check_nesting
+from icosian.graphs.limits import check_size
 
-_BRACES = re.compile(r'"(?:[^"\\]|\\.)*+"|/\*.*?(?:\*/|\Z)|(?://|#)[^\n]*|([{}])', re.DOTALL)
-_NAME = re.compile(r'"((?:[^"\\]|\\.)*)"|<.*>|[^:]*', re.DOTALL)  # What follows a colon is a port.
+
+@dataclass
+class _Scope:
+    """A graph or a subgraph. One that has a name may be opened again, and keeps all of this."""
+
+    edge_defaults: ChainMap[str, str] = field(default_factory=ChainMap)
+    nodes: set[str] = field(default_factory=set)
+    subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
+
+
+class _Walk:
+    def __init__(self, weight: str, strict: bool, directed: bool) -> None:
+        self._weight, self._strict, self._directed = weight, strict, directed
+        self._known: dict[object, int] = {}
+        self.edges: list[Edge] = []
+        self.has_arrows = False
+
+    def body(self, body: Any, scope: _Scope) -> None:
+        for statement in body.children:
+            if statement.data == "chain":
+                self._chain(statement.children, scope)
+            elif statement.data == "defaults" and statement.children[0].type == "EDGE":
+                scope.edge_defaults.update(_attributes(statement.children[1]))
+
+    def _chain(self, parts: list[Any], scope: _Scope) -> None:
+        groups = [self._group(part, scope) for part in parts[:-1:2]]
+        given = _attributes(parts[-1])
+        weight = given.get(self._weight, scope.edge_defaults.get(self._weight))
+        for sign, (tails, heads) in zip(parts[1:-1:2], pairwise(groups), strict=True):
+            self.has_arrows |= sign.type == "ARROW"
+            check_size(0, len(self.edges) + len(tails) * len(heads))
+            for a, b in product(sorted(tails), sorted(heads)):
+                self._add(Edge(sign.line, a, b, weight), given)
+
+    def _group(self, part: Any, scope: _Scope) -> set[str]:
+        if part.data == "nodes":
+            nodes = set(map(text_of, part.children))
+        else:
+            name, body = part.children
+            inner = _Scope(scope.edge_defaults.new_child())
+            if name is not None:
+                inner = scope.subgraphs.setdefault(text_of(name), inner)
+            self.body(body, inner)
+            nodes = inner.nodes
+        scope.nodes |= nodes
+        return nodes
+
+    def _add(self, edge: Edge, given: dict[str, str]) -> None:
+        """In a strict graph, or under the same `key`, naming an edge again only amends it."""
+        at = len(self.edges)
+        if self._strict or "key" in given:
+            ends = (tuple if self._directed else frozenset)((edge.source, edge.target))
+            at = self._known.setdefault(ends if self._strict else (ends, given["key"]), at)
+        if at == len(self.edges):
+            self.edges.append(edge)
+        elif self._weight in given:
+            self.edges[at] = edge
+
+
+def _attributes(tree: Any) -> dict[str, str]:
+    pairs = (attribute.children for attribute in tree.children) if tree else ()
+    return {text_of(key): "true" if value is None else text_of(value) for key, value in pairs}
 
 
 def parse(source: Source, builder: Builder) -> None:
-    steps = ({"{": 1, "}": -1, "": 0}[brace] for brace in _BRACES.findall(source.text))
-    check_nesting(max(accumulate(steps), default=0), MAX_DOT_NESTING)
-    with warnings.catch_warnings(action="ignore"):  # pydot uses pyparsing's older names.
-        from pydot.dot_parser import graphparser
-    from pyparsing import ParseBaseException
-
-    try:
-        # pydot's own entry point prints its errors, and ignores all after the last good graph.
-        graphs = list(graphparser.parse_string(source.text, parse_all=True))
-    except ParseBaseException as error:
-        raise InputError(f"this is not DOT from column {error.column}", line=error.lineno) from None
-    except (RecursionError, AttributeError, TypeError, ValueError) as error:
-        raise InputError(f"pydot cannot read it ({type(error).__name__})") from None
-    graph = source.pick(graphs[0] if isinstance(graphs[0], list) else graphs)
-    builder.directed = graph.get_type() == "digraph"
-    _walk(graph.obj_dict, builder, {})
-
-
-def _label(text: str) -> str:
-    name: Any = _NAME.match(text)
-    return str(name[0] if name[1] is None else name[1].replace('\\"', '"'))
-
-
-def _walk(graph: Mapping[str, Any], builder: Builder, walked: dict[int, list[str]]) -> list[str]:
-    """Adds a graph or subgraph, and returns its nodes, for an edge that ends at all of them."""
-    if id(graph) in walked:  # The middle of a chain is the end of two edges.
-        return walked[id(graph)]
-    labels = [_label(name) for name in graph["nodes"] if name not in ("node", "edge", "graph")]
-    for label in labels:
+    strict, kind, _, body = source.pick(graphs_in(source.text)).children
+    directed, graph = kind.type == "DIGRAPH", _Scope()
+    walk = _Walk(str(builder.weight), strict is not None, directed)
+    walk.body(body, graph)
+    builder.directed = directed or walk.has_arrows
+    for label in sorted(graph.nodes):
         builder.node(label)
-    for subgraph in (one for alike in graph["subgraphs"].values() for one in alike):
-        labels += _walk(subgraph, builder, walked)
-    for edge in (one for alike in graph["edges"].values() for one in alike):
-        a, b = (
-            [_label(e)] if isinstance(e, str) else _walk(e, builder, walked) for e in edge["points"]
-        )
-        weight = edge["attributes"].get(builder.weight)
-        for pair in product(a, b):
-            builder.edge(*pair, weight and weight.strip('"'))
-        labels += a + b
-    walked[id(graph)] = labels = list(dict.fromkeys(labels))
-    return labels
+    for source.line, a, b, weight in walk.edges:
+        builder.edge(a, b, weight)

@@ -5,7 +5,7 @@ import re
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.matrix import add_entries, nonzero
-from icosian.graphs.formats.numbered import Numbered
+from icosian.graphs.formats.numbered import Numbered, integer
 from icosian.graphs.formats.source import Source
 
 _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -13,7 +13,7 @@ _NAME = re.compile(r'\s*\S+\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))')
 
 
 def parse(source: Source, builder: Builder) -> None:
-    graph, section = None, ""
+    graph, section, first_mode = None, "", ""
     names: dict[int, str] = {}
     matrix: list[list[str]] = []
     for line in source.lines():
@@ -29,6 +29,7 @@ def parse(source: Source, builder: Builder) -> None:
                 if graph is not None:
                     raise InputError("a second network starts here: keep one in the file")
                 graph = Numbered(builder, "".join(words[1:2]))
+                first_mode = "".join(words[2:3])
             elif keyword == "*vertices":
                 continue
             elif keyword in _EDGES and graph is None:
@@ -46,11 +47,21 @@ def parse(source: Source, builder: Builder) -> None:
             _add(graph, section, words)
     if graph is None:
         raise InputError("there is no line `*Vertices N`")
-    if matrix and {len(matrix), *map(len, matrix)} != {graph.n}:
-        raise InputError(f"the matrix is not {graph.n} by {graph.n}")
-    add_entries(builder, ((u, v, cell) for u, row in enumerate(matrix) for v, cell in nonzero(row)))
+    if matrix:
+        _add_matrix(graph, matrix, first_mode)
     if names:
         builder.name([names.get(place, str(place + 1)) for place in range(graph.n)])
+
+
+def _add_matrix(graph: Numbered, matrix: list[list[str]], first_mode: str) -> None:
+    """After `*Vertices N K`, the rows are the first K nodes, and the columns are the others."""
+    rows, offset = graph.n, 0
+    if first_mode and len(matrix) != graph.n:
+        rows = offset = integer(first_mode, "the size of the first mode")
+    if len(matrix) != rows or set(map(len, matrix)) != {graph.n - offset}:
+        raise InputError(f"the matrix is not {rows} by {graph.n - offset}")
+    entries = [(u, offset + v, cell) for u, row in enumerate(matrix) for v, cell in nonzero(row)]
+    add_entries(graph.builder, entries + [(v, u, cell) for u, v, cell in entries if offset])
 
 
 def _add(graph: Numbered, section: str, words: list[str]) -> None:
