@@ -12,7 +12,9 @@ from icosian.runs.options import FileOptions
 @flags.with_flags(flags.declared(FileOptions))
 def verify(
     graph: Annotated[str, Argument(metavar="GRAPH", help="A graph file.")],
-    cycle: Annotated[str, Argument(metavar="CYCLE", help="A label a line, a tour, or run's JSON.")],
+    cycle: Annotated[
+        str, Argument(metavar="CYCLE", help="A list of labels, a tour, or run's JSON.")
+    ],
     **asked: Any,
 ) -> Exit:
     """Check a Hamiltonian cycle, and name its first fault.

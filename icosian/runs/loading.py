@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import pydantic
 
@@ -130,4 +131,7 @@ def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
         if not isinstance(values, dict):
             raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
     by_text = {str(label): label for label in labels}
-    return {by_text.get(key, key): value for key, value in values.items()}
+    return {
+        by_text.get(key, by_text.get(normalize("NFC", key), key)): value
+        for key, value in values.items()
+    }

@@ -101,8 +101,8 @@ def test_a_failing_protocol_gives_no_figures(cli):
 
 
 def test_a_search_in_vain_is_measured_with_a_notice(cli):
-    done = cli("bench dra --model grid --n 9 --max-attempts 1")
-    assert done.status == 0 and "dra found no cycle" in done.err
+    done = cli("bench insertion --model ring --n 9")
+    assert done.status == 0 and "insertion found no cycle" in done.err
 
 
 @pytest.mark.parametrize(
