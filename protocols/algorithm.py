@@ -38,6 +38,8 @@ class Algorithm:
     variants: tuple[str, ...] = tuple(VARIANTS)
     detail: Callable[[Mapping[str, int]], str] | None = None
     """What follows a failure's text, given the counters. By default, the number of attempts."""
+    caveat: str = ""
+    """What people must read beside its name."""
 
     def least_bandwidth(self, n: int) -> int:
         widths = (

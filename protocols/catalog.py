@@ -2,10 +2,10 @@
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.protocols import dhc1, dhc2, dra, insertion, upcast
+from icosian.protocols import dhc1, dhc2, dra, insertion, levy, upcast
 from icosian.protocols.algorithm import Algorithm
 
-__all__ = ["ALGORITHMS", "Algorithm", "named"]
+__all__ = ["ALGORITHMS", "Algorithm", "named", "titled"]
 
 ALGORITHMS = {
     "dra": dra.DRA,
@@ -14,12 +14,21 @@ ALGORITHMS = {
     "upcast": upcast.UPCAST,
     "collect": upcast.COLLECT,
     "insertion": insertion.INSERTION,
+    "levy": levy.LEVY,
 }
+
+
+def titled(name: str, variant: str | None = None) -> str:
+    """Any protocol's name for people, with its variant and any caveat in brackets."""
+    caveat = ALGORITHMS[name].caveat if name in ALGORITHMS else None
+    notes = ", ".join(filter(None, (variant, caveat)))
+    return f"{name} ({notes})" if notes else name
 
 
 def named(name: object, variant: str = "tuned") -> Algorithm:
     if not isinstance(name, str) or name not in ALGORITHMS:
-        raise InputError(f"there is no algorithm {brief(name)}: choose {', '.join(ALGORITHMS)}")
+        choices = ", ".join(map(titled, ALGORITHMS))
+        raise InputError(f"there is no algorithm {brief(name)}: choose {choices}")
     if variant not in ALGORITHMS[name].variants:
         raise InputError(f"{name} is not in the paper, so it has no variant {variant!r}")
     return ALGORITHMS[name]

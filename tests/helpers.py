@@ -3,7 +3,7 @@
 import math
 import os
 from collections import defaultdict
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import pytest
@@ -91,6 +91,12 @@ def rebuild(events):
             case "insert":
                 succs[e["pred"]], succs[e["node"]] = e["node"], e["succ"]
                 edges = set(map(frozenset, succs.items()))
+            case "splice":
+                nodes = path if e["color"] else [e["node"]]
+                assert {e["node"], e["last"]} == {nodes[0], nodes[-1]}
+                edges.remove(frozenset((e["pred"], e["succ"])))
+                ends = (e["pred"], e["node"]), (e["last"], e["succ"])
+                edges |= set(map(frozenset, (*ends, *pairwise(nodes))))
             case "place":
                 edges.add(frozenset((e["node"], e["succ"])))
             case "bridge":

@@ -72,13 +72,13 @@ def _chosen(
     """The subjects that take the flags of `run`. Bad input shows here, before anything runs."""
     from icosian.benchmark.measuring import Subject
     from icosian.benchmark.workloads import NAMES
-    from icosian.protocols.catalog import ALGORITHMS
+    from icosian.protocols.catalog import ALGORITHMS, titled
     from icosian.runs.loading import is_own
 
     own = [name for name in names if name not in NAMES]
     for name in own:
         if name not in ALGORITHMS and not is_own(name):
-            choices = f"{', '.join([*NAMES, *ALGORITHMS])}, or your own FILE.py:FUNCTION"
+            choices = ", ".join([*NAMES, *map(titled, ALGORITHMS), "or your own FILE.py:FUNCTION"])
             raise InputError(f"there is no workload {name!r}: choose {choices}")
     given = [*flags.given(_FLAGS, asked), *["param"] * bool(param)]
     if given and not own:

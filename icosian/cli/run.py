@@ -12,7 +12,7 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks
 from icosian.cli.console import Exit, say, show_json
 from icosian.cli.flags import option, switch
-from icosian.protocols.catalog import ALGORITHMS
+from icosian.protocols.catalog import ALGORITHMS, titled
 from icosian.runs.options import FindCycleOptions, GraphOptions
 from icosian.runtime.declaring import MODEL, OUTPUT, WATCHING
 
@@ -31,7 +31,8 @@ def run(
     algorithm: Annotated[
         str,
         Argument(
-            metavar="ALGORITHM", help=f"{', '.join(ALGORITHMS)}, or your own FILE.py:FUNCTION."
+            metavar="ALGORITHM",
+            help=f"{', '.join(map(titled, ALGORITHMS))}, or your own FILE.py:FUNCTION.",
         ),
     ],
     param: flags.Param = None,

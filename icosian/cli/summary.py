@@ -8,6 +8,7 @@ from typing import Any
 
 from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
+from icosian.protocols.catalog import titled
 
 _SHOWN_LABELS = 8
 
@@ -29,8 +30,8 @@ def show_phases(phases: Sequence[Mapping[str, Any]]) -> None:
 
 
 def title(record: Mapping[str, Any]) -> str:
-    variant = f" ({record['variant']})" if record["variant"] else ""
-    return f"{record['algorithm']}{variant} on {_graph(record)}, seed {record['seed']}"
+    name = titled(record["algorithm"], record["variant"])
+    return f"{name} on {_graph(record)}, seed {record['seed']}"
 
 
 def _graph(record: Mapping[str, Any]) -> str:

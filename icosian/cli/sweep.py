@@ -100,7 +100,11 @@ def _progress(line: StatusLine) -> Callable[[int, int], None]:
 
 
 def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
+    from icosian.protocols.catalog import titled
     from icosian.sweeps.stats import varying
+
+    def settings(cell: Mapping[str, Any]) -> list[Any]:
+        return [titled(cell[name]) if name == "algorithm" else cell.get(name) for name in names]
 
     def quartiles(spread: Any) -> str | None:
         return spread and "{1:,.0f} ({0:,.0f} to {2:,.0f})".format(*spread)
@@ -110,7 +114,7 @@ def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
     show("Success has a 95% Wilson interval. Counts are medians and quartiles of the successes.")
     table = [
         [
-            *map(found["cell"].get, names),
+            *settings(found["cell"]),
             found["trials"],
             "{1:.0%} ({0:.0%} to {2:.0%})".format(*found["success"]),
             *(quartiles(found[count]) for count in ("rounds", "messages")),
@@ -120,7 +124,7 @@ def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
     show_table([*names, "trials", "success", "rounds", "messages"], table)
     if fits := summary["exponents"]:
         names.remove("n")
-        table = [[*map(fit["cell"].get, names), f"n^{fit['exponent']:.2f}"] for fit in fits]
+        table = [[*settings(fit["cell"]), f"n^{fit['exponent']:.2f}"] for fit in fits]
         show_table([*names, "rounds grow as"], table)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike, replacing, suffix_of
+from icosian.protocols.catalog import titled
 from icosian.runs.records import Record
 from icosian.sweeps import stats, theorems
 from icosian.text import printable
@@ -161,9 +162,11 @@ def _scale(axes: Any, ticks: list[float], logarithmic_y: bool, x: str) -> None:
 def describe(cell: Record, names: Sequence[str]) -> str:
     def part(name: str, value: Any) -> str:
         value = f"{value:g}" if isinstance(value, float) else value
+        if name == "algorithm":
+            return titled(str(value))
         return (
             str(value)
-            if name in ("algorithm", "variant", "model")
+            if name in ("variant", "model")
             else f"{name.replace('delta', 'δ')} = {value}"
         )
 

@@ -27,7 +27,7 @@ def test_the_atlas_against_brute_force(algorithm, variant):
         if not is_hamiltonian(graph):
             simple = len(graph) < 3 or not nx.is_biconnected(graph)
             assert status == ("impossible" if simple else "not_found")
-        elif variant == "tuned" and algorithm != "insertion":
+        elif variant == "tuned" and algorithm not in ("insertion", "levy"):
             assert status == "found"
         else:
             assert status != "impossible"
