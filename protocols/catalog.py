@@ -2,7 +2,7 @@
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.protocols import dhc1, dhc2, dra, insertion, levy, upcast
+from icosian.protocols import dhc1, dhc2, dra, insertion, levy, patching, upcast
 from icosian.protocols.algorithm import Algorithm
 
 __all__ = ["ALGORITHMS", "Algorithm", "named", "titled"]
@@ -15,6 +15,7 @@ ALGORITHMS = {
     "collect": upcast.COLLECT,
     "insertion": insertion.INSERTION,
     "levy": levy.LEVY,
+    "patching": patching.PATCHING,
 }
 
 

@@ -57,9 +57,37 @@ def find(graph, algorithm="dhc2", **options):
     return result
 
 
-def rebuild(events):
-    """The cycle's edges from the log alone, checking each event against the paths so far."""
+def _take_cycle(cover, name):
+    seats = cover.pop(name)
+    ring = [seats[at]["node"] for at in range(len(seats))]
+    for at, e in seats.items():
+        assert (e["size"], e["pred"]) == (len(ring), ring[at - 1])
+        assert e["succ"] == ring[(at + 1) % len(ring)]
+    return ring
+
+
+def _patch(path, cover, e):
+    """One step of `patching`, on its path."""
+    if e["step"] == 1:
+        path[:] = _take_cycle(cover, 0)
+    assert e["h"] == len(path)
+    assert e["event"] == "patch" or e["node"] == path[0]
+    for j in e["cuts"]:
+        path[j:] = reversed(path[j:])
+    if e["event"] == "patch":
+        ring = _take_cycle(cover, e["cycle"])
+        assert e["size"] == len(ring)
+        entry = ring.index(e["node"])
+        path += ring[entry:] + ring[:entry]
+
+
+def rebuild(events, graph=None):
+    """The cycle's edges from the log alone, checking each event against the paths so far.
+
+    Given the networkx `graph`, it also checks the edges of the path after each patch.
+    """
     paths, edges, succs = defaultdict(list), set(), {}
+    cover = defaultdict(dict)
 
     def indices(path, color):
         if color:
@@ -73,6 +101,7 @@ def rebuild(events):
             case "restart":
                 paths.clear()
                 edges.clear()
+                cover.clear()
             case "start":
                 path[:] = [e["node"]]
             case "extend":
@@ -99,6 +128,15 @@ def rebuild(events):
                 edges |= set(map(frozenset, (*ends, *pairwise(nodes))))
             case "place":
                 edges.add(frozenset((e["node"], e["succ"])))
+            case "cover":
+                assert e["position"] not in cover[e["cycle"]]
+                cover[e["cycle"]][e["position"]] = e
+            case "patch" | "miss" | "seal":
+                _patch(path, cover, e)
+                assert graph is None or all(map(graph.has_edge, path, path[1:]))
+                if e["event"] == "seal":
+                    assert not cover
+                    edges = edge_set(path)
             case "bridge":
                 removed = set(map(frozenset, e["removed"]))
                 assert removed <= edges

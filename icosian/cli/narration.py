@@ -46,13 +46,32 @@ def tell_summary(found: Found) -> None:
         levels = [list(group) for _, group in groupby(bridges, lambda b: b["merge_level"])]
         counts = [[at[0]["merge_level"], len(at), at[0]["round"], at[-1]["round"]] for at in levels]
         show_table(["merge level", "bridges", "first round", "last round"], counts)
-    if found["variant"] is not None:
+    if found["cover"]:
+        _tell_patches(found["cover"], found["patches"])
+    elif found["variant"] is not None:
         show()
         by_color = [f"{k:,} in color {color}" for color, k in found["rotations_by_color"].items()]
         more = f": {_some(by_color)}. Follow one with --rotation K" if by_color else ""
         if "tree" in found["events"]:
             more = " in the network: the root makes its own locally"
         show(f"{counted(found['rotations'], 'rotation')}{more}.")
+
+
+def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
+    show()
+    sizes = _some([f"{size:,}" for size in cover], most=12)
+    show(f"The cover has {counted(len(cover), 'cycle')}, of {sizes} nodes.")
+    outcomes = {
+        "patch": "takes in a cycle of {size:,}, at node {node}",
+        "miss": "misses, and swaps its ends",
+        "seal": "closes, at node {node}",
+    }
+    rows = [
+        [outcomes[s["kind"]].format_map(s), s["step"], s["round"], len(s["cuts"]), s["h"] + s["size"]]
+        for s in steps
+    ]
+    if rows:
+        show_table(["the path", "step", "round", "cuts", "length after"], rows)
 
 
 def tell_rotation(found: Found) -> None:

@@ -46,6 +46,24 @@ class _EdgeLoads:
         self._senders, self._receivers, self._pending = [], [], 0
 
 
+class _Patching:
+    """The cover and the steps of the last attempt of `patching`."""
+
+    def __init__(self) -> None:
+        self.sizes: dict[int, int] = {}
+        self.steps: list[dict[str, Any]] = []
+
+    def add(self, trace: Trace, round: int, event: dict[str, Any]) -> None:
+        match event["event"]:
+            case "restart":
+                self.sizes, self.steps = {}, []
+            case "cover":
+                self.sizes[event["cycle"]] = event["size"]
+            case "patch" | "miss" | "seal" as kind:
+                where = {"round": round, "kind": kind, "node": trace.labels[event["node"]]}
+                self.steps.append(where | {"cycle": None, "size": 0} | event_fields(trace, event))
+
+
 def _largest(values: Any) -> list[int]:
     return [int(at) for at in np.argsort(-values, kind="stable")[:_TOP] if values[at]]
 
@@ -57,6 +75,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     events: Counter[str] = Counter()
     by_color: Counter[int] = Counter()
     bridges, last, colors = [], 0, set()
+    patching = _Patching()
     for round in trace:
         last = round.round
         for sender, to, kind, bits, phase, _ in raw_sends(round):
@@ -65,6 +84,8 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         for event in round.events:
             events[event["event"]] += 1
             colors.add(event.get("color") if is_bundled(trace) else None)
+            if is_bundled(trace):
+                patching.add(trace, last, event)
             if is_bundled(trace) and color in (None, event.get("color")):
                 if event["event"] == "rotation":
                     by_color[event["color"]] += 1
@@ -115,4 +136,6 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         "rotations": by_color.total(),
         "rotations_by_color": dict(sorted(by_color.items())),
         "bridges": bridges,
+        "cover": sorted(patching.sizes.values(), reverse=True),
+        "patches": patching.steps,
     }
