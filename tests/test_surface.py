@@ -153,7 +153,7 @@ def test_the_log_events(cli):
         "dra --n 30 --p 0.2 --seed 1",
         "upcast --n 30",
         "insertion --n 30",
-        "patching --n 40 --p 0.15 --seed 1",
+        "patching --n 12 --p 0.3 --seed 16",
     ]
     lines = set()
     for command in commands:

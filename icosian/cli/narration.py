@@ -67,7 +67,13 @@ def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
         "seal": "closes, at node {node}",
     }
     rows = [
-        [outcomes[s["kind"]].format_map(s), s["step"], s["round"], len(s["cuts"]), s["h"] + s["size"]]
+        [
+            outcomes[s["kind"]].format_map(s),
+            s["step"],
+            s["round"],
+            len(s["cuts"]),
+            s["h"] + s["size"],
+        ]
         for s in steps
     ]
     if rows:

@@ -68,7 +68,7 @@ async def number(node: Node, tree: Tree, place: Place) -> tuple[Seat, int]:
     own = Segment(mark.name, ahead.name, distance) if distance else None
     placed, length = await _ask_root(node, tree, own)
 
-    known = placed and Mark(placed.first, placed.size, placed.position + mark.offset)
+    known = Mark(placed.first, placed.size, placed.position + mark.offset) if placed else None
     deadline = node.round + span
     mark, _ = await _spread(node, place, known, node.round if known else deadline, deadline)
     seat = Seat(mark.name, mark.size, mark.offset % mark.size)
