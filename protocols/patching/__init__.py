@@ -20,7 +20,7 @@ async def patching(node: Node, control: Control, settings: Settings) -> Place:
     with node.phase("cover"):
         place = await auction.cover(node, control)
     with node.phase("number"):
-        seat, length = await numbering.number(node, control.tree, place)
+        seat, length = await numbering.number(node, control, place)
     with node.phase("patch"):
         await path.patch(node, control, place, seat, length)
     return place

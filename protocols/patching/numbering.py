@@ -1,4 +1,4 @@
-"""Step 2: each node learns its cycle and its position on it, in about 2√n rounds.
+"""Step 2: each node learns its cycle and its position on it, in a little over √n rounds.
 
 Walking around a cycle could take n rounds. So the cycles fall into about 2√n segments, each of
 which counts from a leader of its own, and the root adds up the distances between the leaders.
@@ -11,20 +11,22 @@ from typing import NamedTuple
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.control import Control
 from icosian.protocols.outcome import Place
 from icosian.protocols.toolkit.backlog import Backlog
-from icosian.protocols.toolkit.tree import Tree, broadcast
+from icosian.protocols.toolkit.tree import Tree, free
 
 
 class Mark(Message):
-    """Names a segment by its leader, with size 0; or a cycle, by its first slot."""
+    """Both ways along the cycle: I am this far after my segment's leader."""
 
-    name: NodeId
-    size: Count
+    leader: NodeId
     offset: int
 
 
 class Segment(Message):
+    """Up the tree, from a segment's last node."""
+
     leader: NodeId
     next_leader: NodeId
     distance: Count
@@ -35,17 +37,24 @@ class Reported(Message):
 
 
 class Placed(Message):
+    """The root's answer to a `Segment`: the leader's seat."""
+
     leader: NodeId
-    first: NodeId
+    first: Count
     size: Count
     position: Count
 
 
-class Begin(Message):
-    length: Count
+class Seated(Message):
+    """A `Placed`, passed on to all neighbors."""
+
+    leader: NodeId
+    first: Count
+    size: Count
+    position: Count
 
 
-MESSAGES = (Mark(0, 0, 0), Segment, Reported, Placed, Begin)
+MESSAGES = (Mark(0, 0), Segment, Reported, Placed, Seated)
 
 
 class Seat(NamedTuple):
@@ -56,22 +65,13 @@ class Seat(NamedTuple):
     position: int
 
 
-async def number(node: Node, tree: Tree, place: Place) -> tuple[Seat, int]:
+async def number(node: Node, control: Control, place: Place) -> tuple[Seat, int]:
     """Gives this node's seat, and the size of the largest cycle, whose first slot is 0."""
-    span = math.isqrt(node.n - 1) + 1
-    # About n / k nodes wake k rounds early or more: few lead, yet even a tiny cycle has a leader.
-    early = min(span, int(1 / (1 - node.rng.random())))
-    deadline = node.round + span
-    mark, ahead = await _spread(node, place, Mark(node.id, 0, 0), deadline - early, deadline)
-
-    distance = mark.offset + 1 - ahead.offset
-    own = Segment(mark.name, ahead.name, distance) if distance else None
-    placed, length = await _ask_root(node, tree, own)
-
-    known = Mark(placed.first, placed.size, placed.position + mark.offset) if placed else None
-    deadline = node.round + span
-    mark, _ = await _spread(node, place, known, node.round if known else deadline, deadline)
-    seat = Seat(mark.name, mark.size, mark.offset % mark.size)
+    mark, ahead = await _join_segment(node, place)
+    distance = mark.offset + 1 - ahead.offset  # 0 if the successor continues this segment.
+    own = Segment(mark.leader, ahead.leader, distance) if distance else None
+    leader = await _flood_segment(node, mark.leader, await _ask_root(node, control.tree, own))
+    seat = Seat(leader.first, leader.size, (leader.position + mark.offset) % leader.size)
     node.log(
         "cover",
         cycle=seat.first,
@@ -80,53 +80,68 @@ async def number(node: Node, tree: Tree, place: Place) -> tuple[Seat, int]:
         pred=place.pred,
         succ=place.succ,
     )
-    return seat, length
+    return seat, await control.agree(count=seat.first == 0)
 
 
-async def _spread(
-    node: Node, place: Place, mark: Mark | None, wake: int, deadline: int
-) -> tuple[Mark, Mark]:
-    """Continues the first mark to come by round `wake`, or else starts `mark`, and passes it on.
+async def _join_segment(node: Node, place: Place) -> tuple[Mark, Mark]:
+    """Continues the first mark to come, or leads if none has by a random round.
 
-    Gives this node's mark and its successor's.
+    Gives this node's mark and its successor's, after ⌈√n⌉ rounds.
     """
     assert place.pred is not None and place.succ is not None
-    sides = {place.pred, place.succ}  # One edge, on a cycle of two.
-    heard = dict(await node.receive(Mark, until=wake))
-    if heard:
+    span = math.isqrt(node.n - 1) + 1
+    # About n / k nodes wake k rounds early or more: few lead, yet even a tiny cycle has a leader.
+    early = min(span, int(1 / (1 - node.rng.random())))
+    deadline, mark = node.round + span, Mark(node.id, 0)
+    if heard := dict(await node.receive(Mark, until=deadline - early)):
         sender, first = next(iter(heard.items()))
-        mark = Mark(first.name, first.size, first.offset + (1 if sender == place.pred else -1))
-    assert mark is not None
-    node.broadcast(mark, to=sorted(sides))
+        mark = Mark(first.leader, first.offset + (1 if sender == place.pred else -1))
+    sides = sorted({place.pred, place.succ})  # One edge, on a cycle of two.
+    node.broadcast(mark, to=sides)
     while len(heard) < len(sides):
         heard.update(await node.receive(Mark))
-    await node.sleep_until(deadline)
+    await node.sleep_until(deadline)  # Or reports would pile up at a parent that is still here.
     return mark, heard[place.succ]
 
 
-async def _ask_root(node: Node, tree: Tree, own: Segment | None) -> tuple[Placed | None, int]:
-    """Gives the answer to this node's segment, if it ends one. All leave in one round."""
-    backlog, answer, length = Backlog(node), None, 0
-    routes: dict[int, int] = {}
+async def _flood_segment(node: Node, leader: int, answer: Placed | None) -> Seated:
+    """Spreads the root's answer over all edges within a segment.
+
+    A long segment has many chords, so this is several times faster than following the cycle.
+    """
+    unheard = len(node.neighbors)
+    seated = Seated(leader, answer.first, answer.size, answer.position) if answer else None
+    while seated is None:
+        inbox = await node.receive(Seated)
+        unheard -= len(inbox)
+        seated = next((other for _, other in inbox if other.leader == leader), None)
+    await free(node, node.neighbors)
+    node.broadcast(seated)
+    while unheard:
+        unheard -= len(await node.receive(Seated))
+    return seated
+
+
+async def _ask_root(node: Node, tree: Tree, own: Segment | None) -> Placed | None:
+    """Relays the subtree's segments and their answers. Gives the answer to `own`."""
+    answer = None
     if tree.parent is None:
-        segments = await _collect(node, tree, own)
-        for child, placed in _lay_out(segments):
-            length = length or placed.size
+        backlog = Backlog(node)
+        for child, placed in _lay_out(await _collect(node, tree, own)):
             if child == node.id:
                 answer = placed
             else:
                 backlog.put(child, placed)
         await backlog.drain()
-    else:
-        routes = await _send_up(node, tree, tree.parent, own)
-        while routes:
-            ((_, placed),) = await node.receive(Placed)
-            if (child := routes.pop(placed.leader)) == node.id:
-                answer = placed
-            else:
-                node.send(child, placed)
-    # Nothing waits on the way down, so Begin follows the last answer without delay.
-    return answer, (await broadcast(node, tree, Begin(length))).length
+        return answer
+    routes = await _send_up(node, tree, tree.parent, own)
+    while routes:
+        ((_, placed),) = await node.receive(Placed)
+        if (child := routes.pop(placed.leader)) == node.id:
+            answer = placed
+        else:
+            node.send(child, placed)
+    return answer
 
 
 async def _send_up(node: Node, tree: Tree, parent: int, own: Segment | None) -> dict[int, int]:

@@ -85,7 +85,7 @@ def test_the_numbering_of_a_given_cover(sizes):
     graph = nx.compose(nx.path_graph(n), nx.Graph((v, one.succ) for v, one in places.items()))
 
     async def protocol(node):
-        return await numbering.number(node, (await Control.set_up(node)).tree, places[node.id])
+        return await numbering.number(node, await Control.set_up(node), places[node.id])
 
     for seed in range(5):
         result = run(protocol, graph, seed=seed, queue_size=1)
