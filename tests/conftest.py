@@ -40,3 +40,9 @@ def cli(capsys, tmp_path, monkeypatch):
         return output
 
     return call
+
+
+@pytest.fixture
+def no_quick_proof(monkeypatch):
+    """Lets an algorithm itself fail on a graph that the host could rule out."""
+    monkeypatch.setattr("icosian.hamilton.proofs.MOST_EDGES_SEARCHED", 0)

@@ -26,6 +26,8 @@ def test_the_atlas_against_brute_force(algorithm, variant):
         status = find(graph, algorithm, variant=variant).status
         if not is_hamiltonian(graph):
             simple = len(graph) < 3 or not nx.is_biconnected(graph)
+            if not simple and nx.is_bipartite(graph):
+                simple = 2 * len(nx.bipartite.sets(graph)[0]) != len(graph)
             assert status == ("impossible" if simple else "not_found")
         elif variant == "tuned" and algorithm not in ("insertion", "levy"):
             assert status == "found"
@@ -40,6 +42,7 @@ def test_the_atlas_against_brute_force(algorithm, variant):
         (nx.lollipop_graph(4, 1), "low_degree"),
         (nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3)), "disconnected"),
         (nx.windmill_graph(2, 4), "cut_vertex"),
+        (nx.complete_bipartite_graph(2, 3), "bipartite"),
     ],
 )
 def test_impossible_comes_with_its_proof(graph, code):
@@ -194,7 +197,7 @@ def test_dhc1_rotates_among_its_ports(variant):
         nx.ring_of_cliques(5, 12),
     ],
 )
-def test_structured_graphs_end_with_a_true_answer(algorithm, variant, graph):
+def test_structured_graphs_end_with_a_true_answer(algorithm, variant, graph, no_quick_proof):
     assert find(graph, algorithm, variant=variant, queue_size=1).status != "impossible"
 
 

@@ -75,7 +75,7 @@ def test_a_rotation_carries_what_its_variant_needs_and_steps_are_exact(variant, 
     assert all(e.get("step", number) == number for number, e in enumerate(steps, 1))
 
 
-def test_the_step_budget_binds_the_paper_variant():
+def test_the_step_budget_binds_the_paper_variant(no_quick_proof):
     graph = nx.complete_bipartite_graph(30, 31)
     result = find(graph, "dra", variant="paper", max_attempts=1, step_budget=1)
     assert (result.reason.code, result.counters["steps"]) == ("step_budget", int(61 * math.log(61)))

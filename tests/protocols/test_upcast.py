@@ -29,7 +29,7 @@ def test_collect_sends_each_edge_once_and_all_at_once_without_a_limit():
     assert upcast_rounds(result) == max(depth.values()) + 1
 
 
-def test_the_samples_double_until_the_root_holds_every_edge():
+def test_the_samples_double_until_the_root_holds_every_edge(no_quick_proof):
     graph, (log, events) = nx.complete_bipartite_graph(13, 14), capture()
     result = find(graph, "upcast", log=log, log_messages=True)
     ends = [e["fields"]["ends"] for e in events if e.get("type") == "Edges" and e["node"] == 1]
