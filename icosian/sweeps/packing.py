@@ -9,7 +9,10 @@ import cloudpickle
 
 from icosian.actors.message import Message, fields_of
 
-_MADE_WITH_THE_CLASS = {"__new__", "__slots__", "__match_args__", "_meters", "_values"}
+_MADE_WITH_THE_CLASS = {
+    *("__new__", "__slots__", "__match_args__", "_meters", "_values"),
+    *("__annotate_func__", "__annotations_cache__"),  # Python 3.14's.
+}
 
 
 def packed(value: Any) -> bytes:

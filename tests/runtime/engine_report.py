@@ -2,11 +2,12 @@
 
 import dataclasses
 import inspect
+import io
 import json
-import struct
 import sys
 from pathlib import Path
 
+import msgpack
 import networkx as nx
 
 from icosian import IcosianError, Node, find_cycle, run
@@ -80,8 +81,8 @@ def runs(folder):
         (log, events), trace = capture(), folder / f"{ENGINE}-{algorithm}-{variant}.trace"
         result = find_cycle(dense(30), algorithm, variant=variant, log=log, trace=trace)
         fields = dataclasses.asdict(dataclasses.replace(result, seconds=0))
-        untimed = trace.read_bytes().replace(struct.pack(">d", result.seconds), b"")
-        yield [repr(fields), repr(events), untimed.hex()]
+        *rounds, last = msgpack.Unpacker(io.BytesIO(trace.read_bytes()))
+        yield [repr(fields), repr(events), repr(rounds), repr(last["result"] | {"seconds": 0})]
 
 
 def members():
