@@ -99,4 +99,4 @@ def report(folder):
 
 
 if __name__ == "__main__":
-    print(json.dumps(report(Path(sys.argv[1]))))
+    Path(sys.argv[1], "report.json").write_text(json.dumps(report(Path(sys.argv[1]))))

@@ -18,8 +18,8 @@ pytestmark = pytest.mark.skipif(ENGINE != "compiled", reason="the engine is not 
 def reports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("traces")
     command = [sys.executable, "-m", "tests.runtime.engine_report", folder]
-    text = subprocess.check_output(command, cwd=ROOT, env=os.environ | {"ICOSIAN_PURE_PYTHON": "1"})
-    compiled, python = report(folder), json.loads(text)
+    subprocess.check_call(command, cwd=ROOT, env=os.environ | {"ICOSIAN_PURE_PYTHON": "1"})
+    compiled, python = report(folder), json.loads((folder / "report.json").read_text())
     assert (compiled["engine"], python["engine"]) == ("compiled", "python")
     assert len(python["errors"]) == len(FAULTY)
     return compiled, python
