@@ -1,6 +1,7 @@
 """A run's record, for people."""
 
 import json
+import math
 import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -19,8 +20,20 @@ def show_record(record: Mapping[str, Any]) -> None:
     facts: list[tuple[str, object]] = [("status", status_line(record))]
     if record.get("attempts") != 0 and record["rounds"] is not None:
         facts += _facts(record)
+        if _is_slow_for_its_graph(record):
+            facts.append(("hint", "on random graphs this sparse, patching takes far fewer rounds"))
     show_facts(facts)
     show_phases(record["phases"])
+
+
+def _is_slow_for_its_graph(record: Mapping[str, Any]) -> bool:
+    """Near the threshold `patching` takes about 100 + 4√n rounds, and this took 4 times that."""
+    n = record["n"]
+    return (
+        record["algorithm"] in ("dra", "dhc1", "dhc2")
+        and math.log(n) <= 2 * record["m"] / n <= 10 * math.log(n)
+        and record["rounds"] > 4 * (100 + 4 * math.sqrt(n))
+    )
 
 
 def show_phases(phases: Sequence[Mapping[str, Any]]) -> None:
