@@ -20,6 +20,10 @@ _PLOTS = {
     "memory": ("n", "memory_words"),
     "bandwidth": ("bandwidth", "upcast.rounds"),
     "models": ("model", "rounds"),
+    "levy": ("n", "rounds"),
+    "threshold": ("n", "rounds"),
+    "threshold-memory": ("n", "memory_words"),
+    "threshold-constant": ("c", "success"),
 }
 
 
@@ -42,6 +46,19 @@ def _count(measure: str) -> Callable[[Rows], str]:
 
 def _successes(rows: Rows) -> str:
     return f"{sum(map(stats.succeeded, rows))}/{len(rows)}"
+
+
+def _successes_of_possible(rows: Rows) -> str:
+    return _successes([row for row in rows if row["status"] != "impossible"])
+
+
+def _where_cut(rows: Rows, x: str) -> str:
+    """At which values of the setting `x` the graphs are complete."""
+    cut = sorted(_values(list(filter(stats.is_complete, rows)), x))
+    symbol = x.replace("delta", "δ")
+    if len(cut) in (0, len(_values(rows, x))):
+        return f"p is cut to 1 at {'every' if cut else 'no'} {symbol}"
+    return f"p is cut to 1 at {symbol} = {' and '.join(f'{value:g}' for value in cut)}"
 
 
 def _markdown(lines: Iterable[Iterable[object]]) -> str:
@@ -132,6 +149,23 @@ def _advice(rows: Rows) -> str:
     return _markdown(lines)
 
 
+def _beyond_the_paper(found: Mapping[str, Rows]) -> dict[str, str]:
+    levy, sparse = found["levy"], found["threshold"]
+    largest = _where(sparse, n=max(_values(sparse, "n")))
+    dra, patching = (_median(_where(largest, algorithm=name)) for name in ("dra", "patching"))
+    return {
+        "levy": _table(levy, "n", _rounds_and_successes, fit="rounds"),
+        "levy_messages": _table(levy, "n", _count("messages"), fit="messages"),
+        "threshold": _table(sparse, "n", _rounds_and_successes, fit="rounds"),
+        "threshold_gain": f"{dra / patching:.0f}",
+        "threshold_messages": _table(sparse, "n", _count("messages"), fit="messages"),
+        "threshold_memory": _table(
+            found["threshold-memory"], "n", _count("memory_words"), fit="memory_words"
+        ),
+        "threshold_constant": _table(found["threshold-constant"], "c", _successes_of_possible),
+    }
+
+
 def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
     steps, density, memory = found["steps"], found["density"], found["memory"]
     worst = max(row["counters"]["steps"] / (row["n"] * math.log(row["n"])) for row in steps)
@@ -181,6 +215,10 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
         "models": _table(found["models"], "model", _rounds_and_successes),
         "models_verdict": _verdict(all(map(stats.succeeded, found["models"]))),
         "advice": _advice(density),
+        "scaling_paper_cut": _where_cut(found["scaling-paper"], "n"),
+        "density_paper_cut": _where_cut(found["density-paper"], "delta"),
+        "congestion_cut": _where_cut(found["congestion"], "n"),
+        **_beyond_the_paper(found),
         "version": steps[0]["version"],
     }
 
