@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from icosian.actors.message import Message
@@ -41,6 +42,10 @@ class RunError(IcosianError):
         self.round = round
         self.edge = edge
         self.message = message
+        self.states: Mapping[Any, Mapping[str, Any]] = {}
+        """What the nodes showed when the run failed, by label."""
+        self.outputs: dict[Any, Any] = {}
+        """What the nodes that had returned gave, by label."""
         self._label = ""
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""The types that a message's field may have, with their ranges and their cost in bits.
+"""The scalar types that a message's field may have, with their ranges and their cost in bits.
 
 Each field gives its check and its cost as source text, which `meter` compiles into one flat
 function per message type: that function runs at every send.
@@ -8,8 +8,6 @@ import enum
 import math
 import numbers
 import operator
-import types
-import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
@@ -25,7 +23,7 @@ def prefix_bits(length: int) -> int:
     return 2 * (length + 1).bit_length() - 1
 
 
-def _choice_bits(values: int) -> int:
+def choice_bits(values: int) -> int:
     return (values - 1).bit_length()
 
 
@@ -40,13 +38,13 @@ class Words:
             raise TypeError(f"Words takes a whole number from 1, not {self.k!r}")
 
 
-class _Scale(enum.Enum):
+class Scale(enum.Enum):
     NODE_ID = enum.auto()
     COUNT = enum.auto()
 
 
-NodeId: TypeAlias = Annotated[int, _Scale.NODE_ID]
-Count: TypeAlias = Annotated[int, _Scale.COUNT]
+NodeId: TypeAlias = Annotated[int, Scale.NODE_ID]
+Count: TypeAlias = Annotated[int, Scale.COUNT]
 
 
 class Unfit(Exception):
@@ -58,7 +56,13 @@ class Field:
 
     @property
     def holds_ids(self) -> bool:
-        return isinstance(self, Maybe | Many) and self.inner.holds_ids
+        """Whether it holds nothing else, in any depth of `tuple[X, ...]` and `X | None`."""
+        return False
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether its values are scalars of one type, or tuples of those."""
+        return True
 
     def test(self, x: str, n: int, names: dict[str, Any]) -> str:
         """Source that is true where the value can be sent as it is."""
@@ -76,12 +80,12 @@ class Field:
         return math.inf
 
 
-class _Fixed(Field):
+class Fixed(Field):
     def bits(self, x: str, n: int) -> str:
         return str(self.most_bits(n))
 
 
-def _id_span(n: int) -> tuple[int, int]:
+def id_span(n: int) -> tuple[int, int]:
     return 0, n - 1
 
 
@@ -93,13 +97,13 @@ def _integer(value: Any) -> int:
 
 
 @dataclass
-class Ranged(_Fixed):
+class Ranged(Fixed):
     name: str
     span: Callable[[int], tuple[int, int]]
 
     @property
     def holds_ids(self) -> bool:
-        return self.span is _id_span
+        return self.span is id_span
 
     def test(self, x: str, n: int, names: dict[str, Any]) -> str:
         low, high = self.span(n)
@@ -107,7 +111,7 @@ class Ranged(_Fixed):
 
     def most_bits(self, n: int) -> int:
         low, high = self.span(n)
-        return _choice_bits(high - low + 1)
+        return choice_bits(high - low + 1)
 
     def plain(self, value: Any, n: int) -> int:
         low, high = self.span(n)
@@ -117,7 +121,7 @@ class Ranged(_Fixed):
 
 
 @dataclass
-class Choice(_Fixed):
+class Choice(Fixed):
     """A `bool` or an `Enum`."""
 
     kind: Any
@@ -127,17 +131,48 @@ class Choice(_Fixed):
         return f"type({x}) is {name}"
 
     def most_bits(self, n: int) -> int:
-        return _choice_bits(2 if self.kind is bool else len(self.kind))
+        return choice_bits(2 if self.kind is bool else len(self.kind))
 
     def plain(self, value: Any, n: int) -> object:
-        if type(value).__module__ == "numpy" and value.shape == ():
-            value = value.item()
-        if type(value) is not self.kind:
+        if type(value := _from_numpy(value)) is not self.kind:
             raise Unfit(f"must be a {self.kind.__name__}, not {brief(value)}")
         return value
 
 
-class Real(_Fixed):
+@dataclass
+class OneOf(Fixed):
+    """A `Literal`."""
+
+    values: tuple[Any, ...]
+
+    @property
+    def is_flat(self) -> bool:
+        return False
+
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        names[name := f"place{len(names)}"] = self.place
+        return f"{name}({x}) is not None"
+
+    def most_bits(self, n: int) -> int:
+        return choice_bits(len(self.values))
+
+    def place(self, value: Any) -> int | None:
+        for place, own in enumerate(self.values):
+            if type(own) is type(value) and own == value:  # True is not 1 here.
+                return place
+        return None
+
+    def plain(self, value: Any, n: int) -> object:
+        if self.place(value := _from_numpy(value)) is None:
+            raise Unfit(f"must be one of {brief(self.values)}, not {brief(value)}")
+        return value
+
+
+def _from_numpy(value: Any) -> Any:
+    return value.item() if type(value).__module__ == "numpy" and value.shape == () else value
+
+
+class Real(Fixed):
     def test(self, x: str, n: int, names: dict[str, Any]) -> str:
         return f"type({x}) is float"
 
@@ -191,109 +226,5 @@ class Bytes(Field):
         return bytes(memoryview(value))
 
 
-@dataclass
-class Maybe(Field):
-    inner: Field
-
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
-        return f"({x} is None or {self.inner.test(x, n, names)})"
-
-    def bits(self, x: str, n: int) -> str:
-        return f"(1 if {x} is None else 1 + {self.inner.bits(x, n)})"
-
-    def plain(self, value: Any, n: int) -> object:
-        return None if value is None else self.inner.plain(value, n)
-
-    def most_bits(self, n: int) -> float:
-        return 1 + self.inner.most_bits(n)
-
-
-@dataclass
-class Many(Field):
-    inner: Field
-
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
-        return f"type({x}) is tuple and all([{self.inner.test(x + '_', n, names)} for {x}_ in {x}])"
-
-    def bits(self, x: str, n: int) -> str:
-        if isinstance(self.inner, _Fixed):
-            return f"sized(len({x}), {self.inner.most_bits(n)})"
-        return f"sized(len({x}), 0) + sum([{self.inner.bits(x + '_', n)} for {x}_ in {x}])"
-
-    def plain(self, value: Any, n: int) -> tuple[object, ...]:
-        if not isinstance(value, tuple):
-            raise Unfit(f"must be a tuple, not a {type(value).__name__}: write tuple(...)")
-        return tuple(self.inner.plain(item, n) for item in value)
-
-
 def sized(length: int, item_bits: int) -> int:
     return length * item_bits + prefix_bits(length)
-
-
-_SIMPLE: dict[object, Field] = {
-    bool: Choice(bool),
-    float: Real(),
-    int: Integer(),
-    str: Text(),
-    bytes: Bytes(),
-}
-
-
-def field_for(hint: Any) -> Field:
-    """The field that an annotation declares. Raises a `TypeError` that says what to write."""
-    origin, args = typing.get_origin(hint), typing.get_args(hint)
-    if origin is Annotated:
-        return _annotated(args[0], args[1:])
-    if origin in (typing.Union, types.UnionType) and len(args) == 2 and type(None) in args:
-        return Maybe(field_for(args[args[0] is type(None)]))
-    if origin is tuple and len(args) == 2 and args[1] is ...:
-        return Many(field_for(args[0]))
-    if isinstance(hint, type) and hint in _SIMPLE:
-        return _SIMPLE[hint]
-    # A Flag has more values than members, so it would be charged too little.
-    if isinstance(hint, enum.EnumMeta) and len(hint) and not issubclass(hint, enum.Flag):
-        return Choice(hint)
-    if (origin or hint) in (list, set, frozenset, dict, tuple):
-        raise TypeError(
-            f"cannot be this {(origin or hint).__name__}: write tuple[X, ...], such as "
-            "tuple[NodeId, ...], or give each part a field of its own"
-        )
-    raise TypeError(
-        f"cannot be {getattr(hint, '__name__', hint)}: write NodeId, Count, int, bool, float, str, "
-        "bytes, an Enum, Annotated[int, Words(k)], Annotated[int, Field(ge=a, le=b)], "
-        "X | None or tuple[X, ...]"
-    )
-
-
-def _annotated(base: Any, marks: tuple[Any, ...]) -> Field:
-    # A pydantic Field keeps its constraints in `metadata`; a plain string is only a comment.
-    rules = [r for m in marks if not isinstance(m, str) for r in getattr(m, "metadata", [m])]
-    rules = [rule for rule in rules if rule is not None]
-    if not rules:
-        return field_for(base)
-    if base is int:
-        match rules:
-            case [_Scale.NODE_ID]:
-                return Ranged("a NodeId", _id_span)
-            case [_Scale.COUNT]:
-                return Ranged("a Count", lambda n: (0, n))
-            case [Words(k)]:
-                return Ranged(f"Words({k})", lambda n: (0, 2 ** (k * word_bits(n)) - 1))
-        lows, highs = _bounds(rules, "ge", "gt", 1), _bounds(rules, "le", "lt", -1)
-        only_bounds = all(_bounds([r], "ge", "gt", 0) or _bounds([r], "le", "lt", 0) for r in rules)
-        if only_bounds and lows and highs and max(lows) <= min(highs):
-            span = max(lows), min(highs)
-            return Ranged("its field", lambda n: span)
-    raise TypeError(
-        "has constraints that give no size: write Annotated[int, Words(k)], or "
-        "Annotated[int, Field(ge=a, le=b)] with whole numbers a <= b"
-    )
-
-
-def _bounds(rules: list[Any], closed: str, open_: str, inward: int) -> list[int]:
-    return [
-        bound + shift
-        for rule in rules
-        for name, shift in ((closed, 0), (open_, inward))
-        if isinstance(bound := getattr(rule, name, None), int)
-    ]

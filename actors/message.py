@@ -10,7 +10,8 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 from weakref import WeakValueDictionary
 
-from icosian.actors.fields import Field, field_for
+from icosian.actors.fields import Field
+from icosian.actors.hints import field_for
 from icosian.actors.primitives import RecordType
 
 
@@ -29,7 +30,12 @@ def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
     # As in any class body, its own names come first, such as a nested Enum; but no default does.
     own = {key: value for key, value in namespace.items() if key not in holder.__annotations__}
     names = {**scope.f_locals, **own}
-    hints = typing.get_type_hints(holder, scope.f_globals, names, include_extras=True)
+    try:
+        hints = typing.get_type_hints(holder, scope.f_globals, names, include_extras=True)
+    except NameError as error:
+        if error.name != name:
+            raise
+        raise TypeError(f"{name} cannot name itself: give that field the type Message") from None
     for field, value in namespace.items():
         if field not in hints and isinstance(value, int | float | str) and field[0] != "_":
             raise TypeError(f"{name}.{field} needs a type, as in `{field}: int` (or ClassVar[int])")

@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 from icosian.actors.blame import brief
+from icosian.actors.compounds import TYPE_BITS
 from icosian.actors.fields import Ranged, Unfit, sized
 from icosian.actors.message import Message, fields_of, meters_of
 from icosian.actors.primitives import ranged_meter
-
-TYPE_BITS = 8
 
 Meter = Callable[[Any], int]
 
@@ -30,6 +29,7 @@ def most_bits(kind: type[Message], n: int) -> float:
 
 def _compile(kind: type[Message], n: int) -> Meter:
     names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, n=n)}
+    names["measure_inner"] = lambda inner: meter(type(inner), n)(inner)
     fields = {f"x{i}": field for i, field in enumerate(fields_of(kind).values())}
     reads = [f"{x} = message.{name}" for x, name in zip(fields, fields_of(kind), strict=True)]
     test = " and ".join(field.test(x, n, names) for x, field in fields.items())

@@ -6,6 +6,7 @@ import numbers
 import operator
 from collections import Counter
 from collections.abc import Iterable
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from icosian.actors.blame import Place, brief, caller, culprit, show
@@ -144,11 +145,20 @@ def phase_not_entered(port: Port, name: str) -> RunError:
     return violation(port, f"{call} names nothing by itself: write `with {call}:`")
 
 
-def waiting_place(port: Port) -> Place | None:
-    """The line at which a node's task is suspended."""
+def outside_its_lane(port: Port) -> RunError:
+    cause = "a protocol in a lane must wait on the node that it was given, not on the outer one"
+    return violation(port, cause, place=waiting_place(port))
+
+
+def waiting_frames(port: Port) -> list[tuple[FrameType, int]]:
+    """The calls in which a node is suspended, outermost first, with their lines."""
     frames = []
     coroutine = port.coroutine
     while frame := getattr(coroutine, "cr_frame", None):
         frames.append((frame, frame.f_lineno))
         coroutine = coroutine.cr_await
-    return culprit(reversed(frames))
+    return frames
+
+
+def waiting_place(port: Port) -> Place | None:
+    return culprit(reversed(waiting_frames(port)))

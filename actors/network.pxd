@@ -23,6 +23,7 @@ cdef class Network:
     cdef public bint listening, closed
     cdef public object loop, no_error, fault
     cdef public Driver driver
-    cdef public dict meters, rngs
+    cdef public dict meters, rngs, states
+    cdef public long long shows, undelivered
     cdef public list events
     cdef public object n, m, seed, bandwidth, queue_size, inputs, weights, stop, counters

@@ -65,7 +65,8 @@ class Network:
         inputs: Mapping[int, Any],
         weights: Mapping[int, Sequence[Any]] | None,
         listening: bool,
-        stop: Callable[[RunError | None], object],
+        loop: asyncio.AbstractEventLoop,
+        stop: Callable[[RunError], object] | None = None,
     ) -> None:
         self.n = n
         self.m = m
@@ -75,17 +76,36 @@ class Network:
         self.inputs = inputs
         self.weights = weights
         self.listening = listening  # Whether anybody wants log events.
-        self.stop: Callable[[RunError | None], object] | None = stop  # Ends the run at once.
-        self.loop = asyncio.get_running_loop()
+        self.stop = stop  # Ends the run at once.
+        self.loop = loop
         self.no_error = self.loop.create_future()  # What a woken task is shown, and reads quickest.
         self.no_error.set_result(None)
         self.driver = Driver()  # The coordinator's, whose rounds and counts are the run's.
         self.meters: dict[type, Meter] = {}
         self.rngs: dict[int, Random] = {}
         self.events: list[Event] = []
+        self.states: dict[int, Mapping[str, Any]] = {}  # Each is replaced, and never changed.
+        self.shows = 0  # How often that happened.
+        self.undelivered = 0
         self.counters: Counter[str] = Counter()
         self.fault: RunError | None = None
         self.closed = False
+
+    def closed_twin(self) -> "Network":
+        """The same facts, with records that nobody reads."""
+        twin = Network(
+            n=self.n,
+            m=self.m,
+            seed=self.seed,
+            bandwidth=self.bandwidth,
+            queue_size=self.queue_size,
+            inputs=self.inputs,
+            weights=self.weights,
+            listening=False,
+            loop=self.loop,
+        )
+        twin.closed = True
+        return twin
 
     def fail(self, error: RunError) -> RunError:
         """Keeps the lowest id's first fault for the barrier, so that catching it hides nothing."""

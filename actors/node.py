@@ -13,7 +13,7 @@ from icosian.actors import waits
 from icosian.actors.message import Message
 from icosian.actors.phase import PhaseScope
 from icosian.actors.port import Port
-from icosian.actors.snapshot import snapshot
+from icosian.actors.snapshot import ReadOnly, changes, snapshot
 
 A = TypeVar("A", bound=Message)
 B = TypeVar("B", bound=Message)
@@ -155,6 +155,16 @@ class Node:
         port = self._port
         if port.net.listening:
             port.net.events.append((port.id, port.phase.name, str(event), snapshot(fields)))
+
+    def show(self, /, **state: object) -> None:
+        """Merges a snapshot of these keys into the state that this node shows to observers."""
+        port = self._port
+        shown = port.net.states.get(port.id, {})
+        if changed := changes(shown, state):
+            port.net.states[port.id] = ReadOnly({**shown, **changed})
+            port.net.shows += 1
+            if port.net.listening:
+                port.net.events.append((port.id, port.phase.name, "state", snapshot(changed)))
 
     def count(self, name: str, k: int = 1) -> None:
         """Adds the whole number `k` to the result's `counters[name]`."""

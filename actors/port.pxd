@@ -11,8 +11,8 @@ cdef int _MOST_EMPTY_WAITS, _MOST_EMPTY_WAITS_AFTER_A_FAULT
 
 @cython.final
 cdef class Port:
-    cdef public object id, task, coroutine, until, on_park, _loop
-    cdef public tuple neighbors, kinds
+    cdef public object id, task, coroutine, until, on_park, stale, _loop
+    cdef public tuple neighbors, kinds, lanes
     cdef public Network net
     cdef public Driver driver
     cdef public Tally phase
@@ -20,6 +20,7 @@ cdef class Port:
     cdef object _used, _resume, _context
     cdef public list mail
     cdef public bint waiting, _asyncio_future_blocking
+    cdef bint _is_cut_off
     cdef int _empty_waits
 
     @cython.locals(place=Py_ssize_t)

@@ -62,8 +62,8 @@ class Port:
 
     __slots__ = (
         *("id", "neighbors", "net", "driver", "task", "coroutine", "phase"),
-        *("waiting", "kinds", "until", "mail", "inbox", "on_park"),
-        *("_used", "_empty_waits", "_resume", "_context"),
+        *("waiting", "kinds", "until", "mail", "inbox", "on_park", "lanes", "stale"),
+        *("_used", "_is_cut_off", "_empty_waits", "_resume", "_context"),
         *("_asyncio_future_blocking", "_loop"),
     )
 
@@ -80,8 +80,11 @@ class Port:
         self.until: int | None = None  # and its deadline.
         self.inbox: Inbox | None = None
         self.on_park: Callable[[Port], object] | None = None
+        self.lanes: tuple[Port, ...] = ()  # The ports of the lanes that this node is driving.
+        self.stale: type | None = None  # The type of the mail for lanes that have all ended.
         self._used: Collection[int] | None = None
         self.mail: list[Letter] | None = None
+        self._is_cut_off = False
         self._empty_waits = 0
         self._resume: Callable[[Any], object] | None = None
         self._context: Any = None
@@ -125,6 +128,8 @@ class Port:
                 driver.widest = bits
         if self._used is None:
             self._used = receivers
+        elif self._is_cut_off:
+            return
         else:
             self._claim(receivers, message)
         if copies:
@@ -247,6 +252,11 @@ class Port:
     def _sift(self, letters: list[Letter]) -> list[Letter]:
         """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
         kinds, inbox = self.kinds, self.inbox
+        if self.stale is not None:
+            fresh = [letter for letter in letters if type(letter[1]) is not self.stale]
+            if self.driver is self.net.driver:  # A lane's letters are only parts of messages.
+                self.net.undelivered += len(letters) - len(fresh)
+            letters = fresh
         if inbox is None:
             if kinds == _EVERY_KIND:
                 return letters
@@ -260,10 +270,30 @@ class Port:
         self.inbox = inbox if inbox.queues else None
         return letters
 
+    @property
+    def reads(self) -> bool:
+        """Whether its latest wait takes any mail."""
+        return self.kinds != _NO_KIND
+
+    def unread(self) -> list[Letter]:
+        """With that of its lanes."""
+        letters = list(self.inbox or ())
+        for lane in self.lanes:
+            letters += lane.unread()
+        return letters
+
     def wake(self) -> None:
         """Runs the parked task now, where a future would have the event loop do it later."""
         resume, self._resume = self._resume, None
         self._context.run(resume, self.net.no_error)
+
+    def cut_off(self) -> None:
+        """For a protocol that is made to unwind: nothing that it still does reaches the run."""
+        for lane in self.lanes:
+            lane.cut_off()
+        self.net = self.net.closed_twin()
+        self.driver = Driver(self.driver.round)
+        self._used, self._is_cut_off = _ASLEEP, True
 
     def close(self) -> int:
         """For a protocol that has ended. Gives the number of letters that it left unread."""
@@ -291,6 +321,5 @@ class Port:
         if resume is not None:
             self._loop.call_soon(resume, self.net.no_error, context=self._context)
             if self.net.stop and not self.net.closed:
-                misuse.cancelled(self)
-                self.net.stop(self.net.fault)
+                self.net.stop(misuse.cancelled(self))
         return False

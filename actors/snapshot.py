@@ -1,11 +1,12 @@
-"""Freezes a log event's fields, since the event is emitted only when its round ends."""
+"""Freezes what a node logs or shows, since observers see it only when its round ends."""
 
 import copy
+from collections.abc import Mapping
 from typing import Any
 
 _SCALARS = frozenset({int, str, float, bool, bytes, type(None)})
 # The last two would collide with arguments of structlog's own.
-_RESERVED = ("round", "node", "phase", "self", "method_name")
+_RESERVED = ("round", "node", "phase", "event", "self", "method_name")
 
 
 def snapshot(fields: dict[str, Any]) -> dict[str, Any]:
@@ -18,7 +19,33 @@ def snapshot(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _copy(value: object) -> object:
+    if type(value) in _SCALARS:
+        return value
     try:
         return copy.deepcopy(value)
     except Exception:
         return repr(value)
+
+
+class ReadOnly(dict[Any, Any]):
+    """A dict that cannot change. Unlike a mapping proxy, it can be pickled and saved as JSON."""
+
+    def _refuse(self, *_: object, **__: object) -> Any:
+        raise TypeError("what the nodes show is read-only: copy it with dict(...)")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ReadOnly, (dict(self),)
+
+
+def changes(shown: Mapping[str, Any], state: dict[str, Any]) -> dict[str, Any]:
+    """Copies of the entries of `state` that `shown` lacks."""
+    return {k: _copy(v) for k, v in state.items() if k not in shown or not _same(shown[k], v)}
+
+
+def _same(old: object, new: object) -> bool:
+    try:
+        return type(old) is type(new) and bool(old == new)
+    except Exception:  # Arrays have no one truth value.
+        return False

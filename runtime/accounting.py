@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from icosian.actors.compounds import TYPE_BITS
 from icosian.actors.message import qualified_name
-from icosian.actors.meter import TYPE_BITS
 from icosian.actors.network import Network
 from icosian.actors.wording import notify
 
@@ -32,11 +32,11 @@ class Ledger:
     """The message types in use, by name: classes made in a loop may share one."""
 
     @classmethod
-    def of(cls, net: Network, undelivered: int) -> "Ledger":
+    def of(cls, net: Network) -> "Ledger":
         tallies = net.driver.phases.values()
         phases = [(t.first_use, Phase(t.name, t.rounds, t.messages, t.bits)) for t in tallies]
         types = Counter(map(qualified_name, net.meters))
-        return cls(phases, net.counters, net.driver.widest, undelivered, types)
+        return cls(phases, net.counters, net.driver.widest, net.undelivered, types)
 
 
 def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:

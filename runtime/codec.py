@@ -1,4 +1,4 @@
-"""msgpack, with an extension for integers over 64 bits."""
+"""msgpack, with extensions for integers over 64 bits and for ids."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,6 +7,20 @@ import msgpack
 
 BIG_INTEGER = 1
 """The extension type. Its data is big-endian two's complement."""
+
+NODE_ID = 2
+"""Marks an id inside a compound field of a trace, so that a reader can show its label."""
+
+
+class Id(int):
+    """An integer that was stored as a node's id."""
+
+    __slots__ = ()
+
+
+def marked(id: int) -> Any:
+    return msgpack.ExtType(NODE_ID, id.to_bytes(4, "big"))
+
 
 _READING = {"use_list": False, "strict_map_key": False, "unicode_errors": "surrogatepass"}
 
@@ -27,6 +41,8 @@ def packer(convert: Callable[[Any], Any]) -> Callable[[Any], bytes]:
 
 
 def _extension(code: int, data: bytes) -> int:
+    if code == NODE_ID:
+        return Id.from_bytes(data, "big")
     if code != BIG_INTEGER:
         raise ValueError(f"unknown msgpack extension {code}")
     return int.from_bytes(data, "big", signed=True)

@@ -13,12 +13,11 @@ cdef bint _PREFETCHING
 cdef class Coordinator:
     cdef public list observers
     cdef public dict outputs, live
-    cdef public long long undelivered
     cdef public bint succeeded
     cdef public Network net
     cdef Driver _driver
     cdef object _protocol, _topology, _options, _shards, _links, _shuffle, _max_rounds
-    cdef object _finished, _context, _quiet_wakeups, _last_round, _next_round, _kind, _lowest
+    cdef object _finished, _gather, _context, _quiet_wakeups, _last_round, _next_round, _kind, _lowest
     cdef list _ports, _to_visit, _ran
     cdef Deadlines _deadlines
     cdef Delivery _delivery

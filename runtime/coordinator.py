@@ -15,11 +15,11 @@ from random import Random
 from typing import Any
 
 from icosian.actors import misuse, primitives
-from icosian.actors.errors import RunError, add_label
+from icosian.actors.errors import RunError
 from icosian.actors.network import Network, Send, Tally
 from icosian.actors.node import Node
 from icosian.actors.port import Port
-from icosian.runtime import diagnose
+from icosian.runtime import diagnose, ending
 from icosian.runtime.delivery import Deadlines, Delivery
 from icosian.runtime.links import Links
 from icosian.runtime.mpi.shards import Shards
@@ -40,6 +40,10 @@ def _sender(send: Send) -> int:
     return send[0][0]
 
 
+def _alone(value: Any) -> list[Any]:
+    return [value]
+
+
 class Coordinator:
     """Runs one protocol, once, on the nodes of a topology."""
 
@@ -54,7 +58,6 @@ class Coordinator:
     ) -> None:
         self.observers = list(observers)
         self.outputs: dict[int, Any] = {}
-        self.undelivered = 0
         self.succeeded = False
         self.live: dict[asyncio.Task[Any], Port] = {}
         self.net = Network(
@@ -67,13 +70,15 @@ class Coordinator:
             weights=topology.weights,
             listening=any(observer.wants_events for observer in observers)
             or bool(shards and shards.wants_events),
-            stop=self._stop,
+            loop=asyncio.get_running_loop(),
+            stop=self._abort,
         )
         self._driver = self.net.driver
         self._protocol = protocol
         self._topology = topology
         self._options = options
         self._shards = shards
+        self._gather: Callable[[Any], list[Any]] = shards.ranks.gather if shards else _alone
         self._links = links
         self._shuffle = None if options["shuffle"] is None else Random(options["shuffle"]).shuffle
         self._max_rounds = options["max_rounds"]
@@ -109,8 +114,6 @@ class Coordinator:
         finally:
             await self._end_tasks()
             self.net.stop = None  # Or this cycle would keep the neighbor lists until a collection.
-        if isinstance(error, RunError):
-            add_label(error, self._topology.labels[error.node])
         if error is not None:
             raise error
         self.succeeded = True
@@ -187,7 +190,7 @@ class Coordinator:
     def _retire(self, port: Port) -> None:
         task: Any = port.task
         del self.live[task]
-        self.undelivered += port.close()
+        self.net.undelivered += port.close()
         self.net.rngs.pop(port.id, None)
         try:
             self.outputs[port.id] = output = task.result()
@@ -213,6 +216,14 @@ class Coordinator:
         if not self._finished.done():
             self._finished.set_result(error)
 
+    def _abort(self, fault: RunError) -> None:
+        """Within a round, so other ranks cannot be asked about their nodes."""
+        self._stop(self._completed(fault, alone=True))
+
+    def _completed(self, error: RunError, alone: bool = False) -> RunError:
+        labels, gather = self._topology.labels, _alone if alone else self._gather
+        return ending.complete(error, self.net, labels, self.live.values(), self.outputs, gather)
+
     # The rounds
 
     def _work_soon(self) -> None:
@@ -233,7 +244,10 @@ class Coordinator:
                     self._paused = True
                     return
                 else:
-                    self._end_round()
+                    try:
+                        self._end_round()
+                    except BaseException as error:  # An observer may raise anything.
+                        self._stop(error)
         except Exception as error:
             self._stop(error)
         except BaseException:
@@ -253,7 +267,7 @@ class Coordinator:
         delivery = self._delivery
         letters = delivery.boxes.take(port.id) if delivery.board is None else delivery.pull(port)
         if port.task is None:
-            self.undelivered += len(letters)
+            self.net.undelivered += len(letters)
             return
         if not port.accept(letters, self._kind):
             return
@@ -302,7 +316,7 @@ class Coordinator:
         if self.observers:
             self._report(sent)
         if net.fault is not None:
-            raise net.fault
+            raise self._completed(net.fault)
         if upcoming is None:
             self._finish(any_live)
             return
@@ -352,10 +366,9 @@ class Coordinator:
 
     def _finish(self, any_live: bool) -> None:
         if any_live:
-            waiters = list(map(diagnose.Waiter.of, self.live.values()))
-            parts = self._shards.ranks.gather(waiters) if self._shards else [waiters]
-            everyone = sorted([waiter for part in parts for waiter in part])
-            raise diagnose.deadlock(everyone, self._last_round, self._options["stop_when_quiet"])
+            lowest = min(self._gather(min([self.net.n, *[port.id for port in self.live.values()]])))
+            endless_quiet = self._options["stop_when_quiet"]
+            raise self._completed(diagnose.deadlock(lowest, self._last_round, endless_quiet))
         for observer in self.observers:
             observer.finish()
         self._stop(None)

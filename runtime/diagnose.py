@@ -4,13 +4,11 @@ import functools
 import inspect
 import re
 import traceback
-from collections.abc import Sequence
 from types import CoroutineType, TracebackType
-from typing import Any, NamedTuple
+from typing import Any
 
-from icosian.actors.blame import Place, brief, culprit, is_bundled, is_engine, show
+from icosian.actors.blame import Place, brief, culprit, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
-from icosian.actors.misuse import tally, waiting_place
 from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.actors.waits import Wait
@@ -18,7 +16,6 @@ from icosian.actors.wording import spelled
 
 COROUTINES = (CoroutineType, Wait)
 
-_MOST_PLACES = 5
 _CHANGE = "(add|append|clear|discard|extend|pop|remove|sort)'"
 _HINTS = {
     r"'coroutine'|type coroutine": "Did you forget `await` before a wait or an async function?",
@@ -32,27 +29,7 @@ _HINTS = {
 }
 
 
-class Waiter(NamedTuple):
-    """A waiting node, in a form that can cross between ranks."""
-
-    id: int
-    place: Place | None
-    wanted: str
-    unread: list[str]
-
-    @classmethod
-    def of(cls, port: Port) -> "Waiter":
-        wanted = " or ".join(kind.__name__ for kind in port.kinds)
-        if is_bundled(port.kinds[0].__module__):
-            wanted += " in the toolkit, which all of a tree's nodes must enter, with one root"
-        unread = [type(message).__name__ for _, message in port.inbox or ()]
-        return cls(port.id, waiting_place(port), wanted, unread)
-
-
-def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Deadlock:
-    places: dict[Place | None, list[Waiter]] = {}
-    for waiter in waiting:
-        places.setdefault(waiter.place, []).append(waiter)
+def deadlock(lowest: int, round: int, endless_quiet: bool) -> Deadlock:
     cause = "deadlock: every live node waits, and nothing is in flight. " + (
         "The nodes keep waiting after an empty inbox, which means that the network is quiet: "
         "write `while inbox := await node.receive(...)`."
@@ -60,22 +37,11 @@ def deadlock(waiting: Sequence[Waiter], round: int, endless_quiet: bool) -> Dead
         else "Send what they wait for, give the wait a deadline with `until=`, or, if the "
         f"algorithm ends by falling silent, run it with {spelled('stop_when_quiet', True)}."
     )
-    for place, nodes in sorted(places.items(), key=lambda item: -len(item[1]))[:_MOST_PLACES]:
-        first = nodes[0]
-        who = f"1 node ({first.id}) waits"
-        if len(nodes) > 1:
-            who = f"{len(nodes)} nodes (the first is {first.id}) wait"
-        cause += f"\n{who} for {first.wanted}"
-        if unread := [name for node in nodes for name in node.unread]:
-            cause += f", with {tally(unread)} unread"
-        cause += show(place)
-    if len(places) > _MOST_PLACES:
-        cause += f"\nand others, at {len(places) - _MOST_PLACES} more lines"
-    return Deadlock(cause, waiting[0].id, round)
+    return Deadlock(cause, lowest, round)
 
 
 def round_limit(port: Port, max_rounds: int | None) -> RoundLimit:
-    cause = f"the run would exceed {spelled('max_rounds', max_rounds)}{show(waiting_place(port))}"
+    cause = f"the run would exceed {spelled('max_rounds', max_rounds)}."
     return RoundLimit(cause, port.id, port.net.driver.round)
 
 

@@ -1,6 +1,6 @@
 """The options that can change a run. `declaring.py` says how to add one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, TypedDict
 
 from icosian.actors.fields import word_bits
@@ -62,6 +62,16 @@ class ModelOptions(TypedDict, total=False):
     ]
     audit: Annotated[
         bool, Option(WATCHING, bool, "", "Measure the nodes' memory; catch shared state.", False)
+    ]
+    on_round: Annotated[
+        Callable[[int, Mapping[Any, Mapping[str, Any]]], object] | None,
+        Option(
+            WATCHING,
+            str,
+            "FILE.py:FUNCTION",
+            "Call it after each round, with the round and what the nodes show.",
+            rule="a function of the round and the states",
+        ),
     ]
     shuffle: Annotated[Natural | None, Option(MODEL, int, "S", "Wake the nodes in a random order.")]
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from icosian.actors.errors import InputError, RunError
 from icosian.actors.port import Port
+from icosian.actors.snapshot import ReadOnly
 from icosian.actors.wording import spelled
 from icosian.files import check_outputs
 from icosian.graphs.graph import Graph, edges_of
@@ -24,6 +25,7 @@ from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Observer
 from icosian.runtime.observers.audit import Auditor
+from icosian.runtime.observers.states import OnRound, by_label
 from icosian.runtime.options import bandwidth_bits
 from icosian.runtime.process import tuned_for
 from icosian.traces.writer import TraceWriter
@@ -32,7 +34,7 @@ from icosian.version import __version__
 T = TypeVar("T")
 Result = RunResult[Any] | CycleResult
 
-_NEED_ALL_NODES = ("audit", "trace")
+_NEED_ALL_NODES = ("audit", "trace", "on_round")
 
 
 @dataclass
@@ -115,6 +117,8 @@ class Execution:
         self._coordinator = run
         if auditor := Auditor(n, run.outputs) if self._options["audit"] else None:
             run.observers.append(auditor)
+        if on_round := self._options["on_round"]:
+            run.observers.append(OnRound(on_round, run.net, self._topology.labels))
         with self._shards.ranks.guard() if self._shards else nullcontext(), tuned_for(run, n):
             await run.run()
 
@@ -122,7 +126,8 @@ class Execution:
         for part in self._gather(run.outputs):
             for id, output in part.items():
                 outputs[id] = output
-        counts = self._facts() | totals(self._gather(Ledger.of(run.net, run.undelivered)))
+        counts = self._facts() | totals(self._gather(Ledger.of(run.net)))
+        counts["states"] = ReadOnly(by_label(self._topology.labels, *self._gather(run.net.states)))
         if auditor:
             counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
         start += sum(one.seconds for one in self._observers if isinstance(one, Prelude))

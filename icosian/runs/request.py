@@ -29,6 +29,9 @@ from icosian.runtime.observers.logs import Logs
 from icosian.runtime.options import ModelOptions
 from icosian.text import jsonable
 
+FUNCTIONS = ("on_round",)
+"""The options whose flag names a function in a file."""
+
 
 class Request:
     """Making one checks all that can be checked without the graph."""
@@ -118,7 +121,7 @@ class Request:
         options: dict[str, Any] = {**self.options, "colors": self._colors(n), **self._files}
         bundled = self._protocol is None
         names = [*(options_of(CycleOptions) if bundled else ()), *options_of(ModelOptions)]
-        kept = {name: options[name] for name in names if name not in ("variant", "seed")}
+        kept = {name: _named(options[name]) for name in names if name not in ("variant", "seed")}
         if isinstance(self._source, GraphSpec):
             kept["inputs"] = self._files.get("inputs")
             if isinstance(self._protocol, functools.partial):
@@ -151,11 +154,22 @@ class Request:
     def _execution(self, observers: Sequence[Observer], ranks: Collective | None) -> Execution:
         options, graph = self.options, self.graph
         if self._files:
-            read = {k: loading.load_by_label(path, graph.labels) for k, path in self._files.items()}
+            read = {
+                name: loading.load_function(path)
+                if name in FUNCTIONS
+                else loading.load_by_label(path, graph.labels)
+                for name, path in self._files.items()
+            }
             options = completed(FindCycleOptions, {**options, **read})
         if options["log"] is not None:
             observers = [*observers, Logs(options["log"], options["log_messages"])]
         return Execution(graph, options, observers, ranks)
+
+
+def _named(value: Any) -> Any:
+    """A function's `repr` would differ from run to run."""
+    function = getattr(value, "func", value)
+    return getattr(function, "__qualname__", type(function).__name__) if callable(value) else value
 
 
 @contextmanager

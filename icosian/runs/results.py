@@ -2,10 +2,12 @@
 
 import html
 import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from icosian.actors.blame import brief
+from icosian.actors.snapshot import ReadOnly
 from icosian.hamilton.proofs import Reason
 from icosian.runtime.accounting import Phase
 from icosian.text import printable
@@ -49,6 +51,8 @@ class Counts:
     undelivered: int = 0
     phases: list[Phase] = field(default_factory=list, repr=False)
     counters: dict[str, int] = field(default_factory=dict)
+    states: Mapping[Any, Mapping[str, Any]] = field(default_factory=ReadOnly, repr=False)
+    """What the nodes showed at the end, by label."""
     seconds: float = field(default=0.0, compare=False)
     audit: Audit | None = field(default=None, repr=False)
     shards: dict[str, int] | None = field(default=None, compare=False, repr=False)

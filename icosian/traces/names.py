@@ -4,6 +4,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.protocols.catalog import ALGORITHMS
+from icosian.runtime.codec import Id
 from icosian.traces.reader import Send, Trace, legend_of
 
 
@@ -41,4 +42,15 @@ def message_fields(trace: Trace, send: Send) -> dict[str, Any]:
     shape = (send.type, tuple(send.fields))
     types = legend_of(trace).types
     ids = next(kind["ids"] for kind in types if (kind["name"], kind["fields"]) == shape)
-    return {k: labeled(trace, v) if k in ids else v for k, v in send.fields.items()}
+    return {
+        k: labeled(trace, v) if k in ids else _relabeled(trace, v) for k, v in send.fields.items()
+    }
+
+
+def _relabeled(trace: Trace, value: Any) -> Any:
+    """A compound field marks the ids that it holds."""
+    if isinstance(value, dict):
+        return {key: _relabeled(trace, item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(_relabeled(trace, item) for item in value)
+    return trace.labels[value] if isinstance(value, Id) else value

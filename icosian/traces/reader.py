@@ -150,7 +150,7 @@ class Trace:
             raise InputError(
                 f"{cause}: a run with {spelled('trace', 'FILE')} makes one", self._path
             )
-        if header.get("format") != FORMAT:
+        if header.get("format") not in range(1, FORMAT + 1):
             cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"
             raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
         with reporting_damage(self._path):

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
 from icosian.actors.message import Message, fields_of, reader_of
+from icosian.actors.plain import is_flat, readable
 from icosian.actors.port import Port
 from icosian.files import PathLike, open_output, write_all, writing
 from icosian.runtime import codec
@@ -14,7 +15,7 @@ from icosian.traces import checksum, privacy
 from icosian.version import __version__
 
 MAGIC = "icosian-trace"
-FORMAT = 1
+FORMAT = 2
 MOST_EDGES = 20_000
 """A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
 
@@ -33,8 +34,16 @@ class _Table(dict[Any, int]):
         return number
 
 
+class _Readers(dict[type[Message], Any]):
+    """For each type, what gives a message's values as they are stored."""
+
+    def __missing__(self, kind: type[Message]) -> Any:
+        self[kind] = read = reader_of(kind) if is_flat(kind) else readable(codec.marked).values
+        return read
+
+
 def _describe(kind: type[Message]) -> dict[str, Any]:
-    ids = [name for name, field in fields_of(kind).items() if field.holds_ids]
+    ids = [name for name, field in fields_of(kind).items() if field.holds_ids and is_flat(kind)]
     return {"name": kind.__name__, "fields": list(fields_of(kind)), "ids": ids}
 
 
@@ -54,7 +63,7 @@ class TraceWriter(Observer):
         }
         self._file: IO[bytes] | None = None
         self._pack = codec.packer(jsonable)
-        self._types, self._phases = _Table(), _Table()
+        self._types, self._phases, self._readers = _Table(), _Table(), _Readers()
 
     def start(self, ports: Sequence[Port]) -> None:
         # Only now, so that a run which is refused leaves an older trace alone.
@@ -64,9 +73,9 @@ class TraceWriter(Observer):
     def observe(self, batch: Batch) -> None:
         if not batch.sends and not batch.events:
             return
-        types, phases = self._types, self._phases
+        types, phases, read = self._types, self._phases, self._readers
         sends = [
-            (sender, to, types[type(sent)], bits, phases[phase.name], reader_of(sent)(sent))
+            (sender, to, types[type(sent)], bits, phases[phase.name], read[type(sent)](sent))
             for (sender, sent), to, bits, phase in batch.sends
         ]
         record: dict[str, Any] = {"round": batch.round, "sends": sends}

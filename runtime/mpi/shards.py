@@ -4,7 +4,6 @@ import math
 import pickle
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ import numpy as np
 from icosian.actors.message import qualified_name
 from icosian.actors.network import Event, Network, Send, Tally
 from icosian.runtime import codec
-from icosian.runtime.mpi import wire
 from icosian.runtime.mpi.collective import Collective
+from icosian.runtime.mpi.wire import Wire
 from icosian.runtime.observers import Observer
 
 _GOLDEN = 0x9E3779B97F4A7C15
@@ -33,8 +32,9 @@ class Shards:
         self.traffic = Counter(cross_messages=0, crossings=0, cross_bits=0)
         self.k_machine_rounds = 0
         self._pack = codec.packer(repr)
-        self._encoder: Callable[[Any], Any] = cache(wire.encoder)
-        self._decoder = cache(wire.decoder)
+        wire = Wire()
+        self._encoder: Callable[[Any], Any] = wire.encoder
+        self._decoder = wire.decoder
         self._elsewhere = Tally("")
         """Takes what another rank counts."""
 

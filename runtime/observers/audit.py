@@ -4,13 +4,13 @@ It finds mistakes, and is no sandbox: docs/model.md says what it can miss.
 """
 
 import types
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import ModelViolation
 from icosian.actors.fields import word_bits
-from icosian.actors.message import reader_of
+from icosian.actors.message import Message, reader_of
 from icosian.actors.port import Port
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.observers.memory import (
@@ -88,7 +88,7 @@ class Auditor(Observer):
                 if words > self._words[self._largest]:
                     self._largest = id
         for (_, message), receivers, _, _ in batch.sends:
-            words = 1 + self._message_words(reader_of(message)(message))
+            words = 1 + self._value_words(message)
             for id in receivers:
                 if ports[id].task is not None:
                     arrived[id] += words
@@ -97,11 +97,12 @@ class Auditor(Observer):
     def finish(self) -> None:
         self._check_shared()
 
-    def _message_words(self, values: Iterable[Any]) -> int:
-        word = self._word
-        return sum(
-            [self._message_words(v) if type(v) is tuple else scalar_words(v, word) for v in values]
-        )
+    def _value_words(self, value: Any) -> int:
+        if isinstance(value, Message):
+            value = reader_of(value)(value)
+        if type(value) is tuple or type(value) is frozenset:
+            return sum(map(self._value_words, value))
+        return scalar_words(value, self._word)
 
     def _walk(self, port: Port, starting: bool = False) -> int:
         """Counts the words that only this node reaches, and notes what another reaches too."""
@@ -111,7 +112,7 @@ class Auditor(Observer):
         held = self._held[me] = []
         seen = {id(port.neighbors), id(port.net.rngs.get(me))}
         state = self._outputs.get(me) if port.task is None else port.coroutine
-        roots = [state, port.net.inputs.get(me), *(port.inbox or ())]
+        roots = [state, port.net.inputs.get(me), *port.unread()]
         stack: list[Sequence[Any]] = [[root for root in roots if root is not None]]
         words = cost = 0
         while stack:

@@ -1,13 +1,15 @@
 """Hands a run's events to a structlog logger."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
 from icosian.actors.message import as_dict
 from icosian.actors.network import Event
+from icosian.actors.plain import is_flat, readable
 from icosian.runtime.observers import Batch, Observer
 
 
@@ -28,6 +30,7 @@ class LogFilter:
         )
 
 
+_READABLE = readable()
 _PROCESSORS_KEYS = {
     "add_log_level": ("level",),
     "add_log_level_number": ("level_number",),
@@ -55,6 +58,7 @@ class Logs(Observer):
         self._info = bound.info
         self._taken = _keys_taken_by(bound)
         self.wants_sends = messages
+        self._is_flat: Callable[[Any], bool] = cache(is_flat)
         self._only = only or LogFilter()
 
     def observe(self, batch: Batch) -> None:
@@ -73,6 +77,8 @@ class Logs(Observer):
         for (sender, message), receivers, bits, phase in batch.sends:
             if self._only.passes(sender, "send", None):
                 kind = type(message).__name__
+                flat = self._is_flat(type(message))
                 for to in receivers:
-                    fields = {"to": to, "type": kind, "bits": bits, "fields": as_dict(message)}
+                    own = as_dict(message) if flat else _READABLE.message(message)["fields"]
+                    fields = {"to": to, "type": kind, "bits": bits, "fields": own}
                     yield sender, phase.name, "send", fields

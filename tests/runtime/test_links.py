@@ -18,7 +18,7 @@ async def emulate(protocol, links, **options):
     topology = Topology(3, 3, range(3), {id: tuple(sorted(graph[id])) for id in graph})
     run = Coordinator(protocol, topology, completed(ModelOptions, options), links=links)
     await run.run()
-    return run.outputs, totals([Ledger.of(run.net, run.undelivered)])
+    return run.outputs, totals([Ledger.of(run.net)])
 
 
 async def chat(node):

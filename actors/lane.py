@@ -1,0 +1,110 @@
+"""A lane: a protocol that another protocol drives, inside one node's task.
+
+It has a `Node`, a port and a driver of its own, so every rule holds within it. Nothing that it
+sends is counted, or reaches the network, until whoever drives it sends that on.
+"""
+
+import types
+from collections.abc import Callable, Coroutine, Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from icosian.actors import misuse
+from icosian.actors.blame import brief
+from icosian.actors.inbox import Letter
+from icosian.actors.message import Message
+from icosian.actors.network import Driver
+from icosian.actors.node import Node, port_of
+from icosian.actors.port import Port
+from icosian.actors.waits import Wait
+
+Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
+
+
+class Lane:
+    __slots__ = ("_coroutine", "_outer", "port", "result")
+
+    def __init__(self, node: Node, protocol: Protocol) -> None:
+        self._outer = outer = port_of(node)
+        self.port = port = Port(outer.id, outer.neighbors, outer.net, Driver(node.round))
+        port.task, port.phase = outer.task, port.driver.enter(outer.phase.name, outer.id)
+        self.result: Any = None
+        port.coroutine = self._coroutine = protocol(Node(port))
+        if type(port.coroutine) not in (types.CoroutineType, Wait):
+            raise TypeError(f"a lane runs an async function of one node, not {brief(protocol)}")
+
+    @property
+    def is_live(self) -> bool:
+        return self.port.task is not None
+
+    @property
+    def until(self) -> int | None:
+        """The round in which it wakes without mail."""
+        return self.port.until if self.is_live else None
+
+    def offer(self, round: int, letters: list[Letter], quiet: bool = False) -> bool:
+        """Starts a round of the lane's, and says whether it must `run` in it."""
+        port = self.port
+        port.driver.round = round
+        if quiet:
+            port.until = round
+        return (
+            self.is_live and (bool(letters) or port.until == round) and port.accept(letters, None)
+        )
+
+    @types.coroutine
+    def run(self) -> Generator[Any, Any, list[tuple[tuple[int, ...], Message, str]]]:
+        """Runs it until it waits or returns. Gives each send's receivers, message and phase."""
+        port, coroutine = self.port, self._coroutine
+        try:
+            awaited = coroutine.send(None)
+            while awaited is not port:  # Such as `asyncio.sleep`, which the task must see.
+                if isinstance(awaited, Port):
+                    raise misuse.outside_its_lane(port)
+                try:
+                    yield awaited
+                except BaseException as error:
+                    awaited = coroutine.throw(error)
+                else:
+                    awaited = coroutine.send(None)
+        except StopIteration as stop:
+            self.result = stop.value
+            port.close()
+        sends, port.driver.outbox = port.driver.outbox, []
+        return [(receivers, letter[1], phase.name) for letter, receivers, _, phase in sends]
+
+    def count_under(self, phase: str | None = None) -> None:
+        """Puts the outer node in this phase, or else in the lane's present one."""
+        outer, name = self._outer, self.port.phase.name if phase is None else phase
+        if outer.phase.name != name:
+            outer.phase = outer.driver.enter(name, outer.id)
+
+    def close(self) -> None:
+        if self.is_live:
+            self.port.cut_off()
+        self._coroutine.close()
+        self.port.close()
+
+
+@contextmanager
+def lanes_of(node: Node, protocols: Sequence[Protocol]) -> Iterator[list[Lane]]:
+    """However the block ends, each lane's `finally` clauses have run after it."""
+    outer = port_of(node)
+    with ExitStack() as stack:
+        stack.callback(setattr, outer, "phase", outer.phase)
+        stack.callback(setattr, outer, "lanes", ())
+        lanes = []
+        for protocol in protocols:
+            lanes.append(lane := Lane(node, protocol))
+            stack.callback(lane.close)
+        outer.lanes = tuple(lane.port for lane in lanes)
+        yield lanes
+
+
+def stale_kind(node: Node) -> type | None:
+    return port_of(node).stale
+
+
+def drop_from_now(node: Node, kind: type[Message]) -> None:
+    """Mail of this type is for lanes that have ended, as if for a node that has returned."""
+    port_of(node).stale = kind

@@ -1,0 +1,105 @@
+"""Several protocols at once, each in a lane, with what they send over an edge in one bundle."""
+
+import types
+from collections import defaultdict
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Annotated, Any, TypeVar, overload
+
+from annotated_types import Ge, Lt
+
+from icosian.actors.lane import Lane, drop_from_now, lanes_of, stale_kind
+from icosian.actors.message import Message
+from icosian.actors.node import Node
+
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+D = TypeVar("D")
+Protocol = Callable[[Node], Coroutine[Any, Any, A]]
+
+_MOST_LANE_BITS = 16
+
+
+def _bundle(lane_bits: int, turn: int) -> Any:
+    lane = Annotated[int, Ge(0), Lt(2**lane_bits)]
+    namespace = {
+        "__module__": __name__,
+        "__qualname__": f"Lanes{lane_bits}.{turn}",
+        "__annotations__": {"parts": tuple[tuple[lane, Message], ...]},
+    }
+    return types.new_class("Lanes", (Message,), exec_body=lambda body: body.update(namespace))
+
+
+# By the bits of a lane's number. Calls take turns between two types, so that late mail for the
+# lanes of one call never reaches those of the next.
+_BUNDLES = [(_bundle(bits, 0), _bundle(bits, 1)) for bits in range(_MOST_LANE_BITS + 1)]
+
+
+@overload
+async def parallel(node: Node, a: Protocol[A], /) -> tuple[A]: ...
+@overload
+async def parallel(node: Node, a: Protocol[A], b: Protocol[B], /) -> tuple[A, B]: ...
+@overload
+async def parallel(
+    node: Node, a: Protocol[A], b: Protocol[B], c: Protocol[C], /
+) -> tuple[A, B, C]: ...
+@overload
+async def parallel(
+    node: Node, a: Protocol[A], b: Protocol[B], c: Protocol[C], d: Protocol[D], /
+) -> tuple[A, B, C, D]: ...
+@overload
+async def parallel(node: Node, /, *protocols: Protocol[A]) -> tuple[A, ...]: ...
+async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
+    """Runs the protocols in the same rounds, and returns their results once all have returned.
+
+    Each gets a node of its own, with its own mail. All nodes must enter in one round, with the
+    same number of protocols. What these send over one edge in a round must fit one message.
+    """
+    if (lane_bits := max(0, len(protocols) - 1).bit_length()) > _MOST_LANE_BITS:
+        raise ValueError(f"parallel takes up to {2**_MOST_LANE_BITS:,} protocols")
+    first, second = _BUNDLES[lane_bits]
+    bundle = second if stale_kind(node) is first else first
+    with lanes_of(node, protocols) as lanes:
+        ready: Sequence[int] = range(len(lanes))
+        while True:
+            await _run_and_send(node, lanes, ready, bundle)
+            if not (live := [lane for lane in lanes if lane.is_live]):
+                break
+            live[0].count_under()
+            until = min(filter(None, (lane.until for lane in live)), default=None)
+            inbox = await node.receive(bundle, until=until)
+            ready = _hand_out(node, lanes, inbox, quiet=not inbox and until is None)
+    drop_from_now(node, bundle)
+    return tuple(lane.result for lane in lanes)
+
+
+async def _run_and_send(node: Node, lanes: list[Lane], ready: Sequence[int], bundle: Any) -> None:
+    """A bundle counts under the phase of its first part."""
+    parts: list[tuple[int, Message, str]] = []
+    by_edge: dict[int, list[int]] = defaultdict(list)
+    for number in ready:
+        for receivers, message, phase in await lanes[number].run():
+            for to in receivers:
+                by_edge[to].append(len(parts))
+            parts.append((number, message, phase))
+    alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for to, own in by_edge.items():
+        alike[tuple(own)].append(to)
+    for chosen, edges in alike.items():
+        lanes[0].count_under(parts[chosen[0]][2])
+        node.broadcast(bundle(tuple(parts[at][:2] for at in chosen)), to=edges)
+
+
+def _hand_out(
+    node: Node, lanes: list[Lane], inbox: Sequence[tuple[int, Any]], quiet: bool
+) -> list[int]:
+    """Gives each lane its mail, and says which of them wake."""
+    mail: list[list[tuple[int, Message]]] = [[] for _ in lanes]
+    for sender, bundle in inbox:
+        for number, message in bundle.parts:
+            if number >= len(lanes):
+                raise ValueError(
+                    f"node {sender} entered parallel with more protocols than this one"
+                )
+            mail[number].append((sender, message))
+    return [at for at, lane in enumerate(lanes) if lane.offer(node.round, mail[at], quiet)]

@@ -1,0 +1,30 @@
+"""Completes the error that ends a run, with what all ranks' nodes were doing."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from icosian.actors.errors import Deadlock, RoundLimit, RunError, add_label
+from icosian.actors.network import Network
+from icosian.actors.port import Port
+from icosian.actors.snapshot import ReadOnly
+from icosian.runtime import stuck
+from icosian.runtime.observers.states import by_label
+
+
+def complete(
+    error: RunError,
+    net: Network,
+    labels: Sequence[Any],
+    live: Iterable[Port],
+    outputs: Mapping[int, Any],
+    gather: Callable[[Any], list[Any]],
+) -> RunError:
+    is_stuck = isinstance(error, Deadlock | RoundLimit)
+    own = [waiter for port in live for waiter in stuck.waiters(port)] if is_stuck else []
+    all_outputs, states, waiting = zip(*gather((outputs, net.states, own)), strict=True)
+    error.outputs = by_label(labels, *all_outputs)
+    error.states = ReadOnly(by_label(labels, *states))
+    lines = stuck.describe([waiter for part in waiting for waiter in part])
+    error.args = (error.args[0] + lines, *error.args[1:])
+    add_label(error, labels[error.node])
+    return error

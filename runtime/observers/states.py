@@ -1,0 +1,36 @@
+"""What the nodes show, under their labels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from icosian.actors.network import Network
+from icosian.actors.snapshot import ReadOnly
+from icosian.runtime.observers import Batch, Observer
+
+States = Mapping[Any, Mapping[str, Any]]
+
+
+def by_label(labels: Sequence[Any], *parts: Mapping[int, Any]) -> dict[Any, Any]:
+    """From each rank's values by id. In the order of the ids, whichever node came first."""
+    merged = {id: value for part in parts for id, value in part.items()}
+    return {labels[id]: merged[id] for id in sorted(merged)}
+
+
+class OnRound(Observer):
+    """Calls the user's function after each round in which a node ran, and none failed."""
+
+    def __init__(
+        self, call: Callable[[int, States], object], net: Network, labels: Sequence[Any]
+    ) -> None:
+        self._call = call
+        self._net = net
+        self._labels = labels
+        self._shows = 0
+        self._states: States = ReadOnly()
+
+    def observe(self, batch: Batch) -> None:
+        net = self._net
+        if batch.ran and net.fault is None:
+            if net.shows != self._shows:  # A new mapping, so that the caller may keep the old.
+                self._shows, self._states = net.shows, ReadOnly(by_label(self._labels, net.states))
+            self._call(batch.round, self._states)

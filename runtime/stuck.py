@@ -1,0 +1,65 @@
+"""Says where the nodes of a failed run wait: through which calls, for what, and with what state."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from icosian.actors.blame import Place, brief, is_bundled, is_engine, show
+from icosian.actors.message import Message
+from icosian.actors.misuse import tally, waiting_frames
+from icosian.actors.port import Port
+
+_MOST_GROUPS = 5
+
+
+class Waiter(NamedTuple):
+    """A waiting node, or one of its lanes, in a form that can cross between ranks."""
+
+    id: int
+    calls: tuple[Place, ...]
+    wanted: str
+    unread: list[str]
+    shown: str
+
+
+def waiters(port: Port, outer: Sequence[Port] = ()) -> Iterator[Waiter]:
+    if lanes := [lane for lane in port.lanes if lane.task is not None]:
+        for lane in lanes:
+            yield from waiters(lane, [*outer, port])
+        return
+    ports = [*outer, port]
+    frames = [entry for one in ports for entry in waiting_frames(one) if not is_engine(entry[0])]
+    own = [entry for entry in frames if not is_bundled(entry[0].f_globals.get("__name__"))]
+    wanted = _wanted(port)
+    if own and own[-1] is not frames[-1]:
+        part = frames[frames.index(own[-1]) + 1][0].f_code.co_name
+        wanted += f" in the toolkit's {part}, which all of a tree's nodes must enter, with one root"
+    unread = [type(message).__name__ for one in ports for _, message in one.inbox or ()]
+    shown = ", ".join(f"{k}={brief(v)}" for k, v in port.net.states.get(port.id, {}).items())
+    calls = tuple((frame.f_code.co_filename, line) for frame, line in own or frames)
+    yield Waiter(port.id, calls, wanted, unread, shown)
+
+
+def _wanted(port: Port) -> str:
+    if port.kinds == (Message,):
+        return "any mail"
+    return " or ".join(kind.__name__ for kind in port.kinds) if port.reads else "a later round"
+
+
+def describe(waiting: Sequence[Waiter]) -> str:
+    """Lines to append to an error: the largest groups of nodes that wait in the same calls."""
+    groups: dict[tuple[Place, ...], list[Waiter]] = {}
+    for waiter in sorted(waiting):
+        groups.setdefault(waiter.calls, []).append(waiter)
+    text = ""
+    for calls, group in sorted(groups.items(), key=lambda item: -len(item[1]))[:_MOST_GROUPS]:
+        first, nodes = group[0], len({waiter.id for waiter in group})
+        who = f"{nodes} nodes (the first is {first.id}) wait"
+        text += f"\n{who if nodes > 1 else f'1 node ({first.id}) waits'} for {first.wanted}"
+        if unread := [name for waiter in group for name in waiter.unread]:
+            text += f", with {tally(unread)} unread"
+        text += "".join(map(show, calls))
+        if showing := next((waiter for waiter in group if waiter.shown), None):
+            text += f"\n  Node {showing.id} shows {showing.shown}"
+    if len(groups) > _MOST_GROUPS:
+        text += f"\nand others, at {len(groups) - _MOST_GROUPS} more lines"
+    return text

@@ -1,0 +1,146 @@
+import asyncio
+from functools import partial
+
+import networkx as nx
+import pytest
+
+from icosian import Deadlock, ModelViolation, ProtocolError, QueueFull, graphs, run, toolkit
+from tests.helpers import Ping, Pong
+
+GRAPH = graphs.gnp(40, 0.15, seed=2)
+
+
+async def bfs(node, root):
+    depth = 0 if node.id == root else 1 + min(p.value for _, p in await node.receive(Ping))
+    node.broadcast(Ping(depth))
+    return depth
+
+
+def together(*protocols):
+    return lambda node: toolkit.parallel(node, *protocols)
+
+
+def test_lanes_give_their_own_results_in_the_time_of_the_longest():
+    protocols = [partial(bfs, root=3), partial(bfs, root=20), toolkit.elect]
+    alone = [run(protocol, GRAPH) for protocol in protocols]
+    result = run(together(*protocols), GRAPH)
+    assert result.outputs == {v: tuple(one.outputs[v] for one in alone) for v in GRAPH.labels}
+    assert result.rounds == max(one.rounds for one in alone)
+
+
+def test_what_shares_an_edge_is_one_message_that_must_fit():
+    async def shout(node):
+        node.broadcast(Ping())
+
+    bits = 8 + 3 + 2 * (1 + 8 + 2)  # The tag, the count, and each part's lane, tag and field.
+    result = run(together(shout, shout), graphs.ring(3), bandwidth=bits)
+    assert (result.messages, result.bits) == (6, 6 * bits)
+    with pytest.raises(ModelViolation, match="over the bandwidth"):
+        run(together(shout, shout), graphs.ring(3), bandwidth=bits - 1)
+
+
+def test_lanes_nest_and_may_be_none():
+    first, second = partial(bfs, root=0), partial(bfs, root=9)
+    outputs = run(together(together(first, second), together()), graphs.path(10)).outputs
+    assert outputs == {v: ((v, 9 - v), ()) for v in range(10)}
+
+
+def test_late_mail_of_one_call_reaches_neither_the_next_nor_the_outer_protocol():
+    async def chatter(node):
+        for _ in range(20 * node.id):
+            node.broadcast(Ping())
+            await node.next_round()
+
+    async def listen(node):
+        return await node.receive(until=node.round + 3)
+
+    async def protocol(node):
+        await toolkit.parallel(node, chatter)
+        between = await node.receive(until=20)
+        await node.sleep_until(20)
+        return between, await toolkit.parallel(node, listen)
+
+    result = run(protocol, graphs.path(2))
+    assert result.outputs[0] == ([], ([],)) and result.undelivered == result.messages == 20
+
+
+def test_a_sleeping_lane_costs_no_wake_ups():
+    ran = []
+    nap = together(lambda node: node.sleep_until(10**12), lambda node: node.sleep_until(5))
+    run(nap, graphs.ring(3), on_round=lambda round, _: ran.append(round))
+    assert ran == [1, 5, 10**12]
+
+
+def test_a_lane_has_the_nodes_input_weights_rng_phase_and_the_loop():
+    async def look(node):
+        await asyncio.sleep(0.001)
+        with node.phase("inner"):
+            node.broadcast(Ping())
+        return node.input, node.weight(1 - node.id), node.rng
+
+    async def protocol(node):
+        return (await toolkit.parallel(node, look))[0] == (node.input, 7, node.rng)
+
+    result = run(protocol, nx.Graph([(0, 1, {"w": 7})]), inputs={0: "x"}, weight="w")
+    assert all(result.outputs.values()) and [phase.name for phase in result.phases] == ["inner"]
+
+
+def test_the_quiet_wakes_every_lane():
+    async def listen(node):
+        return await node.receive()
+
+    assert run(together(listen, listen), GRAPH, stop_when_quiet=True).outputs[0] == ([], [])
+
+
+async def raises(node):
+    await node.next_round()
+    raise KeyError  # here
+
+
+async def sends_twice(node):
+    node.broadcast(Ping())
+    node.broadcast(Ping())  # here
+
+
+async def forgets(node):
+    node.next_round()  # here
+
+
+async def waits_forever(node):
+    await node.receive(Pong)  # here
+
+
+async def floods(node):
+    while True:
+        node.broadcast(Ping())
+        await node.next_round(Pong)  # here
+
+
+async def tidies_up(node):
+    try:
+        await node.sleep_until(30)
+    finally:
+        node.broadcast(Ping())
+
+
+@pytest.mark.parametrize(
+    ("protocol", "error"),
+    [
+        (raises, ProtocolError),
+        (sends_twice, ModelViolation),
+        (forgets, ModelViolation),
+        (waits_forever, Deadlock),
+        (floods, QueueFull),
+    ],
+)
+def test_an_error_in_a_lane_shows_the_users_line(protocol, error):
+    with pytest.raises(error, match="# here"):
+        run(together(tidies_up, protocol), graphs.ring(3))
+
+
+def test_a_lane_must_not_wait_on_the_outer_node():
+    async def protocol(node):
+        await toolkit.parallel(node, lambda _: node.next_round())
+
+    with pytest.raises(ModelViolation, match="not on the outer one"):
+        run(protocol, graphs.ring(3))

@@ -1,0 +1,106 @@
+import pickle
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from icosian import Deadlock, ProtocolError, RoundLimit, run, toolkit
+from tests.helpers import Ping, Pong, capture
+
+PATH = nx.path_graph("abc")
+
+
+async def count_up(node):
+    seen = []
+    for round in (1, 2, 5)[: node.id + 1]:
+        await node.sleep_until(round)
+        seen.append(round)
+        if node.id:
+            node.show(seen=seen, id=node.id)
+    seen.clear()
+
+
+def test_states_are_read_only_snapshots_of_the_nodes_that_show_something():
+    history = {}
+    result = run(count_up, PATH, on_round=history.__setitem__, shuffle=1)
+    assert {round: [s["seen"] for s in states.values()] for round, states in history.items()} == {
+        1: [[1], [1]],
+        2: [[1, 2], [1, 2]],
+        5: [[1, 2], [1, 2, 5]],
+    }
+    assert result.states == history[5] == pickle.loads(pickle.dumps(result)).states
+    assert list(result.states) == ["b", "c"] and (result.messages, result.rounds) == (0, 4)
+    for mapping in (result.states, result.states["b"]):
+        with pytest.raises(TypeError, match="read-only"):
+            mapping["x"] = 1
+
+
+def test_only_changes_are_logged():
+    async def protocol(node):
+        node.show(a=1, event="e", array=np.zeros(2))
+        node.show(a=1)
+        node.show(a=True, event="e")
+
+    log, events = capture()
+    run(protocol, nx.path_graph(1), log=log)
+    assert [e["event"] for e in events] == ["state"] * 2 and events[0]["event_"] == "e"
+    assert events[1].keys() - {"event", "round", "node", "phase", "log_level"} == {"a"}
+
+
+@pytest.mark.parametrize(
+    "error", [AssertionError("no"), pytest.fail.Exception("no"), SystemExit(3)]
+)
+def test_what_on_round_raises_reaches_the_caller_as_it_is(error):
+    def invariant(round, states):
+        if round == 2:
+            raise error
+
+    with pytest.raises(type(error)) as raised:
+        run(count_up, PATH, on_round=invariant)
+    assert raised.value is error
+
+
+def test_on_round_is_a_flag_too(cli):
+    Path("w.py").write_text("def watch(round, states): print('saw', round)")
+    done = cli("run dra --n 20 --on-round w.py:watch --json")
+    assert done.err.count("saw 1\n") == 1 and done.json["options"]["on_round"] == "w.py:watch"
+
+
+def test_an_error_has_the_states_and_the_outputs_so_far():
+    async def protocol(node):
+        node.show(id=node.id)
+        await node.sleep_until(1 + node.id)
+        return 1 / (node.id - 1)
+
+    with pytest.raises(ProtocolError) as raised:
+        run(protocol, PATH)
+    error = pickle.loads(pickle.dumps(raised.value))
+    assert (error.outputs, error.states["c"]) == ({"a": -1}, {"id": 2})
+
+
+async def helper(node):
+    await node.receive(Pong, until=node.input)
+
+
+async def stuck(node):
+    node.show(tries=node.id)
+    node.broadcast(Ping())
+    if node.id:
+        await helper(node)
+    else:
+        await toolkit.barrier(node, toolkit.Tree(None, (1,), 0, 0, 1, 2))
+
+
+@pytest.mark.parametrize(("error", "until"), [(Deadlock, None), (RoundLimit, 50)])
+def test_a_stuck_run_gives_each_groups_calls_state_and_unread_mail(error, until):
+    with pytest.raises(error) as raised:
+        run(stuck, PATH, inputs=dict.fromkeys("bc", until), max_rounds=9)
+    lines = [line.strip() for line in str(raised.value).splitlines()[1:] if "File" not in line]
+    assert lines[:4] == [
+        "2 nodes (the first is 1) wait for Pong, with 3 Ping unread",
+        "await helper(node)",
+        "await node.receive(Pong, until=node.input)",
+        "Node 1 shows tries=1",
+    ]
+    assert "toolkit's barrier" in lines[4] and lines[5].startswith("await toolkit.barrier")
