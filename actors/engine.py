@@ -19,6 +19,7 @@ MODULES = (
     "actors/waits",
     "runtime/coordinator",
     "runtime/delivery",
+    "runtime/links",
 )
 """They share C layouts, so all are compiled or none. A `.pyx` file stands in for its `.py` twin."""
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.blame import brief
-from icosian.actors.inbox import Letter
+from icosian.actors.inbox import Inbox, Letter, Overflow
 from icosian.actors.message import Message
 from icosian.actors.network import Driver
 from icosian.actors.node import Node, port_of
@@ -24,10 +24,11 @@ Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 class Lane:
     __slots__ = ("_coroutine", "_outer", "port", "result")
 
-    def __init__(self, node: Node, protocol: Protocol) -> None:
+    def __init__(self, node: Node, protocol: Protocol, round: int) -> None:
         self._outer = outer = port_of(node)
-        self.port = port = Port(outer.id, outer.neighbors, outer.net, Driver(node.round))
+        self.port = port = Port(outer.id, outer.neighbors, outer.net, Driver(round))
         port.task, port.phase = outer.task, port.driver.enter(outer.phase.name, outer.id)
+        port.driver.counts_pulses = outer.driver.counts_pulses
         self.result: Any = None
         port.coroutine = self._coroutine = protocol(Node(port))
         if type(port.coroutine) not in (types.CoroutineType, Wait):
@@ -87,7 +88,7 @@ class Lane:
 
 
 @contextmanager
-def lanes_of(node: Node, protocols: Sequence[Protocol]) -> Iterator[list[Lane]]:
+def lanes_of(node: Node, protocols: Sequence[Protocol], round: int) -> Iterator[list[Lane]]:
     """However the block ends, each lane's `finally` clauses have run after it."""
     outer = port_of(node)
     with ExitStack() as stack:
@@ -95,7 +96,7 @@ def lanes_of(node: Node, protocols: Sequence[Protocol]) -> Iterator[list[Lane]]:
         stack.callback(setattr, outer, "lanes", ())
         lanes = []
         for protocol in protocols:
-            lanes.append(lane := Lane(node, protocol))
+            lanes.append(lane := Lane(node, protocol, round))
             stack.callback(lane.close)
         outer.lanes = tuple(lane.port for lane in lanes)
         yield lanes
@@ -108,3 +109,43 @@ def stale_kind(node: Node) -> type | None:
 def drop_from_now(node: Node, kind: type[Message]) -> None:
     """Mail of this type is for lanes that have ended, as if for a node that has returned."""
     port_of(node).stale = kind
+
+
+def put_back(node: Node, letters: list[Letter]) -> None:
+    """Returns letters to the head of the node's queues, as if they had never been read."""
+    if letters:
+        port = port_of(node)
+        later = port.inbox.take((Message,)) if port.inbox else []
+        port.inbox = Inbox(port.net.queue_size)
+        try:
+            port.inbox.accept(letters + later, ())
+        except Overflow as overflow:
+            raise misuse.queue_full(port, *overflow.args) from None
+
+
+class Pulses:
+    """What a synchronizer tells the host, and no node can read.
+
+    Its pulses never end by themselves, so the host could not otherwise see a deadlock under them.
+    """
+
+    def __init__(self, node: Node, lane: Lane) -> None:
+        self._port, self._lane = port_of(node), lane
+        lane.port.driver.counts_pulses = True
+
+    @staticmethod
+    def drive(node: Node) -> bool:
+        """Whether this node's rounds are pulses already."""
+        return port_of(node).driver.counts_pulses
+
+    def in_flight(self, messages: int) -> None:
+        """Adds to the protocol's own messages that have yet to reach a lane."""
+        self._port.net.pulsed += messages
+
+    def note_wait(self) -> None:
+        port = self._port
+        is_idle = self._lane.is_live and self._lane.until is None
+        if is_idle and port.driver is port.net.driver:
+            port.net.idle.add(port.id)
+        else:
+            port.net.idle.discard(port.id)

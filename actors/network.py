@@ -32,7 +32,7 @@ Event = tuple[int, str, str, dict[str, Any]]
 class Driver:
     """A driver's side of its ports: it tells them the round, and they leave their sends here."""
 
-    __slots__ = ("kind", "outbox", "phases", "round", "widest")
+    __slots__ = ("counts_pulses", "kind", "outbox", "phases", "round", "widest")
 
     def __init__(self, round: int = 1) -> None:
         self.round = round
@@ -40,6 +40,7 @@ class Driver:
         self.kind: type | None = None  # The type of all messages in the outbox, if they share one.
         self.phases = {"main": Tally("main")}
         self.widest = 0
+        self.counts_pulses = False  # Under a synchronizer.
 
     def enter(self, phase: str, id: int) -> Tally:
         now = (self.round, id)
@@ -87,6 +88,11 @@ class Network:
         self.states: dict[int, Mapping[str, Any]] = {}  # Each is replaced, and never changed.
         self.shows = 0  # How often that happened.
         self.undelivered = 0
+        self.lost_to: dict[int, int] = {}  # The messages that were lost, by receiver.
+        self.arrivals: dict[tuple[int, int], int] = {}  # Of this round's delayed ones, by edge.
+        self.crashed: list[int] = []
+        self.idle: set[int] = set()  # See `lane.Pulses` for these two.
+        self.pulsed = 0
         self.counters: Counter[str] = Counter()
         self.fault: RunError | None = None
         self.closed = False

@@ -4,6 +4,7 @@ from icosian.protocols.toolkit.backlog import Backlog
 from icosian.protocols.toolkit.barrier import barrier
 from icosian.protocols.toolkit.election import bfs_tree, elect
 from icosian.protocols.toolkit.parallel import parallel
+from icosian.protocols.toolkit.synchronizer import synchronized
 from icosian.protocols.toolkit.tree import Tree, broadcast, convergecast
 
 __all__ = [
@@ -15,4 +16,5 @@ __all__ = [
     "convergecast",
     "elect",
     "parallel",
+    "synchronized",
 ]

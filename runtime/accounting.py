@@ -28,6 +28,8 @@ class Ledger:
     counters: Counter[str]
     widest: int
     undelivered: int
+    lost: int
+    crashed: list[int]
     types: Counter[str]
     """The message types in use, by name: classes made in a loop may share one."""
 
@@ -36,7 +38,15 @@ class Ledger:
         tallies = net.driver.phases.values()
         phases = [(t.first_use, Phase(t.name, t.rounds, t.messages, t.bits)) for t in tallies]
         types = Counter(map(qualified_name, net.meters))
-        return cls(phases, net.counters, net.driver.widest, net.undelivered, types)
+        return cls(
+            phases,
+            net.counters,
+            net.driver.widest,
+            net.undelivered,
+            sum(net.lost_to.values()),
+            net.crashed,
+            types,
+        )
 
 
 def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
@@ -63,6 +73,8 @@ def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
     return sums(phases) | {
         "widest_message": max(ledger.widest for ledger in ledgers),
         "undelivered": sum(ledger.undelivered for ledger in ledgers),
+        "lost": sum(ledger.lost for ledger in ledgers),
+        "crashed": sorted(id for ledger in ledgers for id in ledger.crashed),
         "phases": [phase for phase in phases if phase.rounds or phase.messages],
         "counters": dict(sorted(counters.items())),
     }

@@ -21,7 +21,7 @@ from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.runtime import diagnose, ending
 from icosian.runtime.delivery import Deadlines, Delivery
-from icosian.runtime.links import Links
+from icosian.runtime.links import links_for
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.options import ModelOptions, bandwidth_bits
@@ -54,7 +54,6 @@ class Coordinator:
         options: ModelOptions,
         observers: Sequence[Observer] = (),
         shards: Shards | None = None,
-        links: Links | None = None,
     ) -> None:
         self.observers = list(observers)
         self.outputs: dict[int, Any] = {}
@@ -79,7 +78,7 @@ class Coordinator:
         self._options = options
         self._shards = shards
         self._gather: Callable[[Any], list[Any]] = shards.ranks.gather if shards else _alone
-        self._links = links
+        self._links = links_for(options, self.net)
         self._shuffle = None if options["shuffle"] is None else Random(options["shuffle"]).shuffle
         self._max_rounds = options["max_rounds"]
         self._finished: asyncio.Future[BaseException | None] = self.net.loop.create_future()
@@ -89,7 +88,9 @@ class Coordinator:
         for id, neighbors in topology.neighbors.items():
             self._ports[id] = Port(id, neighbors, self.net, self._driver)
         self._deadlines = Deadlines()
-        self._delivery = Delivery(self._ports, can_pull=shards is None and links is None)
+        self._delivery = Delivery(self._ports, can_pull=shards is None and self._links is None)
+        self._crashes = sorted([(at, id) for id, at in topology.crashes.items()], reverse=True)
+        self._unwinding: list[asyncio.Task[Any]] = []
         self._quiet_wakeups: Counter[int] = Counter()
         self._last_round = 1  # The last in which a node ran.
 
@@ -131,6 +132,8 @@ class Coordinator:
     # The tasks
 
     def _start(self) -> None:
+        self._crash(starting=True)
+        self._ran = sorted(set(self._ran).difference(self.net.crashed))
         if self._shuffle:
             self._shuffle(self._ran)
         loop = self.net.loop
@@ -202,6 +205,26 @@ class Coordinator:
                 misuse.never_awaited(port, output.__qualname__, diagnose.definition(self._protocol))
                 output.close()
 
+    def _crash(self, starting: bool) -> None:
+        """Ends the nodes whose round of crashing has come, unless they have returned."""
+        now = self._driver.round
+        while self._crashes and self._crashes[-1][0] <= now:
+            port = self._ports[self._crashes.pop()[1]]
+            if port is None or (port.task is None and not starting):
+                continue
+            self.net.crashed.append(port.id)
+            self.net.idle.discard(port.id)
+            if self.net.listening:
+                self.net.events.append((port.id, port.phase.name, "crash", {}))
+            if port.until is not None and port.until != now:
+                self._deadlines.cancel(port.id, port.until)
+            port.cut_off()
+            if port.task is not None:
+                del self.live[port.task]
+                self._unwinding.append(port.task)
+                port.task.cancel()
+            self.net.undelivered += port.close()
+
     async def _end_tasks(self) -> None:
         # A protocol may swallow a cancellation, so ask more than once, but not forever.
         for _ in range(5):
@@ -210,6 +233,10 @@ class Coordinator:
                 for task in (await asyncio.wait(self.live, timeout=1))[0]:
                     if task in self.live:
                         self._retire(self.live[task])
+        if self._unwinding:
+            for task in (await asyncio.wait(self._unwinding, timeout=1))[0]:
+                if not task.cancelled():
+                    task.exception()  # Like all else that a crashed node does, it is ignored.
 
     def _stop(self, error: BaseException | None) -> None:
         self._halt()
@@ -302,14 +329,17 @@ class Coordinator:
             sent.sort(key=_sender)
         arriving = sent if self._links is None else self._links.carry(now, sent)
         upcoming = self._next_round if sent or arriving else self._next_busy_round()
-        phase, any_live = self._lowest_phase, len(self.live) > 0
+        phase, live = self._lowest_phase, len(self.live)
+        busy = live - len(net.idle) + net.pulsed  # Of none, only a synchronizer would go on.
         if self._shards is not None:
-            agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, any_live)
-            sent, arriving, lowest, upcoming, any_live = agreed
+            agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, live, busy)
+            sent, arriving, lowest, upcoming, live, busy = agreed
             if lowest != self._lowest:
                 phase = Tally("")  # Another rank counts this round.
-        if upcoming is None and any_live and net.fault is None and self._wake_the_quiet():
+        if upcoming is None and live and net.fault is None and self._wake_the_quiet():
             return
+        if self._crashes and live:
+            upcoming = min(upcoming or self._crashes[-1][0], self._crashes[-1][0])
         if phase is not None:
             phase.rounds += now - self._last_round  # With the idle ones before it.
             self._last_round = now
@@ -317,14 +347,16 @@ class Coordinator:
             self._report(sent)
         if net.fault is not None:
             raise self._completed(net.fault)
-        if upcoming is None:
-            self._finish(any_live)
+        if upcoming is None or (live and not busy and not self._crashes):
+            self._finish(live > 0, pulsing=upcoming is not None)
             return
         driver.round, driver.outbox, self._next_round = upcoming, [], upcoming + 1
         self._kind = driver.kind if arriving is sent else None
         self._lowest = self._lowest_phase = None
         self._in_order = True
         self._begin(self._delivery.sort(arriving, self._deadlines.pop(upcoming)))
+        if self._crashes:
+            self._crash(starting=False)
 
     def _next_busy_round(self) -> int | None:
         deadline = self._deadlines.earliest(self._driver.round)
@@ -357,18 +389,19 @@ class Coordinator:
     def _report(self, sends: list[Send]) -> None:
         events, self.net.events = self.net.events, []
         events.sort(key=itemgetter(0))
+        arrivals, self.net.arrivals = self.net.arrivals, {}
         ran, self._ran = self._ran, []
         batch = Batch(
-            self._driver.round, ran if self._in_order else sorted(set(ran)), events, sends
+            self._driver.round, ran if self._in_order else sorted(set(ran)), events, sends, arrivals
         )
         for observer in self.observers:
             observer.observe(batch)
 
-    def _finish(self, any_live: bool) -> None:
+    def _finish(self, any_live: bool, pulsing: bool) -> None:
         if any_live:
             lowest = min(self._gather(min([self.net.n, *[port.id for port in self.live.values()]])))
-            endless_quiet = self._options["stop_when_quiet"]
-            raise self._completed(diagnose.deadlock(lowest, self._last_round, endless_quiet))
+            quiet = self._options["stop_when_quiet"]
+            raise self._completed(diagnose.deadlock(lowest, self._last_round, quiet, pulsing))
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -17,9 +17,10 @@ from icosian.actors.wording import spelled
 
 T = TypeVar("T")
 
-GRAPH, MODEL, ALGORITHM, WATCHING, OUTPUT = GROUPS = (
+GRAPH, MODEL, FAULTS, ALGORITHM, WATCHING, OUTPUT = GROUPS = (
     "The graph",
     "The model",
+    "Faults",
     "The algorithm",
     "Watching",
     "Output",

@@ -29,14 +29,23 @@ _HINTS = {
 }
 
 
-def deadlock(lowest: int, round: int, endless_quiet: bool) -> Deadlock:
-    cause = "deadlock: every live node waits, and nothing is in flight. " + (
-        "The nodes keep waiting after an empty inbox, which means that the network is quiet: "
-        "write `while inbox := await node.receive(...)`."
-        if endless_quiet
-        else "Send what they wait for, give the wait a deadline with `until=`, or, if the "
-        f"algorithm ends by falling silent, run it with {spelled('stop_when_quiet', True)}."
-    )
+def deadlock(lowest: int, round: int, stop_when_quiet: bool, pulsing: bool) -> Deadlock:
+    option, advice = spelled("stop_when_quiet", True), "Send what they wait for"
+    if pulsing:
+        advice += (
+            f", or give the wait a deadline. Under a synchronizer, {option} cannot end a wait."
+        )
+    elif stop_when_quiet:
+        advice = (
+            "The nodes keep waiting after an empty inbox, which means that the network is quiet: "
+            "write `while inbox := await node.receive(...)`."
+        )
+    else:
+        advice += (
+            ", give the wait a deadline with `until=`, or, if the algorithm ends by falling "
+            f"silent, run it with {option}."
+        )
+    cause = f"deadlock: every live node waits, and nothing is in flight. {advice}"
     return Deadlock(cause, lowest, round)
 
 

@@ -3,8 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, TypedDict
 
+from annotated_types import Ge, Le
+
+from icosian.actors.errors import InputError
 from icosian.actors.fields import word_bits
 from icosian.runtime.declaring import (
+    FAULTS,
     GRAPH,
     MODEL,
     WATCHING,
@@ -27,6 +31,16 @@ Weight = Annotated[
         from_flag=number_or_word,
     ),
 ]
+
+
+def _crashes(flags: list[str]) -> dict[str, int | str]:
+    crashes = {}
+    for flag in flags:
+        label, colon, round = flag.rpartition(":")
+        if not colon or label in crashes:
+            raise InputError(f"--crash takes LABEL:ROUND, once for each label, not {flag!r}")
+        crashes[label] = number_or_word(round)
+    return crashes
 
 
 class ModelOptions(TypedDict, total=False):
@@ -74,6 +88,41 @@ class ModelOptions(TypedDict, total=False):
         ),
     ]
     shuffle: Annotated[Natural | None, Option(MODEL, int, "S", "Wake the nodes in a random order.")]
+    loss: Annotated[
+        Annotated[float, Ge(0), Le(1)] | None,
+        Option(FAULTS, float, "P", "Lose each message with this probability.", rule="from 0 to 1"),
+    ]
+    delay: Annotated[
+        Annotated[Positive, Le(10**15)] | None,
+        Option(
+            FAULTS,
+            int,
+            "D",
+            "Each message takes from 1 to D rounds.",
+            rule="a whole number of rounds from 1, up to 1e15",
+        ),
+    ]
+    crash: Annotated[
+        Mapping[Any, Positive] | None,
+        Option(
+            FAULTS,
+            list[str],
+            "LABEL:ROUND",
+            "That node runs in no round from this one on. May be repeated.",
+            rule="a mapping from labels to rounds, which count from 1",
+            from_flag=_crashes,
+        ),
+    ]
+    adversary: Annotated[
+        Callable[[int, int, int, Any], int | None] | None,
+        Option(
+            FAULTS,
+            str,
+            "FILE.py:FUNCTION",
+            "f(round, sender, receiver, message) gives a message's rounds, or None to lose it.",
+            rule="a function of the round, the sender, the receiver and the message",
+        ),
+    ]
 
 
 def bandwidth_bits(options: ModelOptions, n: int) -> int | None:

@@ -1,17 +1,19 @@
 """Says where the nodes of a failed run wait: through which calls, for what, and with what state."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from icosian.actors.blame import Place, brief, is_bundled, is_engine, show
 from icosian.actors.message import Message
 from icosian.actors.misuse import tally, waiting_frames
 from icosian.actors.port import Port
+from icosian.actors.wording import counted
 
 _MOST_GROUPS = 5
 
 
-class Waiter(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Waiter:
     """A waiting node, or one of its lanes, in a form that can cross between ranks."""
 
     id: int
@@ -19,6 +21,10 @@ class Waiter(NamedTuple):
     wanted: str
     unread: list[str]
     shown: str
+    crashed: Sequence[int] = ()
+    """Of its neighbors."""
+    lost: int = 0
+    """The messages to it that were lost."""
 
 
 def waiters(port: Port, outer: Sequence[Port] = ()) -> Iterator[Waiter]:
@@ -60,6 +66,12 @@ def describe(waiting: Sequence[Waiter]) -> str:
         text += "".join(map(show, calls))
         if showing := next((waiter for waiter in group if waiter.shown), None):
             text += f"\n  Node {showing.id} shows {showing.shown}"
+        if bereft := next((waiter for waiter in group if waiter.crashed), None):
+            ids = ", ".join(map(str, bereft.crashed[:_MOST_GROUPS]))
+            text += f"\n  Node {bereft.id} may wait for a neighbor that crashed: {ids}"
+        if missed := {waiter.id: waiter.lost for waiter in group if waiter.lost}:
+            count = counted(sum(missed.values()), "message")
+            text += f"\n  Mail to them was lost: {count}, to {counted(len(missed), 'node')}"
     if len(groups) > _MOST_GROUPS:
         text += f"\nand others, at {len(groups) - _MOST_GROUPS} more lines"
     return text

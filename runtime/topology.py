@@ -14,4 +14,6 @@ class Topology:
     """By rising id. Each tuple is sorted, and all share one int object for each id."""
     weights: Mapping[int, Sequence[Any]] | None = None
     """In the order of `neighbors`."""
+    crashes: Mapping[int, int] = field(default_factory=dict)
+    """The round from which a node runs no more, for the nodes of all ranks."""
     inputs: Mapping[int, Any] = field(default_factory=dict)

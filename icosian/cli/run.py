@@ -109,7 +109,7 @@ def request_of(algorithm: str, param: list[str] | None, asked: dict[str, Any]) -
 
 def _files(asked: dict[str, Any]) -> dict[str, str]:
     """The options whose flags name a file to read them from."""
-    words = {"ids": ("sorted", "random"), "inputs": (), "on_round": ()}
+    words = {"ids": ("sorted", "random"), "inputs": (), "on_round": (), "adversary": ()}
     return {name: asked[name] for name in words if asked[name] not in (None, *words[name])}
 
 

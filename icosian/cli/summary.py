@@ -78,8 +78,13 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
         ("bits", f"{record['bits']:,} ({width}, bandwidth {record['bandwidth'] or 'unlimited'})"),
     ]
     facts += [
-        (name, record[name]) for name in ("undelivered", "colors", "attempts") if record.get(name)
+        (name, record[name])
+        for name in ("undelivered", "lost", "colors", "attempts")
+        if record.get(name)
     ]
+    if crashed := record.get("crashed"):
+        more = ", ..." * (len(crashed) > _SHOWN_LABELS)
+        facts.append(("crashed", ", ".join(map(str, crashed[:_SHOWN_LABELS])) + more))
     facts += record["counters"].items()
     for name, spread in (record["audit"] or {}).items():
         facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))

@@ -16,7 +16,10 @@ from icosian.runtime.declaring import ALGORITHM, OUTPUT
 from icosian.runtime.options import ModelOptions
 
 _DECLARED = flags.declared(
-    GeneratorOptions, CycleOptions, ModelOptions, without=("graph_seed", "weight", "shuffle")
+    GeneratorOptions,
+    CycleOptions,
+    ModelOptions,
+    without=("graph_seed", "weight", "shuffle", "on_round", "crash", "adversary"),
 )
 _AXES = ("n", "delta", "c", "p", "model", "variant", "bandwidth")
 _FLAGS = {name: flags.several(one) if name in _AXES else one for name, one in _DECLARED.items()}

@@ -40,7 +40,9 @@ def log_filter(
     }
     for name in filter(asked.get, asked if log is None else ()):
         raise InputError(f"--log-{name} needs --log FILE, or --log - to see it")
-    bundled = dict.fromkeys([*(e for one in ALGORITHMS.values() for e in one.events), "send"])
+    bundled = dict.fromkeys(
+        [*(e for one in ALGORITHMS.values() for e in one.events), "send", "state"]
+    )
     for event in flags.items(events):
         if event == "send" and not messages:
             raise InputError("--log-event send needs --log-messages")

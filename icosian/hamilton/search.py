@@ -11,6 +11,7 @@ from icosian.hamilton import verifying
 from icosian.hamilton.proofs import Reason
 from icosian.protocols.catalog import Algorithm
 from icosian.protocols.outcome import Failure, Outcome, Place
+from icosian.protocols.toolkit.synchronizer import synchronized
 from icosian.protocols.variants import Settings
 
 NO_STEPS = {"steps": 0, "rotations": 0}
@@ -21,8 +22,11 @@ class Search:
     name: str
     algorithm: Algorithm
     settings: Settings
+    is_delayed: bool
 
     def protocol(self, node: Node) -> Coroutine[Any, Any, Outcome]:
+        if self.is_delayed:
+            return synchronized(node, lambda lane: self.algorithm.protocol(lane, self.settings))
         return self.algorithm.protocol(node, self.settings)
 
     def check_bandwidth(self, bandwidth: int | None, n: int) -> None:

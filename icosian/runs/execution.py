@@ -34,7 +34,7 @@ from icosian.version import __version__
 T = TypeVar("T")
 Result = RunResult[Any] | CycleResult
 
-_NEED_ALL_NODES = ("audit", "trace", "on_round")
+_NEED_ALL_NODES = ("audit", "trace", "on_round", "adversary")
 
 
 @dataclass
@@ -99,7 +99,7 @@ class Execution:
         topology = self._topology
         if not isinstance(work, Search):
             outputs, counts = await self._emulate(work)
-            return RunResult(outputs=self._by_label(outputs), **counts)
+            return RunResult(outputs=outputs, **counts)
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, self._gather):
             for observer in self._observers:  # An older log must not pass for this run's.
                 observer.start(())
@@ -107,11 +107,13 @@ class Execution:
             return CycleResult(status="impossible", reason=proof, **facts)
         work.check_bandwidth(self._bandwidth, topology.n)
         outcomes, counts = await self._emulate(work.protocol)
-        verdict = work.verdict(self._graph, topology.labels, outcomes, counts["counters"])
+        verdict = work.verdict(
+            self._graph, topology.labels, list(outcomes.values()), counts["counters"]
+        )
         return CycleResult(**counts | verdict)
 
-    async def _emulate(self, protocol: Protocol) -> tuple[list[Any], dict[str, Any]]:
-        """What each id returned, and the fields that all results have."""
+    async def _emulate(self, protocol: Protocol) -> tuple[dict[Any, Any], dict[str, Any]]:
+        """What each node returned, by label, and the fields that all results have."""
         start, n = time.perf_counter(), self._topology.n
         run = Coordinator(protocol, self._topology, self._options, self._observers, self._shards)
         self._coordinator = run
@@ -122,12 +124,11 @@ class Execution:
         with self._shards.ranks.guard() if self._shards else nullcontext(), tuned_for(run, n):
             await run.run()
 
-        outputs = [None] * n
-        for part in self._gather(run.outputs):
-            for id, output in part.items():
-                outputs[id] = output
+        labels = self._topology.labels
+        outputs = by_label(labels, *self._gather(run.outputs))
         counts = self._facts() | totals(self._gather(Ledger.of(run.net)))
-        counts["states"] = ReadOnly(by_label(self._topology.labels, *self._gather(run.net.states)))
+        counts["states"] = ReadOnly(by_label(labels, *self._gather(run.net.states)))
+        counts["crashed"] = [labels[id] for id in counts["crashed"]]
         if auditor:
             counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
         start += sum(one.seconds for one in self._observers if isinstance(one, Prelude))

@@ -25,12 +25,16 @@ def place(
     labels = graph.labels
     if (ids := _ids(labels, options)) is not None:
         labels = tuple(labels[at] for at in np.argsort(ids))
-    by_id = {}
-    if (inputs := options["inputs"]) is not None:
-        _check_keys("inputs", inputs, labels)
-        by_id = {id: inputs[label] for id, label in enumerate(labels) if label in inputs}
+    inputs, crashes = (_by_id(name, options.get(name), labels) for name in ("inputs", "crash"))
     rows, weights = neighbor_lists(graph, ids, own)
-    return Topology(len(labels), graph.m, labels, rows, weights, by_id)
+    return Topology(len(labels), graph.m, labels, rows, weights, crashes, inputs)
+
+
+def _by_id(option: str, mapping: Any, labels: Sequence[Any]) -> dict[int, Any]:
+    if mapping is None:
+        return {}
+    _check_keys(option, mapping, labels)
+    return {id: mapping[label] for id, label in enumerate(labels) if label in mapping}
 
 
 def _ids(labels: Sequence[Any], options: RunOptions) -> Ints | None:

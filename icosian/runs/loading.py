@@ -130,6 +130,11 @@ def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
         values = source.json()
         if not isinstance(values, dict):
             raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
+    return by_label(values, labels)
+
+
+def by_label(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]:
+    """Turns keys that are labels as text into those labels."""
     by_text = {str(label): label for label in labels}
     return {
         by_text.get(key, by_text.get(normalize("NFC", key), key)): value

@@ -12,7 +12,16 @@ FORMAT = 1
 
 Record = dict[str, Any]
 
-_COUNTS = ("rounds", "messages", "bits", "bandwidth", "widest_message", "undelivered")
+_COUNTS = (
+    "rounds",
+    "messages",
+    "bits",
+    "bandwidth",
+    "widest_message",
+    "undelivered",
+    "lost",
+    "crashed",
+)
 _SEARCH = ("status", "reason", "colors", "attempts", "cycle")
 
 

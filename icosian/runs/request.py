@@ -10,7 +10,7 @@ from typing import Any
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import IcosianError, InputError, RunError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import notify, spelled
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton.search import Search
@@ -29,7 +29,7 @@ from icosian.runtime.observers.logs import Logs
 from icosian.runtime.options import ModelOptions
 from icosian.text import jsonable
 
-FUNCTIONS = ("on_round",)
+FUNCTIONS = ("on_round", "adversary")
 """The options whose flag names a function in a file."""
 
 
@@ -64,6 +64,15 @@ class Request:
             raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
         if protocol is None:
             catalog.named(name, options["variant"])
+            for fault in filter({**options, **self._files}.get, ("loss", "crash", "adversary")):
+                raise InputError(
+                    f"{name} cannot run with {spelled(fault)}: the bundled algorithms need every "
+                    f"node and message, and of the faults take only {spelled('delay')}"
+                )
+        if (options["adversary"] or "adversary" in self._files) and (
+            options["loss"] or options["delay"]
+        ):
+            notify(f"the adversary replaces {spelled('loss')} and {spelled('delay')}")
         self._described = graph.describe() if isinstance(graph, GraphSpec) else {}
         options["delta"] = options["delta"] or self._described.get("delta")
 
@@ -149,7 +158,7 @@ class Request:
         options = self.options
         variant, colors = VARIANTS[options["variant"]], self._colors(self.graph.n)
         settings = Settings(variant, colors, options["max_attempts"], options["step_budget"])
-        return Search(self.name, catalog.named(self.name), settings)
+        return Search(self.name, catalog.named(self.name), settings, options["delay"] is not None)
 
     def _execution(self, observers: Sequence[Observer], ranks: Collective | None) -> Execution:
         options, graph = self.options, self.graph
@@ -161,6 +170,8 @@ class Request:
                 for name, path in self._files.items()
             }
             options = completed(FindCycleOptions, {**options, **read})
+        if options["crash"] and isinstance(self._source, GraphSpec):  # Flags give labels as text.
+            options = options | {"crash": loading.by_label(options["crash"], graph.labels)}
         if options["log"] is not None:
             observers = [*observers, Logs(options["log"], options["log_messages"])]
         return Execution(graph, options, observers, ranks)

@@ -49,6 +49,9 @@ class Counts:
     bandwidth: int | None
     """In bits. None is unlimited."""
     undelivered: int = 0
+    lost: int = 0
+    crashed: list[Any] = field(default_factory=list, repr=False)
+    """The labels of the nodes that crashed before they returned."""
     phases: list[Phase] = field(default_factory=list, repr=False)
     counters: dict[str, int] = field(default_factory=dict)
     states: Mapping[Any, Mapping[str, Any]] = field(default_factory=ReadOnly, repr=False)
@@ -72,7 +75,8 @@ class Counts:
 
     def _rows(self) -> list[tuple[str, str]]:
         totals = {name: getattr(self, name) for name in ("rounds", "messages", "bits")}
-        totals |= {"undelivered": self.undelivered} if self.undelivered else {}
+        unusual = {"undelivered": self.undelivered, "lost": self.lost, "crashed": len(self.crashed)}
+        totals |= {name: count for name, count in unusual.items() if count}
         rows = [(name, f"{value:,}") for name, value in [*totals.items(), *self.counters.items()]]
         for phase in self.phases if len(self.phases) > 1 else ():
             cost = f"{phase.rounds:,} rounds, {phase.messages:,} messages"

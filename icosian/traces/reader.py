@@ -50,6 +50,8 @@ class Round:
 
     round: int
     events: list[dict[str, Any]]
+    arrivals: dict[tuple[int, int], int]
+    """For each sender and receiver whose message is delayed, the round in which it arrives."""
     _raw: RawSends = field(repr=False)
     _legend: Legend = field(repr=False, compare=False)
 
@@ -180,7 +182,8 @@ class Trace:
                     {"event": event, "round": last, "node": node, "phase": phases[phase], **fields}
                     for node, phase, event, fields in record.get("events", ())
                 ]
-                yield Round(last, events, record["sends"], self._legend)
+                arrivals = {(u, v): round for u, v, round in record.get("arrivals", ())}
+                yield Round(last, events, arrivals, record["sends"], self._legend)
             self._notice(last)
 
     def _notice(self, last: int) -> None:

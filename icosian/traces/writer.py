@@ -84,6 +84,8 @@ class TraceWriter(Observer):
                 (node, phases[phase], event, _plain(fields))
                 for node, phase, event, fields in batch.events
             ]
+        if batch.arrivals:
+            record["arrivals"] = sorted((*edge, round) for edge, round in batch.arrivals.items())
         if types.fresh or phases.fresh:
             record |= {"types": list(map(_describe, types.fresh)), "phases": phases.fresh}
             types.fresh, phases.fresh = [], []

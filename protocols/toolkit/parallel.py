@@ -59,7 +59,7 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
         raise ValueError(f"parallel takes up to {2**_MOST_LANE_BITS:,} protocols")
     first, second = _BUNDLES[lane_bits]
     bundle = second if stale_kind(node) is first else first
-    with lanes_of(node, protocols) as lanes:
+    with lanes_of(node, protocols, node.round) as lanes:
         ready: Sequence[int] = range(len(lanes))
         while True:
             await _run_and_send(node, lanes, ready, bundle)

@@ -45,20 +45,23 @@ class Shards:
         arriving: list[Send],
         lowest: int | None,
         upcoming: int | None,
-        any_live: bool,
-    ) -> tuple[list[Send], list[Send], int | None, int | None, bool]:
+        live: int,
+        busy: int,
+    ) -> tuple[list[Send], list[Send], int | None, int | None, int, int]:
         """Ends the round on all ranks.
 
         Takes what this rank knows: its sends, those that arrive next, the lowest id woken, the next
-        busy round, and whether a node is live. Gives the sends for its observers, the mail for its
-        nodes, and the last three for the whole network.
+        busy round, and its live and busy nodes. Gives the sends for its observers, the mail for its
+        nodes, and the last four for the whole network.
         """
         me, names = self.ranks.rank, dict[type, int]()
         arriving, letters, busiest = self._split(arriving, names)
-        state = (lowest, upcoming, any_live, busiest)
+        state = (lowest, upcoming, live, busy, busiest)
         news = [b""] * self.ranks.size
         if me and (net.events or (self._wants_sends and sent)):
             news[0] = self._news(net, sent, names)
+        elif me:
+            net.arrivals.clear()
         table = list(map(qualified_name, names))
         parts = [self._pack((state, table, *part)) for part in zip(letters, news, strict=True)]
         received, error = self.ranks.swap(parts, net.fault)
@@ -69,11 +72,18 @@ class Shards:
         states = [self._take(net, sent, arriving, *codec.unpack(part)) for part in received]
         for sends in (arriving, sent):
             sends.sort(key=lambda send: send[0][0])
-        lowests, upcomings, lives, busiests = zip(*states, strict=True)
+        lowests, upcomings, lives, busies, busiests = zip(*states, strict=True)
         if bits := max(busiests):
             self.k_machine_rounds += 1 if net.bandwidth == math.inf else -(-bits // net.bandwidth)
         lowest = min((id for id in lowests if id is not None), default=None)
-        return sent, arriving, lowest, min(filter(None, upcomings), default=None), any(lives)
+        return (
+            sent,
+            arriving,
+            lowest,
+            min(filter(None, upcomings), default=None),
+            sum(lives),
+            sum(busies),
+        )
 
     def _split(
         self, sends: list[Send], names: dict[type, int]
@@ -119,10 +129,11 @@ class Shards:
             for (sender, m), to, bits, phase in (sent if self._wants_sends else ())
         ]
         events, net.events = net.events, []
+        arrivals, net.arrivals = net.arrivals, {}
         try:
-            return pickle.dumps((events, sends))
+            return pickle.dumps((events, sends, arrivals))
         except Exception:
-            return pickle.dumps((list(map(_picklable, events)), sends))
+            return pickle.dumps((list(map(_picklable, events)), sends, arrivals))
 
     def _take(
         self,
@@ -140,8 +151,9 @@ class Shards:
             for sender, kind, values, to in letters
         ]
         if news:
-            events, sends = pickle.loads(news)
+            events, sends, arrivals = pickle.loads(news)
             net.events += events
+            net.arrivals.update(arrivals)
             sent += [
                 ((sender, make[kind](*values)), to, bits, Tally(phase))
                 for sender, kind, values, to, bits, phase in sends

@@ -1,6 +1,6 @@
 """The seam for whatever watches a run: it gets one batch for each round, and changes nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from icosian.actors.network import Event, Send
@@ -15,6 +15,8 @@ class Batch:
     ran: Sequence[int]
     events: Sequence[Event]
     sends: Sequence[Send]
+    arrivals: Mapping[tuple[int, int], int]
+    """For each sender and receiver whose message is delayed, the round in which it arrives."""
 
 
 class Observer:

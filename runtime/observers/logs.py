@@ -81,4 +81,6 @@ class Logs(Observer):
                 for to in receivers:
                     own = as_dict(message) if flat else _READABLE.message(message)["fields"]
                     fields = {"to": to, "type": kind, "bits": bits, "fields": own}
+                    if batch.arrivals and (sender, to) in batch.arrivals:
+                        fields["arrives"] = batch.arrivals[sender, to]
                     yield sender, phase.name, "send", fields
