@@ -82,8 +82,8 @@ def _union(choices: tuple[Any, ...]) -> Field:
         return AnyMessage(Message)
     if Message in choices or not all(map(_is_message, choices)):
         raise TypeError(
-            "can be a union only of your own Message classes, and of None: wrap each choice in a "
-            "message, or list constants in one Literal"
+            "can be a union only of your own Message classes, and of None: write a message for "
+            "each choice, or one Literal for constants"
         )
     return Nested({kind: fields_of(kind) for kind in choices})
 

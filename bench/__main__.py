@@ -15,12 +15,12 @@ from icosian.cli.console import StatusLine, show, show_table
 SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     section.__name__: section
     for section in (
-        *(engines.engines, engines.loops, revision.revision),
+        *(engines.engines, engines.loops, engines.faults, revision.revision),
         *(algorithms.algorithms, algorithms.watching),
         *(scale.scale, scale.dense, scale.large, scale.reading, scale.startup, shards.shards),
     )
 }
-USUAL = ("engines", "loops", "algorithms", "watching", "startup")
+USUAL = ("engines", "loops", "faults", "algorithms", "watching", "startup")
 
 
 def main() -> None:

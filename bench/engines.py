@@ -67,3 +67,16 @@ def loops(turns: int) -> Iterator[Row]:
         sides = {name: partial(on, factory, load) for name, factory in factories.items()}
         timings = in_turn(sides, load.n, fewer(turns))
         yield {"workload": load.name, "speed": timings.ratio("stock", "uvloop")}
+
+
+def faults(turns: int) -> Iterator[Row]:
+    """Gossip's speed with each fault, over its speed with none."""
+    load = workload("gossip")
+
+    def rounds(**options: Any) -> int:
+        return on_icosian.emulate(load, **options).rounds
+
+    ways: dict[str, dict[str, Any]] = {"none": {}, "loss": {"loss": 0.1}, "delay": {"delay": 3}}
+    sides = {way: partial(rounds, **options) for way, options in ways.items()}
+    timings = in_turn(sides, load.n, fewer(turns))
+    yield {way: timings.ratio("none", way) for way in ("loss", "delay")}

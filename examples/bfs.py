@@ -33,6 +33,7 @@ async def bfs(node: Node, root: int = 0) -> Place:
         heard.update(await node.receive(Joined))
         parent = min(heard)  # Any would do: the first senders are all equally deep.
         depth = heard[parent].depth + 1
+    node.show(depth=depth, parent=parent)
     node.broadcast(Joined(depth, parent))
 
     # Each neighbor speaks once, so a node knows when it has heard from all its children.

@@ -29,6 +29,7 @@ class Dropped(Message):
 async def luby(node: Node) -> bool:
     """Returns whether this node is in the set."""
     undecided = set(node.neighbors)
+    node.show(status="undecided")
     while True:
         rank = node.rng.randrange(node.n**3)  # Ties are rare, and the ids break them.
         node.broadcast(Rank(rank), to=undecided)
@@ -36,10 +37,12 @@ async def luby(node: Node) -> bool:
 
         if all((rank, node.id) < (rival.value, sender) for sender, rival in rivals):
             node.broadcast(Joined(), to=undecided)
+            node.show(status="in")
             return True
         winners = {sender for sender, _ in await node.next_round(Joined)}
 
         if winners:
+            node.show(status="out")
             node.broadcast(Dropped(), to=undecided - winners)  # The winners have returned.
         # A node that drops out waits too, since a neighbor may be dropping out with it.
         undecided -= {sender for sender, _ in await node.next_round(Dropped)}

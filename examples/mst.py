@@ -42,6 +42,7 @@ async def boruvka(node: Node) -> set[int]:
     branches: set[int] = set()
     while True:
         fragment = await toolkit.elect(node, among=branches)
+        node.show(fragment=fragment.root, branches=branches)
         await toolkit.barrier(node, network)
         if fragment.size == network.size:
             return branches

@@ -22,6 +22,7 @@ async def elect(node: Node) -> int:
     candidate = True
     while True:
         next_phase = node.round + node.n  # No token travels further, so phases never mix.
+        node.show(candidate=candidate)
         if candidate:
             node.broadcast(Token(node.id))
         heard: list[int] = []

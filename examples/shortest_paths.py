@@ -25,11 +25,13 @@ async def bellman_ford(node: Node, source: int = 0) -> int | None:
     distance = None
     if node.id == source:
         distance = 0
+        node.show(distance=distance)
         node.broadcast(Distance(distance))
 
     while inbox := await node.receive(Distance):  # Empty only once the network is quiet.
         best = min(offer.value + node.weight(sender) for sender, offer in inbox)
         if distance is None or best < distance:  # Silence otherwise is what ends the run.
             distance = best
+            node.show(distance=distance)
             node.broadcast(Distance(distance))
     return distance

@@ -4,7 +4,7 @@ import dataclasses
 import enum
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.blame import MOST_DECIMAL_BITS
@@ -12,11 +12,36 @@ from icosian.actors.message import Message, as_dict
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _MOST_DEPTH = 50
+LISTED = 6
 
 
 def printable(value: object, keep: str = "") -> str:
     """Escapes what a terminal would obey instead of show."""
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in str(value))
+
+
+def abridged(items: Sequence[Any], joint: str = ", ", most: int = LISTED) -> str:
+    if len(items) <= most + 1:
+        return joint.join(map(str, items))
+    half = most // 2
+    gap = f"... {len(items) - 2 * half:,} more ..."
+    return joint.join(map(str, [*items[:half], gap, *items[-half:]]))
+
+
+def cell(value: object) -> str:
+    return f"{value:,}" if type(value) is int else printable("-" if value is None else value)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> Iterator[str]:
+    """The first `left` columns are text, and the others numbers. No cell is ever cut short."""
+    from rich.cells import cell_len
+
+    lines = [list(header), *([cell(value) for value in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for row in lines:
+        pads = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
+        cells = [t + pads[i] if i < left else pads[i] + t for i, t in enumerate(row)]
+        yield "  ".join(cells).rstrip()
 
 
 def as_cell(value: object) -> object:

@@ -12,13 +12,14 @@ cdef bint _PREFETCHING
 @cython.final
 cdef class Coordinator:
     cdef public list observers
-    cdef public dict outputs, live
+    cdef public object tasks
+    cdef dict _live
     cdef public bint succeeded
     cdef public Network net
     cdef Driver _driver
-    cdef object _protocol, _topology, _options, _shards, _links, _shuffle, _max_rounds
+    cdef object _topology, _options, _shards, _links, _shuffle, _max_rounds
     cdef object _finished, _gather, _context, _quiet_wakeups, _last_round, _next_round, _kind, _lowest
-    cdef list _ports, _to_visit, _ran, _crashes, _unwinding
+    cdef list _ports, _to_visit, _ran, _crashes
     cdef Deadlines _deadlines
     cdef Delivery _delivery
     cdef Py_ssize_t _visited
@@ -29,7 +30,6 @@ cdef class Coordinator:
     @cython.locals(port=Port)
     cdef _start(self)
     cdef _settle(self, Port port)
-    cdef _retire(self, Port port)
     cdef _work_soon(self)
 
     @cython.locals(at=Py_ssize_t)

@@ -9,15 +9,14 @@ import asyncio
 import contextvars
 import math
 from collections import Counter
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Sequence
 from operator import itemgetter
 from random import Random
 from typing import Any
 
-from icosian.actors import misuse, primitives
+from icosian.actors import primitives
 from icosian.actors.errors import RunError
 from icosian.actors.network import Network, Send, Tally
-from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.runtime import diagnose, ending
 from icosian.runtime.delivery import Deadlines, Delivery
@@ -25,9 +24,8 @@ from icosian.runtime.links import links_for
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.options import ModelOptions, bandwidth_bits
+from icosian.runtime.tasks import Protocol, Tasks
 from icosian.runtime.topology import Topology
-
-Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 
 # A quiet wake-up costs no round, so `max_rounds` could not stop a protocol that loops on them.
 _MOST_QUIET_WAKEUPS = 100
@@ -56,9 +54,7 @@ class Coordinator:
         shards: Shards | None = None,
     ) -> None:
         self.observers = list(observers)
-        self.outputs: dict[int, Any] = {}
         self.succeeded = False
-        self.live: dict[asyncio.Task[Any], Port] = {}
         self.net = Network(
             n=topology.n,
             m=topology.m,
@@ -73,7 +69,8 @@ class Coordinator:
             stop=self._abort,
         )
         self._driver = self.net.driver
-        self._protocol = protocol
+        self.tasks = Tasks(protocol, self.net)
+        self._live = self.tasks.live
         self._topology = topology
         self._options = options
         self._shards = shards
@@ -90,7 +87,6 @@ class Coordinator:
         self._deadlines = Deadlines()
         self._delivery = Delivery(self._ports, can_pull=shards is None and self._links is None)
         self._crashes = sorted([(at, id) for id, at in topology.crashes.items()], reverse=True)
-        self._unwinding: list[asyncio.Task[Any]] = []
         self._quiet_wakeups: Counter[int] = Counter()
         self._last_round = 1  # The last in which a node ran.
 
@@ -113,7 +109,7 @@ class Coordinator:
             self._start()
             error = await self._finished
         finally:
-            await self._end_tasks()
+            await self.tasks.end()
             self.net.stop = None  # Or this cycle would keep the neighbor lists until a collection.
         if error is not None:
             raise error
@@ -123,39 +119,21 @@ class Coordinator:
         """For Ctrl-C, which so ends the run even if a protocol swallows the exception."""
         self._stop(KeyboardInterrupt())
 
-    def _halt(self) -> None:
-        """Cancels every node, so that none runs further when the loop turns again."""
-        self.net.closed = True
-        for task in list(self.live):
-            task.cancel()
-
-    # The tasks
+    # The nodes
 
     def _start(self) -> None:
         self._crash(starting=True)
         self._ran = sorted(set(self._ran).difference(self.net.crashed))
         if self._shuffle:
             self._shuffle(self._ran)
-        loop = self.net.loop
         for id in self._ran:
-            port = self._ports[id]
-            try:
-                coroutine = self._protocol(Node(port))
-            except Exception as error:
-                self.net.fail(diagnose.raised(port, error, before_task=True))
-                continue
-            if type(coroutine) not in diagnose.COROUTINES:
-                raise diagnose.not_async(self._protocol)
-            # Not `create_task`: a loop's eager task factory would start the node too soon.
-            port.coroutine = coroutine
-            port.task = asyncio.Task(coroutine, loop=loop, name="node")
-            self.live[port.task] = port
+            self.tasks.start(self._ports[id])
         for observer in self.observers:
             observer.start(self._ports)
-        loop.call_soon(self._after_first_steps, context=self._context)
+        self.net.loop.call_soon(self._after_first_steps, context=self._context)
 
     def _after_first_steps(self) -> None:
-        for port in list(self.live.values()):
+        for port in list(self._live.values()):
             self._settle(port)
         self._work()
 
@@ -169,7 +147,7 @@ class Coordinator:
             return
         task: Any = port.task
         if task.done():
-            self._retire(port)
+            self.tasks.retire(task)
         else:
             self._away.add(port.id)
             self._in_order = False
@@ -187,23 +165,8 @@ class Coordinator:
             self._work_soon()
 
     def _on_back_for_good(self, task: asyncio.Task[Any]) -> None:
-        if task in self.live:
-            self._on_back(self.live[task])
-
-    def _retire(self, port: Port) -> None:
-        task: Any = port.task
-        del self.live[task]
-        self.net.undelivered += port.close()
-        self.net.rngs.pop(port.id, None)
-        try:
-            self.outputs[port.id] = output = task.result()
-        except BaseException as error:
-            if not self.net.closed:
-                self.net.fail(diagnose.raised(port, error))
-        else:
-            if type(output) in diagnose.COROUTINES:
-                misuse.never_awaited(port, output.__qualname__, diagnose.definition(self._protocol))
-                output.close()
+        if task in self._live:
+            self._on_back(self._live[task])
 
     def _crash(self, starting: bool) -> None:
         """Ends the nodes whose round of crashing has come, unless they have returned."""
@@ -212,34 +175,12 @@ class Coordinator:
             port = self._ports[self._crashes.pop()[1]]
             if port is None or (port.task is None and not starting):
                 continue
-            self.net.crashed.append(port.id)
-            self.net.idle.discard(port.id)
-            if self.net.listening:
-                self.net.events.append((port.id, port.phase.name, "crash", {}))
             if port.until is not None and port.until != now:
                 self._deadlines.cancel(port.id, port.until)
-            port.cut_off()
-            if port.task is not None:
-                del self.live[port.task]
-                self._unwinding.append(port.task)
-                port.task.cancel()
-            self.net.undelivered += port.close()
-
-    async def _end_tasks(self) -> None:
-        # A protocol may swallow a cancellation, so ask more than once, but not forever.
-        for _ in range(5):
-            self._halt()
-            if self.live:
-                for task in (await asyncio.wait(self.live, timeout=1))[0]:
-                    if task in self.live:
-                        self._retire(self.live[task])
-        if self._unwinding:
-            for task in (await asyncio.wait(self._unwinding, timeout=1))[0]:
-                if not task.cancelled():
-                    task.exception()  # Like all else that a crashed node does, it is ignored.
+            self.tasks.crash(port)
 
     def _stop(self, error: BaseException | None) -> None:
-        self._halt()
+        self.tasks.halt()
         if not self._finished.done():
             self._finished.set_result(error)
 
@@ -249,7 +190,9 @@ class Coordinator:
 
     def _completed(self, error: RunError, alone: bool = False) -> RunError:
         labels, gather = self._topology.labels, _alone if alone else self._gather
-        return ending.complete(error, self.net, labels, self.live.values(), self.outputs, gather)
+        return ending.complete(
+            error, self.net, labels, self._live.values(), self.tasks.outputs, gather
+        )
 
     # The rounds
 
@@ -329,7 +272,7 @@ class Coordinator:
             sent.sort(key=_sender)
         arriving = sent if self._links is None else self._links.carry(now, sent)
         upcoming = self._next_round if sent or arriving else self._next_busy_round()
-        phase, live = self._lowest_phase, len(self.live)
+        phase, live = self._lowest_phase, len(self._live)
         busy = live - len(net.idle) + net.pulsed  # Of none, only a synchronizer would go on.
         if self._shards is not None:
             agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, live, busy)
@@ -380,10 +323,10 @@ class Coordinator:
         self._quiet_wakeups[now] += 1
         if not self._options["stop_when_quiet"] or self._quiet_wakeups[now] > _MOST_QUIET_WAKEUPS:
             return False
-        for port in self.live.values():
+        for port in self._live.values():
             port.until = now
         self._in_order = False
-        self._begin(self._delivery.sort([], [port.id for port in self.live.values()]))
+        self._begin(self._delivery.sort([], [port.id for port in self._live.values()]))
         return True
 
     def _report(self, sends: list[Send]) -> None:
@@ -399,7 +342,8 @@ class Coordinator:
 
     def _finish(self, any_live: bool, pulsing: bool) -> None:
         if any_live:
-            lowest = min(self._gather(min([self.net.n, *[port.id for port in self.live.values()]])))
+            own = [port.id for port in self._live.values()] or [self.net.n]
+            lowest = min(self._gather(min(own)))
             quiet = self._options["stop_when_quiet"]
             raise self._completed(diagnose.deadlock(lowest, self._last_round, quiet, pulsing))
         for observer in self.observers:

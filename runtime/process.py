@@ -82,9 +82,9 @@ def _blame_running_node(function: str) -> bool:
         task: Any = asyncio.current_task()
     except RuntimeError:
         return False
-    port = next((run.live[task] for run in _runs if task in run.live), None)
+    port = next((run.tasks.live[task] for run in _runs if task in run.tasks.live), None)
     if port is None:  # What a run that has failed leaves behind is no news.
-        return any(run.net.closed or run.net.fault or not run.live for run in _runs)
+        return any(run.net.closed or run.net.fault or not run.tasks.live for run in _runs)
     if port.net.closed:
         return True
     code = task.get_coro().cr_code

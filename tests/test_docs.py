@@ -4,7 +4,9 @@ A `text` block right after a `python` or `console` one is its output, where `...
 anything. `sh` blocks are too slow, or change the machine, and are not run.
 """
 
+import asyncio
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -39,6 +41,8 @@ def test_the_code_runs_and_prints_what_the_page_says(page, cli, capsys):
             printed += done.err + done.out
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert doctest.OutputChecker().check_output(expected or "...", printed, flags), printed
+    for test in [value for name, value in names.items() if name.startswith("test_")]:
+        asyncio.run(test()) if inspect.iscoroutinefunction(test) else test()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

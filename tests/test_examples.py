@@ -1,13 +1,14 @@
 import math
 import random
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
-from examples import bfs, mis, mst, ring, shortest_paths
-from icosian import ModelViolation, run
+from examples import bfs, consensus, landmarks, mis, mst, reliable, ring, routing, shortest_paths
+from icosian import ModelViolation, graphs, run, toolkit
 
 ROOT = Path(__file__).parent.parent
 MODES = {
@@ -32,12 +33,12 @@ def emulate(request):
 def samples(weights=(1, 1)):
     """Tiny, deep, dense and disconnected graphs."""
     rng = random.Random(0)
-    graphs = [nx.empty_graph(1), nx.path_graph(2), nx.path_graph(9), nx.complete_graph(6)]
-    graphs += [nx.gnp_random_graph(24, p, seed=seed) for seed, p in enumerate((0.07, 0.15, 0.3))]
-    for graph in graphs:
+    found = [nx.empty_graph(1), nx.path_graph(2), nx.path_graph(9), nx.complete_graph(6)]
+    found += [nx.gnp_random_graph(24, p, seed=seed) for seed, p in enumerate((0.07, 0.15, 0.3))]
+    for graph in found:
         for u, v in graph.edges:
             graph[u][v]["weight"] = rng.randint(*weights)
-    return graphs
+    return found
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 16, 37])
@@ -98,14 +99,19 @@ def test_boruvka_finds_a_minimum_spanning_forest(emulate, weights):
         assert forest.size("weight") == expected.size("weight")
 
 
-@pytest.mark.parametrize("module", [bfs, mis, mst, ring, shortest_paths], ids=lambda m: m.__name__)
+@pytest.mark.parametrize(
+    "module",
+    [bfs, consensus, landmarks, mis, mst, reliable, ring, routing, shortest_paths],
+    ids=lambda m: m.__name__,
+)
 def test_the_docstring_command_runs(cli, module):
     (line,) = [line for line in module.__doc__.splitlines() if "icosian run" in line]
     _, command, target, *flags = line.split()
     assert target.startswith(f"examples/{Path(module.__file__).name}:")
     output = cli(command, ROOT / target, *flags, "--json")
     assert output.status == 0, output.err
-    assert (output.json["status"], output.json["undelivered"]) == ("done", 0)
+    assert output.json["status"] == "done"
+    assert output.json["undelivered"] == 0 or module in (consensus, landmarks)
 
 
 @pytest.mark.parametrize("protocol", [shortest_paths.bellman_ford, mst.boruvka])
@@ -113,3 +119,66 @@ def test_a_fractional_weight_is_refused_not_rounded(protocol):
     graph = nx.Graph([(0, 1, {"weight": 1.5})])
     with pytest.raises(ModelViolation, match="integer"):
         run(protocol, graph, weight="weight", stop_when_quiet=True)
+
+
+def test_the_examples_show_what_they_return():
+    graph = samples((1, 9))[-1]
+    tree, chosen = run(bfs.bfs, graph), run(mis.luby, graph)
+    forest = run(mst.boruvka, graph, weight="weight")
+    for v in graph:
+        assert tree.states[v]["parent"] == tree.outputs[v].parent
+        assert chosen.states[v]["status"] == ("in" if chosen.outputs[v] else "out")
+        assert forest.states[v]["branches"] == forest.outputs[v]
+
+
+def test_three_searches_take_no_longer_than_one():
+    graph, ids = graphs.grid(6, 7), (0, 20, 41)
+    result = run(partial(landmarks.distances, landmarks=ids), graph)
+    lengths = [nx.shortest_path_length(graph.to_networkx(), id) for id in ids]
+    assert result.outputs == {v: tuple(length[v] for length in lengths) for v in graph.labels}
+    assert result.rounds == 11
+
+
+def test_envelopes_find_their_way_back(emulate):
+    for graph in filter(nx.is_connected, samples()):
+        outputs = emulate(routing.rank_by_degree, graph).outputs
+        assert outputs == {v: sum(d > own for _, d in graph.degree) for v, own in graph.degree}
+
+
+@pytest.mark.parametrize("f", [1, 2, 3])
+def test_floodset_needs_f_plus_one_rounds(f):
+    faults = {"crash": {id: id + 2 for id in range(f)}, "adversary": partial(consensus.chain, f=f)}
+    for rounds, decisions in ((f, 2), (f + 1, 1)):
+        result = run(partial(consensus.floodset, rounds=rounds), graphs.complete(f + 2), **faults)
+        assert len(set(result.outputs.values())) == decisions
+
+
+def test_floodset_agrees_under_every_way_for_two_of_four_to_crash():
+    """Nodes 0 and 1 hold the least values. Each crashes in some round, having reached some."""
+    ways = list(product((1, 2, 3), range(8)))
+    for plan in product(ways, ways):
+
+        def adversary(round, sender, receiver, _, plan=plan):
+            last, reached = plan[sender] if sender < 2 else (0, 0)
+            return 1 if round != last or reached >> (receiver - (receiver > sender)) & 1 else None
+
+        crash = {id: last + 1 for id, (last, _) in enumerate(plan)}
+        protocol = partial(consensus.floodset, f=2)
+        outputs = run(protocol, graphs.complete(4), crash=crash, adversary=adversary).outputs
+        assert outputs[2] == outputs[3]
+
+
+@pytest.mark.parametrize("faults", [{"loss": 0.6}, {"loss": 0.3, "delay": 3}])
+def test_reliable_broadcast_reaches_the_whole_component(faults):
+    for graph in samples():
+        result = run(reliable.broadcast, graph, stop_when_quiet=True, **faults)
+        reached = nx.node_connected_component(graph, 0)
+        assert result.outputs == {v: 1 if v in reached else None for v in graph}
+    assert result.lost > 0
+
+
+def test_bfs_is_wrong_under_delays_and_right_under_the_synchronizer():
+    graph = samples()[-1]
+    right, delayed = run(bfs.bfs, graph).outputs, run(bfs.bfs, graph, delay=5).outputs
+    assert any(delayed[v].depth > right[v].depth for v in graph)
+    assert run(lambda node: toolkit.synchronized(node, bfs.bfs), graph, delay=5).outputs == right

@@ -61,7 +61,15 @@ def instances(folder):
     round = next(iter(trace))
     errors = [icosian.InputError("cause"), icosian.ModelViolation("cause", 0, 1)]
     things = [result, result.audit, result.phases[0], failed, failed.reason, graphs.ring(3)]
-    things += [trace, round, round.sends[0], *errors, *result.outputs[0]]
+    icosian.find_cycle(graphs.gnp(30, 0.2, seed=1), "dra", seed=1, trace=folder / "dra")
+    things += [
+        traces.read(folder / "dra").rotation(1),
+        trace,
+        round,
+        round.sends[0],
+        *errors,
+        *result.outputs[0],
+    ]
     return {type(thing).__name__: thing for thing in things}
 
 
@@ -134,13 +142,14 @@ def test_the_json_keys(cli):
         "trace dhc2.trace",
         "trace dra.trace --rotation 1",
         "trace dra.trace --node 0",
+        "trace dra.trace --round 2",
         "sweep --algorithm dra --n 16,20 --trials 2 --jobs 1 --out rows.jsonl",
         "bench dra --n 16 --against bench.json",
     ]
     Path("bench.json").write_text(cli("bench dra --n 16 --json").out)
     lines = []
     for command in commands:
-        name = command.split()[0] + "".join(re.findall(r"--rotation|--node", command))
+        name = command.split()[0] + "".join(re.findall(r"--rotation|--node|--round", command))
         lines += keys(name, cli(command, "--json").json)
     lines += keys("row", {"sweep": sweeps.read("rows.jsonl")[0]["sweep"]})
     hold("json", lines)

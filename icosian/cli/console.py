@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.text import printable
+from icosian.text import cell, printable, table
 
 
 class Exit(enum.IntEnum):
@@ -57,10 +57,6 @@ def _write(line: str) -> None:
             raise InputError(f"cannot write it: {error.strerror}", "standard output") from None
 
 
-def cell(value: object) -> str:
-    return f"{value:,}" if type(value) is int else printable("-" if value is None else value)
-
-
 def show_facts(facts: Iterable[tuple[str, object]]) -> None:
     facts = list(facts)
     width = max(len(name) for name, _ in facts)
@@ -69,16 +65,8 @@ def show_facts(facts: Iterable[tuple[str, object]]) -> None:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-    """The first `left` columns are text, and the others numbers. No cell is ever cut short."""
-    from rich.cells import cell_len
-
-    table = [list(header), *([cell(value) for value in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-    show()
-    for row in table:
-        pads = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
-        cells = [t + pads[i] if i < left else pads[i] + t for i, t in enumerate(row)]
-        show("  ".join(cells).rstrip())
+    for line in ["", *table(header, rows, left)]:
+        show(line)
 
 
 class StatusLine:

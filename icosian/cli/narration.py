@@ -1,25 +1,18 @@
 """What `icosian trace` found, in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
 from icosian.cli.summary import show_phases, status_line, title
-from icosian.text import jsonable
+from icosian.text import LISTED, abridged, jsonable
+from icosian.traces.story import story
 
 Found = Mapping[str, Any]
 
-_LISTED = 6
-
-
-def _some(items: Sequence[Any], joint: str = ", ", most: int = _LISTED) -> str:
-    if len(items) <= most + 1:
-        return joint.join(map(str, items))
-    half = most // 2
-    gap = f"... {len(items) - 2 * half:,} more ..."
-    return joint.join(map(str, [*items[:half], gap, *items[-half:]]))
+_MAIL = {"sent": "sends {} to {}", "received": "gets  {} from {}", "lost": "loses {} from {}"}
 
 
 def tell_summary(found: Found) -> None:
@@ -51,7 +44,7 @@ def tell_summary(found: Found) -> None:
     elif found["variant"] is not None:
         show()
         by_color = [f"{k:,} in color {color}" for color, k in found["rotations_by_color"].items()]
-        more = f": {_some(by_color)}. Follow one with --rotation K" if by_color else ""
+        more = f": {abridged(by_color)}. Follow one with --rotation K" if by_color else ""
         if "tree" in found["events"]:
             more = " in the network: the root makes its own locally"
         show(f"{counted(found['rotations'], 'rotation')}{more}.")
@@ -59,7 +52,7 @@ def tell_summary(found: Found) -> None:
 
 def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
     show()
-    sizes = _some([f"{size:,}" for size in cover], most=12)
+    sizes = abridged([f"{size:,}" for size in cover], most=12)
     show(f"The cover has {counted(len(cover), 'cycle')}, of {sizes} nodes.")
     outcomes = {
         "patch": "takes in a cycle of {size:,}, at node {node}",
@@ -80,76 +73,53 @@ def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
         show_table(["the path", "step", "round", "cuts", "length after"], rows)
 
 
-def tell_rotation(found: Found) -> None:
-    head, pivot, h, j = found["head"], found["pivot"], found["h"], found["j"]
-    moved = len(found["renumbered"])
+def _call(name: str, fields: Mapping[str, Any]) -> str:
+    return f"{name}({', '.join(f'{key}={_value(value)}' for key, value in fields.items())})"
 
-    def path(nodes: Sequence[Any]) -> str:
-        kept = _some(nodes[:-moved], " ", 4)
-        return f"{kept} [{_some(nodes[-moved:], ' ')}]".strip()
 
-    def at(round: int, text: str) -> None:
-        show(f"round {round:<6} {text}")
+def _value(value: Any) -> str:
+    if isinstance(value, dict) and value.keys() == {"type", "fields"}:
+        return _call(value["type"], value["fields"])
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_value, value))}]"
+    return str(jsonable(value))
 
-    whose = f"color {found['color']}" if found["color"] else "the path through the ports (color 0)"
-    show(f"Rotation {found['rotation']} is step {found['step']} of {whose}.")
-    show()
-    show(f"Before: {path(found['before'])}")
-    show()
-    if asked := found["look_ahead"]:
-        at(
-            asked["round"],
-            f"The head {head} cannot go on. It asks {counted(asked['asked'], 'neighbor')} "
-            f"where to rotate, and {asked['promising'] or 'none'} would give a head that can.",
-        )
-    if j == 0:
-        at(found["round"], f"The head {head} reverses the whole path, with Rotation(h={h}, j=0).")
-    else:
-        at(found["round"] - 1, f"The head {head}, at index {h}, sends Progress to {pivot}.")
-        at(
-            found["round"],
-            f"{pivot} is on the path, at index {j}, so it is the pivot: it "
-            f"broadcasts Rotation(h={h}, j={j}).",
-        )
-    for wave in found["broadcast"]:
-        who = f"{counted(wave['senders'], 'node')} {'tells' if wave['senders'] == 1 else 'tell'}"
-        at(wave["round"], f"  {who} {wave['messages']:,} more: {_some(wave['to'])}")
-    at(found["settled"], f"All have heard by now, so the new head {found['new_head']} moves on.")
 
-    show()
-    show(f"{counted(moved, 'node')} took the index {h + j + 1} - i in place of i:")
-    rows = [[str(row["node"]), row["from"], row["to"], row["round"]] for row in found["renumbered"]]
-    if len(rows) > _LISTED + 1:
-        rows[_LISTED // 2 : -_LISTED // 2] = [[f"... {len(rows) - _LISTED:,} more", "", "", ""]]
-    show_table(["node", "from", "to", "in round"], rows)
-    show()
-    show(f"After:  {path(found['after'])}")
-    show()
-    cost = f"{counted(found['rounds'], 'round')} and {counted(found['messages'], 'message')}"
-    extra = (
-        f", after {asked['rounds']} rounds and {asked['messages']:,} messages of asking"
-        if asked
-        else ""
-    )
-    show(f"Cost: {cost} ({found['bits']:,} bits){extra}.")
+def _lines(entries: Iterable[Found]) -> Iterator[str]:
+    """Of one node in one round. Entries that differ only in the other end share a line."""
+    alike: dict[tuple[str, str, int | None], list[Any]] = {}
+    for entry in entries:
+        key = entry["kind"], _call(entry["name"], entry["fields"]), entry.get("arrives")
+        alike.setdefault(key, []).extend(entry.get("to") or [entry.get("from")])
+    for (kind, call, arrives), others in alike.items():
+        many = f"{len(others):,} nodes: " * (len(others) > LISTED + 1) + abridged(others)
+        if kind == "event":
+            yield f"logs  {call}" + f" {len(others)} times" * (len(others) > 1)
+        else:
+            late = f", to arrive in round {arrives}" * (arrives is not None)
+            yield _MAIL[kind].format(call, many) + late
 
 
 def tell_history(found: Found) -> None:
-    def call(entry: Found) -> str:
-        fields = ", ".join(f"{k}={v}" for k, v in jsonable(entry["fields"]).items())
-        return f"{entry['name']}({fields})"
-
     show(f"Node {found['node']} (id {found['id']})")
     show()
-    for (round, kind), group in groupby(found["history"], lambda e: (e["round"], e["kind"])):
-        alike: dict[str, list[Any]] = {}
-        for entry in group:
-            others = entry.get("to") or [entry.get("from")]
-            alike.setdefault(call(entry), []).extend(others)
-        for text, others in alike.items():
-            many = f"{len(others):,} nodes: " * (len(others) > _LISTED + 1) + _some(others)
-            line = {"sent": f"sends {text} to {many}", "received": f"gets  {text} from {many}"}
-            times = f" {len(others)} times" * (len(others) > 1)
-            show(f"round {round:<6} {line.get(kind, f'logs  {text}{times}')}")
+    for round, entries in groupby(found["history"], lambda entry: entry["round"]):
+        for line in _lines(entries):
+            show(f"round {round:<6} {line}")
     if not found["history"]:
         show("It sent, got and logged nothing.")
+
+
+def tell_round(found: Found) -> None:
+    show(f"Round {found['round']}")
+    show()
+    for node in found["nodes"]:
+        for line in _lines(node["history"]):
+            show(f"node {node['node']!s:<6} {line}")
+    if not found["nodes"]:
+        show("No node sent, got or logged anything.")
+
+
+def tell_rotation(found: Found) -> None:
+    for line in story(found):
+        show(line)

@@ -17,9 +17,10 @@ def trace(
     rotation: Annotated[int | None, option("K", "Tell the K-th rotation, from 1.")] = None,
     color: Annotated[int | None, option("C", "Count only this color's rotations.")] = None,
     node: Annotated[str | None, option("LABEL", "Give this node's mail and events.")] = None,
+    round: Annotated[int | None, option("R", "Give this round's mail and events.")] = None,
     json: flags.Json = False,
 ) -> None:
-    """Sum up a recorded run, or tell of one rotation or one node.
+    """Sum up a recorded run, or tell of one rotation, node or round.
 
     \b
       icosian run dra --n 200 --delta 1 --trace dra.trace
@@ -32,8 +33,10 @@ def trace(
     from icosian.traces.reader import reporting_damage
     from icosian.traces.rotation import rotation as find_rotation
 
-    if node is not None and (rotation is not None or color is not None):
-        raise InputError("--node does not go with --rotation or --color")
+    asked = {"node": node, "round": round, "rotation": rotation, "color": color}
+    given = [name for name, value in asked.items() if value is not None]
+    if len(given) > 1 and given[0] != "rotation":
+        raise InputError(f"--{given[0]} does not go with --{given[1]}")
     if rotation is not None and rotation < 1:
         raise InputError(f"--rotation counts from 1, so it cannot be {rotation}")
     opened = traces.read(file)
@@ -42,6 +45,8 @@ def trace(
             found, tell = find_rotation(opened, rotation, color), narration.tell_rotation
         elif node is not None:
             found, tell = history.history(opened, names.id_of(opened, node)), narration.tell_history
+        elif round is not None:
+            found, tell = history.one_round(opened, round), narration.tell_round
         else:
             found, tell = summary.summarize(opened, color), narration.tell_summary
         if json:

@@ -20,7 +20,7 @@ from icosian.runs.labels import place
 from icosian.runs.options import RunOptions
 from icosian.runs.results import Audit, CycleResult, RunResult
 from icosian.runtime.accounting import Ledger, totals
-from icosian.runtime.coordinator import Coordinator, Protocol
+from icosian.runtime.coordinator import Coordinator
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Observer
@@ -28,6 +28,7 @@ from icosian.runtime.observers.audit import Auditor
 from icosian.runtime.observers.states import OnRound, by_label
 from icosian.runtime.options import bandwidth_bits
 from icosian.runtime.process import tuned_for
+from icosian.runtime.tasks import Protocol
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 
@@ -117,7 +118,7 @@ class Execution:
         start, n = time.perf_counter(), self._topology.n
         run = Coordinator(protocol, self._topology, self._options, self._observers, self._shards)
         self._coordinator = run
-        if auditor := Auditor(n, run.outputs) if self._options["audit"] else None:
+        if auditor := Auditor(n, run.tasks.outputs) if self._options["audit"] else None:
             run.observers.append(auditor)
         if on_round := self._options["on_round"]:
             run.observers.append(OnRound(on_round, run.net, self._topology.labels))
@@ -125,7 +126,7 @@ class Execution:
             await run.run()
 
         labels = self._topology.labels
-        outputs = by_label(labels, *self._gather(run.outputs))
+        outputs = by_label(labels, *self._gather(run.tasks.outputs))
         counts = self._facts() | totals(self._gather(Ledger.of(run.net)))
         counts["states"] = ReadOnly(by_label(labels, *self._gather(run.net.states)))
         counts["crashed"] = [labels[id] for id in counts["crashed"]]

@@ -13,6 +13,11 @@ def is_bundled(trace: Trace) -> bool:
     return trace.header["variant"] is not None
 
 
+def has_faults(trace: Trace) -> bool:
+    """Only then is an event named `lost` the engine's, and not a protocol's own."""
+    return any(map(trace.header["options"].get, ("loss", "adversary")))
+
+
 def labeled(trace: Trace, ids: Any) -> Any:
     if isinstance(ids, tuple | list):
         return [labeled(trace, id) for id in ids]
@@ -34,6 +39,8 @@ def id_of(trace: Trace, text: str) -> int:
 def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
     algorithm = ALGORITHMS.get(trace.header["algorithm"]) if is_bundled(trace) else None
     ids = algorithm.events.get(event["event"], ()) if algorithm else ()
+    if event["event"] == "lost" and has_faults(trace):
+        ids = ("to",)
     own = {k: v for k, v in event.items() if k not in ("event", "round", "node", "phase")}
     return {key: labeled(trace, value) if key in ids else value for key, value in own.items()}
 

@@ -13,7 +13,9 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike
 from icosian.runtime import codec
+from icosian.runtime.declaring import Positive, check
 from icosian.traces import checksum
+from icosian.traces.story import Rotation
 from icosian.traces.writer import FORMAT, MAGIC
 
 _UNREADABLE = (ValueError, TypeError, msgpack.UnpackException)
@@ -185,6 +187,13 @@ class Trace:
                 arrivals = {(u, v): round for u, v, round in record.get("arrivals", ())}
                 yield Round(last, events, arrivals, record["sends"], self._legend)
             self._notice(last)
+
+    def rotation(self, k: int, color: int | None = None) -> Rotation:
+        """The k-th rotation in the log's order, from 1; with `color`, among that color's."""
+        from icosian.traces.rotation import rotation  # It reads traces itself.
+
+        with reporting_damage(self._path):
+            return Rotation(**rotation(self, check("k", Positive, k), color))
 
     def _notice(self, last: int) -> None:
         if self._noticed:

@@ -16,6 +16,8 @@ from icosian.traces.reader import Round, Trace
 
 def rotation(trace: Trace, number: int, color: int | None = None) -> dict[str, Any]:
     """The rotation of this number in the log's order, from 1, among those of `color` if given."""
+    if (trace.header["options"].get("delay") or 1) > 1:
+        raise InputError("a rotation is told round by round, so record the run without a delay")
     paths, seen, colors = Paths(), 0, set()
     recent: deque[Round] = deque(maxlen=LOOK_AHEAD_ROUNDS + 1)
     rounds = iter(trace)

@@ -101,7 +101,7 @@ def test_values_arrive_as_built_in_types(hint, value, kind):
 @pytest.mark.parametrize(
     "hint",
     [
-        *(list[int], set, dict, tuple, tuple[int, int], object, int | str, Ping),
+        *(list[int], set, dict, tuple, object, int | str),
         Annotated[int, Field(ge=0)],
         Annotated[float, Words(1)],
         enum.Flag("Bits", "A B"),

@@ -1,11 +1,13 @@
 import asyncio
+import subprocess
+import sys
 from functools import partial
 
 import networkx as nx
 import pytest
 
 from icosian import Deadlock, ModelViolation, ProtocolError, QueueFull, graphs, run, toolkit
-from tests.helpers import Ping, Pong
+from tests.helpers import ROOT, Ping, Pong
 
 GRAPH = graphs.gnp(40, 0.15, seed=2)
 
@@ -144,3 +146,18 @@ def test_a_lane_must_not_wait_on_the_outer_node():
 
     with pytest.raises(ModelViolation, match="not on the outer one"):
         run(protocol, graphs.ring(3))
+
+
+@pytest.mark.slow
+def test_mypy_sees_the_results_types(tmp_path):
+    (tmp_path / "user.py").write_text(
+        "from typing import assert_type\n"
+        "from icosian import Node, toolkit\n"
+        "async def name(node: Node) -> str: return ''\n"
+        "async def all_four(node: Node) -> None:\n"
+        "    found = await toolkit.parallel(node, name, toolkit.elect, all_four, name)\n"
+        "    assert_type(found, tuple[str, toolkit.Tree, None, str])\n"
+        "    assert_type(await toolkit.synchronized(node, name), str)\n"
+    )
+    command = [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent"]
+    subprocess.run([*command, tmp_path / "user.py"], cwd=ROOT, check=True)

@@ -156,17 +156,18 @@ def test_under_the_synchronizer_an_algorithm_finds_the_same_cycle(algorithm, var
 
 
 def test_the_synchronizer_can_run_twice_nest_and_skip_a_lone_nodes_sleep():
-    async def inner(node):
+    async def inner(node, wrap=toolkit.synchronized):
         await node.sleep_until(10**9 if not node.neighbors else node.id)
         early = await node.receive(until=node.round)
-        return early + (await toolkit.synchronized(node, partial(chat, rounds=node.round + 2)))[0]
+        return early + (await wrap(node, partial(chat, rounds=node.round + 2)))[0]
 
     async def twice(node):
         return [await toolkit.synchronized(node, inner) for _ in range(2)]
 
     graph = nx.path_graph(5)
     graph.add_node(5)
-    plain, slow = run(inner, graph).outputs, run(twice, graph, delay=5)
+    plain = run(partial(inner, wrap=lambda node, protocol: protocol(node)), graph).outputs
+    slow = run(twice, graph, delay=5)
     assert slow.undelivered == 0
     assert all(a == b == plain[v] for v, (a, b) in slow.outputs.items())
 

@@ -8,7 +8,7 @@ import networkx as nx
 from mpi4py import MPI
 
 from examples.shortest_paths import bellman_ford
-from icosian import IcosianError, InputError, Message, find_cycle, graphs, run
+from icosian import IcosianError, InputError, Message, NodeId, find_cycle, graphs, run, toolkit
 from tests.helpers import EVERY_ALGORITHM, Ping, Pong, capture, dense
 
 COMM = MPI.COMM_WORLD
@@ -20,7 +20,7 @@ def same(call, *args, **options):
         try:
             found = call(*args, log=log, log_messages=True, comm=comm, **options)
         except IcosianError as error:
-            found = type(error), str(error), type(error.__cause__)
+            found = type(error), str(error), type(error.__cause__), error.states, error.outputs
         return found, events if COMM.rank == 0 else None
 
     sharded, alone = ending(COMM), ending(None)
@@ -79,6 +79,31 @@ errors = {
 }
 assert errors == {"QueueFull", "ProtocolError", "ModelViolation", "RoundLimit", "Deadlock"}
 
+
+class Nest(Message):
+    ends: tuple[NodeId, Side]
+    ids: frozenset[NodeId]
+    inner: Message
+
+
+async def nested(node):
+    node.broadcast(Nest((node.id, Side.LEFT), frozenset({8, 0}), Odd(5, ())))
+    mail = repr(await node.receive(until=9))
+    node.show(mail=mail)
+    return mail
+
+
+async def lanes(node):
+    return await toolkit.parallel(node, nested, partial(toolkit.parallel))
+
+
+for faults in ({}, {"loss": 0.3, "delay": 4, "crash": {1: 1, 2: 3, 5: 2}}):
+    assert same(run, lanes, graphs.complete(9), bandwidth=200, **faults).states
+assert same(find_cycle, dense(16, c=1.2), colors=2, delay=3).cycle
+stuck = partial(toolkit.synchronized, protocol=partial(faulty, how="stuck"))
+assert same(run, stuck, graphs.ring(9), delay=3)[0].__name__ == "Deadlock"
+assert "crashed: 4" in same(run, partial(faulty, how="stuck"), graphs.ring(9), crash={4: 9})[1]
+
 traffic = same(run, shout, graphs.star(200)).shards
 assert (traffic["crossings"], traffic["cross_bits"]) == (COMM.size - 1, 16 * (COMM.size - 1))
 assert (
@@ -89,6 +114,8 @@ assert (
 for options, words in (
     ({"audit": True}, "audit"),
     ({"trace": "t"}, "trace"),
+    ({"on_round": print}, "on_round"),
+    ({"adversary": print}, "adversary"),
     ({"seed": COMM.rank}, "same"),
     ({"seed": -COMM.rank}, "seed"),
 ):

@@ -120,7 +120,7 @@ def test_a_full_disk_is_a_clear_error_and_a_refused_run_keeps_the_old_trace(cli)
         (b"", "not a"),
         (b'{"format": 1}', "not a"),
         (b"\xdd\xff\xff\xff\xff", "not a"),
-        (msgpack.packb({"magic": "icosian-trace", "format": 2}), "upgrade"),
+        (msgpack.packb({"magic": "icosian-trace", "format": 99}), "upgrade"),
         (msgpack.packb({"magic": "icosian-trace", "format": 1}), "damaged"),
     ],
 )

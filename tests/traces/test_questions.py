@@ -4,7 +4,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from icosian import Message, NodeId, run, traces
+from icosian import Count, InputError, Message, NodeId, run, traces
 from icosian.traces.rotation import rotation
 from tests.helpers import Ping, capture, find
 
@@ -101,3 +101,50 @@ def test_the_summary_counts_every_copy_of_a_broadcast(cli):
     summary = cli("trace t --json").json
     assert summary["types"] == [{"name": "Ping", "messages": 6, "bits": result.bits}]
     assert summary["busiest_nodes"][0] == {"node": 0, "sent": 3, "received": 3}
+
+
+def test_python_tells_a_rotation_as_the_command_does(cli):
+    assert cli("run dra --n 30 --p 0.2 --seed 1 --trace t").status == 0
+    rotation = traces.read("t").rotation(2)
+    assert f"{rotation}\n" == cli("trace t --rotation 2").out
+    assert vars(rotation) == cli("trace t --rotation 2 --json").json
+    with pytest.raises(InputError, match="k must be"):
+        traces.read("t").rotation(0)
+
+
+class Parcel(Message):
+    route: tuple[NodeId, Count]
+    inner: Message
+    seen: frozenset[NodeId]
+
+
+class Name(Message):
+    id: NodeId
+
+
+async def post(node):
+    node.show(sent=True)
+    node.broadcast(Parcel((node.id, 1), Name(2), frozenset({1, 0})))
+    await node.sleep_until(6)
+
+
+def test_a_round_and_a_node_show_labels_inside_fields_and_every_fault(cli):
+    def adversary(round, sender, receiver, message):
+        return {(0, 1): None, (2, 1): 3}.get((sender, receiver), 1)
+
+    run(post, nx.path_graph("abc"), adversary=adversary, crash={"b": 5}, trace="t")
+    parcel = "Parcel(route=[{}, 1], inner=Name(id=c), seen=[a, b])".format
+    lines = [" ".join(line.split()) for line in cli("trace t --node b").out.splitlines()[2:]]
+    assert lines == [
+        "round 1 logs state(sent=True)",
+        f"round 1 loses {parcel('a')} from a",
+        f"round 1 sends {parcel('b')} to a, c",
+        f"round 4 gets {parcel('c')} from c",
+        "round 5 logs crash()",
+    ]
+    first = cli("trace t --round 1").out
+    assert "lost(to=b, type=Parcel)" in first and "to b, to arrive in round 4" in first
+    assert [node["node"] for node in cli("trace t --round 4 --json").json["nodes"]] == ["b"]
+    assert "No node" in cli("trace t --round 3").out
+    cli("trace t --round 99").refuses("no round 99")
+    cli("trace t --round 1 --node a").refuses("--node", "--round")

@@ -1,0 +1,37 @@
+"""FloodSet consensus on a complete graph, of which up to f nodes may crash.
+
+In each round, every node tells all others the values that it has just learned. After f + 1 rounds
+it decides on the least. One of those rounds has no crash, and after it all know the same values.
+
+With only f rounds, `chain` makes two nodes disagree. A node's value is its id, or its input.
+
+    icosian run examples/consensus.py:floodset --model complete --n 5 --param f=2 --crash 0:1
+"""
+
+from icosian import Count, Message, Node
+
+
+class Values(Message):
+    values: frozenset[Count]
+
+
+async def floodset(node: Node, f: int = 1, rounds: int | None = None) -> int:
+    """Returns the decision."""
+    known: frozenset[int] = frozenset({node.id if node.input is None else node.input})
+    fresh = known
+    for _ in range(f + 1 if rounds is None else rounds):
+        node.show(least=min(known))
+        if fresh:
+            node.broadcast(Values(fresh))
+        fresh = frozenset().union(*(m.values for _, m in await node.next_round(Values))) - known
+        known |= fresh
+    node.show(least=min(known))
+    return min(known)
+
+
+def chain(round: int, sender: int, receiver: int, message: Message, f: int = 1) -> int | None:
+    """An adversary, to go with `crash={id: id + 2 for id in range(f)}`.
+
+    Node r - 1 crashes in the middle of round r's broadcast, having reached only node r.
+    """
+    return None if sender == round - 1 < f and receiver != round else 1
