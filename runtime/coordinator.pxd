@@ -18,7 +18,8 @@ cdef class Coordinator:
     cdef public Network net
     cdef Driver _driver
     cdef object _topology, _options, _shards, _links, _shuffle, _max_rounds
-    cdef object _finished, _gather, _context, _quiet_wakeups, _last_round, _next_round, _kind, _lowest
+    cdef object _finished, _gather, _context, _quiet_wakeups, _last_round
+    cdef object _next_round, _kind, _lowest
     cdef list _ports, _to_visit, _ran, _crashes
     cdef Deadlines _deadlines
     cdef Delivery _delivery
@@ -41,7 +42,9 @@ cdef class Coordinator:
     @cython.locals(letters=list, delivery=Delivery)
     cdef _visit(self, Port port)
 
-    @cython.locals(net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, live=Py_ssize_t)
+    @cython.locals(
+        net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, live=Py_ssize_t
+    )
     cdef _end_round(self)
     cdef _next_busy_round(self)
 
