@@ -11,7 +11,7 @@ import typer
 
 from icosian.actors.errors import IcosianError
 from icosian.actors.wording import as_flags
-from icosian.cli import bench, graph, run, sweep, trace, verify, view
+from icosian.cli import bench, graph, plot, run, sweep, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.cli.flags import GroupedHelp
 from icosian.version import __version__
@@ -27,7 +27,7 @@ for command in (
     trace.trace,
     view.view,
     sweep.sweep,
-    sweep.plot,
+    plot.plot,
     bench.bench,
     verify.verify,
 ):

@@ -1,15 +1,13 @@
-"""`icosian sweep` and `icosian plot`."""
+"""`icosian sweep`."""
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from typer import Argument
-
 from icosian.actors.errors import InputError
-from icosian.cli import flags, ranks
-from icosian.cli.console import StatusLine, say, show, show_json, show_table, show_written
+from icosian.cli import flags, ranks, sweep_summary
+from icosian.cli.console import StatusLine, say
 from icosian.cli.flags import option, switch
 from icosian.runs.options import CycleOptions, GeneratorOptions
 from icosian.runtime.declaring import ALGORITHM, OUTPUT
@@ -76,11 +74,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
     if csv:
         check_outputs([csv])  # The sweep has loaded what the protocols import.
         write_csv(rows, csv)
-    if errors := [row for row in rows if row["status"] == "error"]:
-        first = errors[0]["reason"]["message"]
-        say(f"notice: {len(errors):,} of the trials failed; the first: {first}")
-        say("notice: failed trials stay in the file. To run them anew, use another --out")
-    (show_json if json else _show_summary)(sweeps.summarize(rows))
+    sweep_summary.report(rows, json)
 
 
 def _progress(line: StatusLine) -> Callable[[int, int], None]:
@@ -100,54 +94,3 @@ def _progress(line: StatusLine) -> Callable[[int, int], None]:
         line.update(text)
 
     return update
-
-
-def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
-    from icosian.protocols.catalog import titled
-    from icosian.sweeps.stats import varying
-
-    def settings(cell: Mapping[str, Any]) -> list[Any]:
-        return [titled(cell[name]) if name == "algorithm" else cell.get(name) for name in names]
-
-    def quartiles(spread: Any) -> str | None:
-        return spread and "{1:,.0f} ({0:,.0f} to {2:,.0f})".format(*spread)
-
-    cells = summary["cells"]
-    names = list(dict.fromkeys(["algorithm", *varying([found["cell"] for found in cells]), "n"]))
-    show("Success has a 95% Wilson interval. Counts are medians and quartiles of the successes.")
-    table = [
-        [
-            *settings(found["cell"]),
-            found["trials"],
-            "{1:.0%} ({0:.0%} to {2:.0%})".format(*found["success"]),
-            *(quartiles(found[count]) for count in ("rounds", "messages")),
-        ]
-        for found in cells
-    ]
-    show_table([*names, "trials", "success", "rounds", "messages"], table)
-    if fits := summary["exponents"]:
-        names.remove("n")
-        table = [[*settings(fit["cell"]), f"n^{fit['exponent']:.2f}"] for fit in fits]
-        show_table([*names, "rounds grow as"], table)
-
-
-def plot(
-    file: Annotated[str, Argument(metavar="FILE", help="A file from `icosian sweep`.")],
-    out: Annotated[str, option("FILE", "A .png, .svg or .pdf file.")],
-    x: Annotated[str, option("NAME", "A setting: n (the default), delta, c, ...", "--x")] = "n",
-    y: Annotated[
-        str, option("NAME", "rounds (the default), messages, success, a counter, ...", "--y")
-    ] = "rounds",
-) -> None:
-    """Plot a sweep's counts or success rate against a setting.
-
-    \b
-      icosian plot results.jsonl --x n --y rounds --out rounds.png
-    """
-    from icosian import sweeps
-    from icosian.files import check_outputs
-    from icosian.sweeps import figures
-
-    check_outputs([out], [file])
-    figures.plot(sweeps.read(file), x, y, out)
-    show_written(out, f"Wrote {out}.")
