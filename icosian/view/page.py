@@ -2,30 +2,51 @@
 
 import html
 import json
-from importlib import resources
+import pkgutil
+from importlib import import_module, resources
 from string import Template
+from typing import Any
 
+from icosian import view
 from icosian.actors.wording import notify
 from icosian.traces.reader import Trace
 from icosian.view.frames import Excerpt, too_large
 
 MOST_BYTES = 10_000_000
 _BUDGETS = (200_000, 100_000, 40_000)
-_SCRIPTS = ("state.js", "layout.js", "stage.js", "chart.js", "panel.js", "player.js")
+_ASSETS = resources.files("icosian.view").joinpath("assets")
+_FIRST = ("state.js", "layout.js", "layers.js", "stage.js", "chart.js", "panel.js")
+_LAST = "player.js"
 
 
 def _asset(name: str) -> str:
-    return resources.files("icosian.view").joinpath("assets").joinpath(name).read_text("utf-8")
+    return _ASSETS.joinpath(name).read_text("utf-8")
+
+
+def _script() -> str:
+    """Every script among the assets. The layers come after what they use, and before the start."""
+    names = {file.name for file in _ASSETS.iterdir() if file.name.endswith(".js")}
+    return "\n".join(map(_asset, (*_FIRST, *sorted(names - {*_FIRST, _LAST}), _LAST)))
+
+
+def _data(excerpt: Excerpt, budget: int) -> dict[str, Any]:
+    """The frames, and what each module has for its layer: see assets/layers.js."""
+    data = excerpt.data(budget)
+    for found in pkgutil.iter_modules(view.__path__):
+        module = import_module(f"{view.__name__}.{found.name}")
+        if hasattr(module, "layer_data"):
+            data[found.name] = module.layer_data(excerpt, data)
+    return data
 
 
 def render(trace: Trace, title: str, rounds: range | None, color: int | None) -> str:
     excerpt = Excerpt(trace, rounds, color)
     for budget in _BUDGETS:
-        data = json.dumps(excerpt.data(budget), separators=(",", ":"))
+        data = json.dumps(_data(excerpt, budget), separators=(",", ":"))
         page = Template(_asset("page.html")).substitute(
             title=html.escape(title),
             style=_asset("style.css"),
-            script="\n".join(map(_asset, _SCRIPTS)),
+            script=_script(),
             data=data.replace("<", "\\u003c"),  # So that no label can end the script element.
         )
         if len(page) <= MOST_BYTES:

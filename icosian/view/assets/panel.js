@@ -50,3 +50,15 @@ function showHistory(node, index) {
   }
   fill(element("history"), lines.slice(0, HISTORY));
 }
+
+function showLayers(stage) {
+  const entries = fromLayers("legend", stage);
+  fill(element("key"), entries.map(({ text }) => ` ${text}`));
+  entries.forEach(({ mark = "●", color = "#111" }, at) => {
+    const sign = Object.assign(document.createElement("b"), { textContent: mark });
+    sign.style.color = color;
+    element("key").children[at].prepend(sign);
+  });
+  fill(element("facts"), stage.selected === null ? [] : fromLayers("describe", stage.selected, stage));
+  menus.forEach((update) => update());
+}

@@ -4,7 +4,7 @@ const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60];
 const STEP_SECONDS = 0.6;
 
 const stage = new Stage(element("stage"));
-const player = { index: 0, t: 1, playing: false, selected: null, ticking: false };
+const player = { index: 0, t: 1, playing: false, ticking: false };
 const highlights = frames.flatMap(({ ops }, at) =>
   ops.some(([name]) => name === "rotate" || name === "bridge") ? [at] : []);
 const nextHighlight = () => highlights.find((at) => at > player.index);
@@ -15,15 +15,18 @@ function go(index, glide = false) {
   player.index = Math.max(0, Math.min(frames.length - 1, index));
   player.t = glide ? 0 : 1;
   stage.show(player.index, glide);
-  stage.draw(player.t, player.selected);
+  stage.draw(player.t);
   showRound(frames[player.index], stage.flights);
-  showHistory(player.selected, player.index);
+  showHistory(stage.selected, player.index);
+  showLayers(stage);
   drawChart(element("chart"), player.index);
   element("scrub").value = player.index;
   element("next").disabled = nextHighlight() === undefined;
   element("previous").disabled = previousHighlight() === undefined;
   startClock();
 }
+
+const refresh = () => go(player.index);
 
 function startClock() {
   if (player.ticking) return;
@@ -38,7 +41,7 @@ function startClock() {
       else go(player.index + Math.floor(player.t), speed < 30);
       player.t = player.playing ? 0 : 1;
     }
-    stage.draw(Math.min(player.t, 1), player.selected);
+    stage.draw(Math.min(player.t, 1));
     player.ticking = player.playing || player.t < 1;
     if (player.ticking) requestAnimationFrame(tick);
   });
@@ -57,9 +60,8 @@ function seek(index, glide) {
 }
 
 function select(node) {
-  player.selected = node;
-  showHistory(node, player.index);
-  startClock();
+  stage.selected = node;
+  refresh();
 }
 
 function changeSpeed(by) {
@@ -101,7 +103,7 @@ element("chart").onclick = ({ offsetX, target }) =>
   seek(Math.floor((offsetX / target.clientWidth) * frames.length));
 element("stage").onclick = ({ offsetX, offsetY }) => {
   select(stage.nodeNear(offsetX, offsetY));
-  element("find").value = data.labels[player.selected] ?? "";
+  element("find").value = data.labels[stage.selected] ?? "";
 };
 element("find").oninput = ({ target }) => {
   const node = data.labels.indexOf(target.value);
@@ -110,5 +112,6 @@ element("find").oninput = ({ target }) => {
 element("speed").append(...SPEEDS.map((speed) => new Option(speed, speed, false, speed === 2)));
 window.onresize = () => go(player.index);
 
+element("controls").append(...fromLayers("controls"));
 showLegend();
 go(0);

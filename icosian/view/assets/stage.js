@@ -28,62 +28,35 @@ function flights(frame) {
 class Stage {
   constructor(canvas) {
     this.canvas = canvas;
+    this.selected = null;
     this.graphEdges = [];
     for (let at = 0; at < data.edges?.length; at += 2) this.graphEdges.push(data.edges.slice(at, at + 2));
   }
 
-  // Nodes lag one frame behind the edges. So a rotation or a bridge first shows as in a textbook,
-  // with its new edges across the old picture, which then untangles.
   show(index, glide) {
     const { room } = penFor(this.canvas);
-    this.state = stateAt(index);
-    const before = stateAt(Math.max(index - 1, 0));
-    const regrouped = ["classes", "parents", "whole"].some((key) => before[key] !== this.state[key]);
-    this.to = layout(regrouped ? this.state : before, room);
-    this.from = glide && this.points ? this.points : this.to.points;
-    this.frame = frames[index];
+    Object.assign(this, { index, room, frame: frames[index], state: stateAt(index), zoom: 1 });
+    this.graphStrength = 1; // A layer lowers it to fade the graph's own edges.
     this.flights = flights(this.frame);
+    fromLayers("show", this);
+    this.styles = data.labels.map((label, v) =>
+      Object.assign({ fill: "#aab", label }, ...fromLayers("style", v, this)));
+    this.from = glide && this.points ? this.points : this.to.points;
   }
 
   // `t` runs from 0 to 1 through a round.
-  draw(t, selected) {
-    const { state } = this;
-    this.pen = penFor(this.canvas).pen;
+  draw(t) {
+    Object.assign(this, { t, pen: penFor(this.canvas).pen });
     const eased = 1 - (1 - Math.min(1, 1.6 * t)) ** 2;
     this.points = this.to.points.map((to, v) => mix(this.from[v], to, eased));
     this.radius = Math.max(2, Math.min(14, this.to.spacing * 0.38));
-    const width = Math.max(2, Math.min(4, this.radius / 2));
-
-    const plain = !state.strands.size && !state.parents;
-    const faint = Math.min(0.45, 8 / Math.sqrt(this.graphEdges.length)) * (plain ? 1 : 0.25);
+    const faint = Math.min(0.45, 8 / Math.sqrt(this.graphEdges.length)) * this.graphStrength;
     this.lines(this.graphEdges, `rgba(70, 70, 70, ${faint})`, 1);
-    if (state.parents) {
-      const edges = state.parents.map((parent, v) => [v, parent ?? v]);
-      this.lines(edges, PALETTE[3], n > 300 ? 0.7 : 2);
-    }
+    fromLayers("under", this);
     this.drawFlights(0.1 + 0.45 * t);
-    this.drawn = new Map([...state.strands].map(([id, s]) => [id, edgesOf(s.nodes, s.closed)]));
-    this.drawStrands(width);
-    this.drawNodes(selected);
-  }
-
-  drawStrands(width) {
-    const { state } = this;
-    // On the ports' path every other edge stands for a whole class, which gives that edge up.
-    const ports = this.drawn.get(PORTS) ?? [];
-    const given = new Set(ports.filter((_, at) => at % 2 === 0).flat());
-    const real = ([u, v]) => !(given.has(u) && given.has(v) && state.classes[u] === state.classes[v]);
-    for (const [id, edges] of this.drawn) {
-      const batches = new Map();
-      for (const edge of edges.filter(real)) {
-        const [a, b] = edge.map((v) => this.colorOf(v));
-        const color = id === PORTS || a !== b ? "#111" : a;
-        (batches.get(color) ?? batches.set(color, []).get(color)).push(edge);
-      }
-      for (const [color, batch] of batches) this.lines(batch, color, width);
-    }
-    for (const { marked } of state.strands.values()) this.lines(marked.filter(real), NEW, 2 * width);
-    this.lines(state.inserted, NEW, state.inserted.length > 100 ? 1 : width);
+    this.drawNodes();
+    fromLayers("over", this);
+    if (this.selected !== null) this.circle(this.points[this.selected], this.radius + 7, NEW);
   }
 
   drawFlights(t) {
@@ -96,63 +69,60 @@ class Stage {
     for (const [from, to] of shown) this.disc(mix(points[from], points[to], t), size);
   }
 
-  drawNodes(selected) {
-    const { pen, points, radius, state } = this;
-    const active = new Set([...state.placed, ...[...state.strands.values()].flatMap((s) => s.nodes)]);
-    const plain = !state.strands.size && !state.parents;
-    if (plain) this.frame.sends.forEach(([from]) => active.add(from));
-    const marked = [...state.strands.values()].flatMap((s) => s.marked.map(([, v]) => v));
-    const lit = new Set(plain ? this.frame.events.map(([v]) => v) : marked);
-    points.forEach((point, v) => {
-      pen.fillStyle = lit.has(v) ? NEW : active.has(v) ? this.colorOf(v) : "#aab";
-      this.disc(point, radius);
+  drawNodes() {
+    const { points, radius } = this;
+    this.styles.forEach(({ fill, outline, label, note }, v) => {
+      const [x, y] = points[v];
+      this.disc(points[v], radius, fill);
+      if (outline) this.circle(points[v], radius + 1, outline);
+      if (radius >= 8) this.text(points[v], label, "#fff", radius);
+      if (radius >= 8 && note) this.text([x, y + radius + 8], note);
     });
-    pen.fillStyle = "#111";
-    if (state.parents) this.disc(points[state.parents.indexOf(null)], Math.max(7, radius));
-    for (const { nodes, closed } of state.strands.values()) {
-      if (closed) continue;
-      const [x, y] = points[nodes[0]];
-      pen.fillRect(x - radius - 1, y - radius - 1, 2 * radius + 2, 2 * radius + 2);
-      this.circle(points[nodes.at(-1)], radius + 3, "#111");
-    }
-    if (radius >= 8) {
-      Object.assign(pen, { fillStyle: "#fff", textAlign: "center", textBaseline: "middle" });
-      pen.font = `bold ${Math.round(radius * 1.05)}px system-ui, sans-serif`;
-      points.forEach(([x, y], v) => {
-        pen.fillStyle = active.has(v) || lit.has(v) || state.parents?.[v] === null ? "#fff" : "#111";
-        const label = data.labels[v];
-        pen.fillText(label.length > 5 ? `${label.slice(0, 4)}…` : label, x, y + 1, 1.8 * radius);
-      });
-    }
-    if (selected !== null) this.circle(points[selected], radius + 7, NEW);
   }
 
-  colorOf(v) {
-    return PALETTE[((this.state.classes?.[v] ?? 1) - 1) % 5];
-  }
-
-  lines(edges, color, width) {
+  // Edges are pairs of nodes.
+  lines(edges, color, width, dashes = []) {
     const { pen, points } = this;
     Object.assign(pen, { strokeStyle: color, lineWidth: width, lineCap: "round" });
+    pen.setLineDash(dashes);
     for (const [u, v] of edges) {
       pen.beginPath(); // One long path that crosses itself is far slower to stroke.
       pen.moveTo(...points[u]);
       pen.lineTo(...points[v]);
       pen.stroke();
     }
+    pen.setLineDash([]);
   }
 
-  disc([x, y], radius) {
+  // Lines with a head at their second node.
+  arrows(edges, color, width, dashes = []) {
+    this.lines(edges, color, width, dashes);
+  }
+
+  disc([x, y], radius, color = this.pen.fillStyle) {
+    this.pen.fillStyle = color;
     this.pen.beginPath();
     this.pen.arc(x, y, radius, 0, TURN);
     this.pen.fill();
   }
 
-  circle([x, y], radius, color) {
-    Object.assign(this.pen, { strokeStyle: color, lineWidth: 2.5 });
+  circle([x, y], radius, color, width = 2.5) {
+    Object.assign(this.pen, { strokeStyle: color, lineWidth: width });
     this.pen.beginPath();
     this.pen.arc(x, y, radius, 0, TURN);
     this.pen.stroke();
+  }
+
+  // An outline, so that the node's label still shows.
+  square([x, y], radius, color, width = 2.5) {
+    Object.assign(this.pen, { strokeStyle: color, lineWidth: width });
+    this.pen.strokeRect(x - radius, y - radius, 2 * radius, 2 * radius);
+  }
+
+  text([x, y], words, color = "#111", size = 12) {
+    const font = `bold ${Math.round(size)}px system-ui, sans-serif`;
+    Object.assign(this.pen, { font, fillStyle: color, textAlign: "center", textBaseline: "middle" });
+    this.pen.fillText(words, x, y);
   }
 
   nodeNear(x, y) {
