@@ -109,12 +109,12 @@ def integers(flag: str, values: list[str] | None) -> list[int]:
         raise InputError(f"{flag} takes whole numbers, not {','.join(values or ())!r}") from None
 
 
-def params(values: list[str] | None) -> dict[str, str]:
+def params(values: list[str] | None, flag: str = "--param") -> dict[str, str]:
     found: dict[str, str] = {}
     for value in values or ():
         name, equals, text = value.partition("=")
         if not equals or name in found:
-            raise InputError(f"--param takes NAME=VALUE, once for each name, not {value!r}")
+            raise InputError(f"{flag} takes NAME=VALUE, once for each name, not {value!r}")
         found[name] = text
     return found
 

@@ -10,10 +10,10 @@ from typer import Argument
 
 from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks
-from icosian.cli.console import Exit, say, show_json
+from icosian.cli.console import Exit, say, show_facts, show_json
 from icosian.cli.flags import option, switch
 from icosian.protocols.catalog import ALGORITHMS, titled
-from icosian.runs.options import FindCycleOptions, GraphOptions
+from icosian.runs.options import FindCycleOptions, GraphOptions, TrialOptions
 from icosian.runtime.declaring import MODEL, OUTPUT, WATCHING
 
 _STATUS = {"found": Exit.DONE, "done": Exit.DONE, "error": Exit.FAULT}
@@ -26,7 +26,7 @@ def _filter(metavar: str, what: str) -> Any:
     return option(metavar, f"Log only these {what}.", group=WATCHING)
 
 
-@flags.with_flags(FLAGS)
+@flags.with_flags(FLAGS | flags.declared(TrialOptions, without=("inputs",)))
 def run(
     algorithm: Annotated[
         str,
@@ -61,7 +61,8 @@ def run(
     --variant, --colors, --max-attempts, --step-budget and --out are for the bundled algorithms;
     --param, --inputs, --weight and --stop-when-quiet serve your own.
 
-    Exit status: 0 done, 1 no cycle, 2 bad input, 3 the protocol failed, 130 interrupted.
+    Exit status: 0 done, 1 no cycle or a wrong result, 2 bad input, 3 the protocol failed,
+    130 interrupted.
     """
     from icosian.cli import watch
     from icosian.graphs.writing import write
@@ -109,8 +110,9 @@ def request_of(algorithm: str, param: list[str] | None, asked: dict[str, Any]) -
 
 def _files(asked: dict[str, Any]) -> dict[str, str]:
     """The options whose flags name a file to read them from."""
-    words = {"ids": ("sorted", "random"), "inputs": (), "on_round": (), "adversary": ()}
-    return {name: asked[name] for name in words if asked[name] not in (None, *words[name])}
+    files = {name: asked.get(name) for name in ("inputs", "check", "on_round", "adversary")}
+    files["ids"] = None if asked["ids"] in ("sorted", "random") else asked["ids"]
+    return {name: file for name, file in files.items() if file is not None}
 
 
 def _check_outputs(
@@ -124,7 +126,10 @@ def _check_outputs(
         raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
     if save_graph is not None:
         writer_for(save_graph)
-    inputs = [asked["graph"], loading.file_of(algorithm), *_files(asked).values()]
+    inputs = [
+        loading.file_of(algorithm),
+        *map(loading.path_of, [asked["graph"], *_files(asked).values()]),
+    ]
     check_outputs([out, asked["trace"], save_graph, None if log == "-" else log], inputs)
 
 
@@ -132,12 +137,14 @@ def _report(record: dict[str, Any], graph: Any, json: bool, out: str | None) -> 
     from icosian.cli import summary
     from icosian.graphs.formats.tours import write_cycle
 
-    if record["status"] == "error":
-        say(f"error: {record['reason']['message']}")
+    if failed := record["status"] in ("error", "wrong"):
+        say(f"{record['status']}: {record['reason']['message']}")
     if json:
         show_json(record)
-    elif record["status"] != "error":
+    elif not failed:
         summary.show_record(record)
+        if measures := record.get("measures"):
+            show_facts(list(measures.items()))
     if out is not None and record["cycle"] is not None:
         write_cycle(graph, record["cycle"], out)
     elif out is not None:

@@ -3,23 +3,40 @@
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 
 from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks, sweep_summary
-from icosian.cli.console import StatusLine, say
+from icosian.cli.console import StatusLine, say, show
 from icosian.cli.flags import option, switch
-from icosian.runs.options import CycleOptions, GeneratorOptions
+from icosian.runs.options import CycleOptions, GraphOptions, TrialOptions
 from icosian.runtime.declaring import ALGORITHM, OUTPUT
 from icosian.runtime.options import ModelOptions
 
 _DECLARED = flags.declared(
-    GeneratorOptions,
+    GraphOptions,
     CycleOptions,
     ModelOptions,
-    without=("graph_seed", "weight", "shuffle", "on_round", "crash", "adversary"),
+    TrialOptions,
+    without=("graph_seed", "shuffle", "on_round"),
 )
-_AXES = ("n", "delta", "c", "p", "model", "variant", "bandwidth")
+_DECLARED["graph"] = replace(
+    _DECLARED["graph"], help="Graph files, or FILE.py:FUNCTION of n and the seed.", from_flag=str
+)
+_AXES = (
+    "graph",
+    "n",
+    "delta",
+    "c",
+    "p",
+    "degree",
+    "model",
+    "variant",
+    "bandwidth",
+    "loss",
+    "delay",
+)
 _FLAGS = {name: flags.several(one) if name in _AXES else one for name, one in _DECLARED.items()}
 
 
@@ -37,6 +54,10 @@ def sweep(
     ] = None,
     json: flags.Json = False,
     param: flags.Param = None,
+    vary: Annotated[
+        list[str] | None,
+        option("NAME=A,B", "An axis of a parameter of your own protocol.", group=ALGORITHM),
+    ] = None,
     **asked: Any,
 ) -> None:
     """Run a grid of settings many times, and sum up the results.
@@ -48,8 +69,10 @@ def sweep(
     """
     if mpi and jobs is not None:
         raise InputError("--jobs does not go with --mpi: mpiexec -n sets the number of workers")
-    settings = {"n": None, **flags.given(_FLAGS, asked), "algorithm": flags.items(algorithm)}
+    settings = {**flags.given(_FLAGS, asked), "algorithm": flags.items(algorithm)}
     settings |= {"trials": trials, "jobs": jobs, "params": flags.params(param)}
+    varied = flags.params(vary, "--vary")
+    settings["vary"] = {name: flags.items([values]) for name, values in varied.items()}
     with ranks.executor(mpi) as (leads, executor):
         if leads:
             _sweep(settings | {"executor": executor}, out, csv, json)
@@ -58,10 +81,12 @@ def sweep(
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
     from icosian import sweeps
     from icosian.files import check_outputs, descriptor_of
-    from icosian.runs.loading import file_of
     from icosian.sweeps.export import write_csv
+    from icosian.sweeps.runner import source_files
 
-    check_outputs([out, csv], map(file_of, settings["algorithm"]))
+    sources = [*settings["algorithm"], *settings.get("graph", ())]
+    sources += map(settings.get, ("inputs", "check", "adversary"))
+    check_outputs([out, csv], source_files(sources))
     if descriptor_of(out) is not None and out != os.devnull:
         cause = "--out needs a regular file of its own, which the sweep reads back to resume"
         raise InputError(f"{cause}: to print the rows, add --csv /dev/stdout", out)
@@ -75,6 +100,8 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
         check_outputs([csv])  # The sweep has loaded what the protocols import.
         write_csv(rows, csv)
     sweep_summary.report(rows, json)
+    if failed := next((row for row in rows if "repeat" in row), None):
+        (say if json else show)(f"To repeat the first {failed['status']} trial: {failed['repeat']}")
 
 
 def _progress(line: StatusLine) -> Callable[[int, int], None]:

@@ -4,6 +4,7 @@ from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph
 from icosian.graphs.models import chung_lu, gnm, gnp, regular
 from icosian.graphs.topologies import complete, grid, hypercube, path, ring, star, tree
+from icosian.graphs.weights import with_random_weights
 from icosian.graphs.writing import write
 
 __all__ = [
@@ -20,5 +21,6 @@ __all__ = [
     "ring",
     "star",
     "tree",
+    "with_random_weights",
     "write",
 ]

@@ -1,18 +1,22 @@
-"""A graph as the command line describes it: a file, or a model with a size and a density."""
+"""A graph as the command line describes it: a file, a function, or a model and its size."""
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.graphs import models, topologies
+from icosian.graphs.builder import as_graph
 from icosian.graphs.formats import read
 from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_memory, check_size
-from icosian.runs.options import DELTA, C, FileOptions, GeneratorOptions, GraphOptions
+from icosian.graphs.weights import with_random_weights
+from icosian.runs import loading
+from icosian.runs.options import DELTA, C, FileOptions, GraphOptions
 from icosian.runtime.declaring import Natural, check, completed, options_of
 
 
@@ -63,6 +67,13 @@ _NAMED: dict[str, Callable[[int], Graph]] = {
 }
 
 
+_DENSITY = ("degree", "p", "delta", "c")
+
+
+def is_file(graph: Any) -> TypeGuard[str]:
+    return isinstance(graph, str) and not loading.is_function(graph)
+
+
 class GraphSpec:
     def __init__(self, given: Mapping[str, Any], seed: int = 0) -> None:
         """`given` has some `GraphOptions`. `seed` is the run's, and by default the graph's too."""
@@ -71,23 +82,53 @@ class GraphSpec:
         seed = check(spelled("seed"), Natural, seed)
         self._seed = seed if options["graph_seed"] is None else options["graph_seed"]
 
+    @cached_property
+    def function(self) -> Callable[..., Any] | None:
+        """The user's generator, if there is one."""
+        if (source := self.options["graph"]) is None or is_file(source):
+            return None
+        found: Callable[..., Any] = loading.plain_function("graph", source, ("n", "seed"), {})
+        return found
+
     def load(self) -> tuple[Graph, dict[str, Any]]:
         """The graph, and what a result should say of it."""
         described, options = self.describe(), self.options
-        if options["graph"] is not None:
-            graph = read(options["graph"], options["format"], options["weight"], **self._hints())
-            return graph, described | {"format": edges_of(graph).file_format}
+        if is_file(path := options["graph"]):
+            graph = read(path, options["format"], options["weight"], **self._hints())
+            described["format"] = edges_of(graph).file_format
+        else:
+            graph = self._generated(described)
+        if options["random_weights"]:
+            graph = with_random_weights(graph, self._seed)
+        return graph, described
+
+    def _generated(self, described: Mapping[str, Any]) -> Graph:
         assert self.n is not None
+        if self.function is not None:
+            made = loading.call("graph", self.function, self.n, self._seed)
+            return as_graph(made, self.options["weight"])
         if (model := described["model"]) in _NAMED:
-            return _NAMED[model](self.n), described
-        return _RANDOM[model](self.n, described["p"], self._seed), described
+            return _NAMED[model](self.n)
+        return _RANDOM[model](self.n, described["p"], self._seed)
 
     def describe(self) -> dict[str, Any]:
         """Checks all that can be checked without the graph."""
+        if not self.options["random_weights"]:
+            return self._unweighted()
+        self._refuse(spelled("random_weights"), "weight")
+        return self._unweighted() | {"random_weights": True, "seed": self._seed}
+
+    def _unweighted(self) -> dict[str, Any]:
         options = self.options
-        if options["graph"] is not None:
-            self._refuse(spelled("graph"), *options_of(GeneratorOptions))
+        if is_file(options["graph"]):
+            seeds = () if options["random_weights"] else ("graph_seed",)
+            self._refuse(spelled("graph"), "n", *_DENSITY, "model", *seeds)
             return {"file": options["graph"], "format": options["format"], **self._hints()}
+        if self.function is not None:
+            self._refuse(spelled("graph"), *_DENSITY, "model", *options_of(FileOptions))
+            if self.n is None:
+                raise InputError(f"the function of {spelled('graph')} needs {spelled('n')} too")
+            return {"function": loading.named(options["graph"]), "seed": self._seed}
         if self.n is None:
             raise InputError(
                 f"name a graph: {spelled('graph', 'FILE')}, or {spelled('n', 100)} for a random one"
@@ -96,7 +137,7 @@ class GraphSpec:
         check_size(self.n)
         model = options["model"] or "gnp"
         if model in _NAMED:
-            self._refuse(spelled("model", model), "p", "delta", "c")
+            self._refuse(spelled("model", model), *_DENSITY)
             if model == "hypercube" and self.n & (self.n - 1):
                 example = spelled("n", 1 << self.n.bit_length())
                 raise InputError(f"a hypercube needs a power of 2, such as {example}")
@@ -113,7 +154,13 @@ class GraphSpec:
 
     def _density(self, n: int) -> dict[str, Any]:
         delta, c, p = None, None, self.options["p"]
-        if p is None:
+        asked: dict[str, float] = {}
+        if (degree := self.options["degree"]) is not None:
+            self._refuse(spelled("degree"), "p", "delta", "c")
+            if self.options["model"] == "regular" and (degree % 1 or n * degree % 2):
+                raise InputError(f"no regular graph has {n} nodes of degree {degree:g}")
+            asked, p = {"degree": degree if degree % 1 else int(degree)}, degree / max(n - 1, 1)
+        elif p is None:
             delta, c = self.options["delta"] or DELTA, self.options["c"] or C
             p = c * math.log(n) / n**delta
         else:
@@ -121,7 +168,7 @@ class GraphSpec:
         if p > 1:
             where = f"n = {n}" + ("" if delta is None else f", delta = {delta:g}, c = {c:g}")
             notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph at {where} is complete")
-        return {"delta": delta, "c": c, "p": min(p, 1.0)}
+        return {"delta": delta, "c": c, "p": min(p, 1.0), **asked}
 
     def _refuse(self, chosen: str, *others: str) -> None:
         for name in others:

@@ -1,4 +1,4 @@
-"""Loads a user's protocol from `FILE.py:FUNCTION`, and binds its parameters."""
+"""Loads a user's functions from `FILE.py:FUNCTION`, and binds a protocol's parameters."""
 
 import ast
 import contextlib
@@ -8,7 +8,7 @@ import inspect
 import sys
 import traceback
 import types
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,12 @@ import pydantic
 
 from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_flags
+from icosian.actors.wording import as_flags, spelled
 from icosian.graphs.formats.source import opened
 from icosian.runtime import diagnose
+
+Modules = dict[Path, types.ModuleType]
+"""The files that one run has loaded, so that its functions share their file's classes."""
 
 
 def is_own(algorithm: Any) -> bool:
@@ -32,6 +35,24 @@ def file_of(algorithm: Any) -> str | None:
     return algorithm.rpartition(":")[0] or None if isinstance(algorithm, str) else None
 
 
+def is_function(source: Any) -> bool:
+    """Whether it is a function or names one, where a file of data may stand too."""
+    return callable(source) or str(source).endswith(".py") or str(file_of(source)).endswith(".py")
+
+
+def path_of(source: Any) -> str | None:
+    """The file that such a value names."""
+    if not isinstance(source, str):
+        return None
+    return file_of(source) or source if is_function(source) else source
+
+
+def named(value: Any) -> Any:
+    """A function's `repr` would differ from run to run."""
+    function = getattr(value, "func", value)
+    return getattr(function, "__qualname__", type(function).__name__) if callable(value) else value
+
+
 def params_option(name: str | None = None) -> str:
     """As the user would write the protocol's parameters, or one of them."""
     if as_flags.get():
@@ -39,18 +60,53 @@ def params_option(name: str | None = None) -> str:
     return f"params[{name!r}]" if name else "params"
 
 
-def load_function(target: str) -> Any:
+def load_function(target: str, modules: Modules | None = None) -> Any:
     file, _, name = target.rpartition(":") if ":" in target else (target, "", "")
-    module = _import(file)
+    modules = {} if modules is None else modules
+    path = Path(file).resolve()
+    module = modules[path] = modules.get(path) or _import(file)
     function = getattr(module, name, None)
     if function is None:
-        own = [k for k, v in vars(module).items() if inspect.iscoroutinefunction(v)]
-        own = difflib.get_close_matches(name, own) or own or ["FUNCTION"]
+        known = {k: v for k, v in vars(module).items() if inspect.isfunction(v)}
+        protocols = [k for k, v in known.items() if inspect.iscoroutinefunction(v)]
+        own = difflib.get_close_matches(name, known) or protocols or ["FUNCTION"]
         fault = f"it has no function {name!r}" if name else "name the function too"
         raise InputError(f"{fault}: try {' or '.join(f'{file}:{one}' for one in own)}", file)
     if not callable(function):
         raise diagnose.not_async(function)
     return function
+
+
+def plain_function(option: str, source: Any, takes: Sequence[str], modules: Modules) -> Any:
+    """An option's function, loaded if need be, and checked against the arguments that it gets."""
+    function = load_function(source, modules) if isinstance(source, str) else source
+    fits = callable(function) and not inspect.iscoroutinefunction(function)
+    try:
+        inspect.signature(function).bind(*takes)
+    except TypeError:
+        fits = False
+    except ValueError:  # A function written in C may have no signature.
+        pass
+    if not fits:
+        rule = f"a plain function f({', '.join(takes)})"
+        raise InputError(f"{spelled(option)} must be {rule}, which {brief(named(source))} is not")
+    return function
+
+
+def call(option: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"the function of {spelled(option)} {raised(error)}") from error
+
+
+def raised(error: BaseException) -> str:
+    """Says what a user's function raised, and on which line, to the caller that caught it."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    where = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
+    cause = str(error) or (own and own[-1].line)
+    return f"raised {type(error).__name__}{where}" + (f": {cause}" if cause else "")
 
 
 def _import(file: str) -> types.ModuleType:
@@ -137,6 +193,8 @@ def by_label(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]
     """Turns keys that are labels as text into those labels."""
     by_text = {str(label): label for label in labels}
     return {
-        by_text.get(key, by_text.get(normalize("NFC", key), key)): value
+        by_text.get(key, by_text.get(normalize("NFC", key), key))
+        if isinstance(key, str)
+        else key: value
         for key, value in values.items()
     }

@@ -1,7 +1,7 @@
 """The options beside the model's: what a run is given, its algorithm's, and its graph's."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, TypedDict
 
 from annotated_types import Ge, Gt, Le, Lt
@@ -42,7 +42,7 @@ class RunOptions(ModelOptions, total=False):
             ALGORITHM,
             str,
             "FILE",
-            "A JSON object: each label's node.input.",
+            "Each label's node.input: a JSON object, or FILE.py:FUNCTION of the graph and seed.",
             rule="a mapping from labels",
         ),
     ]
@@ -55,6 +55,31 @@ class RunOptions(ModelOptions, total=False):
         Option(WATCHING, str, "FILE", "Record every event and message.", rule="a path"),
     ]
     comm: Annotated[Any, Option(MODEL, None, "", "An mpi4py communicator.")]
+
+
+class TrialOptions(TypedDict, total=False):
+    """A user's functions around a run, as the command and sweeps take them."""
+
+    inputs: Annotated[
+        Callable[..., Any] | str | None,
+        Option(
+            ALGORITHM,
+            str,
+            "FILE.py:FUNCTION",
+            "f(graph, seed) gives each label's node.input.",
+            rule="a function of the graph and the seed",
+        ),
+    ]
+    check: Annotated[
+        Callable[..., Any] | str | None,
+        Option(
+            ALGORITHM,
+            str,
+            "FILE.py:FUNCTION",
+            "f(graph, result) judges the result: False is wrong, and a mapping holds measures.",
+            rule="a function of the graph and the result",
+        ),
+    ]
 
 
 class CycleOptions(TypedDict, total=False):
@@ -132,6 +157,10 @@ class GeneratorOptions(TypedDict, total=False):
         Annotated[float, Ge(0), _FINITE] | None,
         Option(GRAPH, float, "P", "The edge probability, in their place.", rule="from 0 to 1"),
     ]
+    degree: Annotated[
+        Annotated[float, Ge(0), _FINITE] | None,
+        Option(GRAPH, float, "K", "The mean degree, in place of p.", rule="a number from 0"),
+    ]
     model: Annotated[
         str | None,
         Option(
@@ -145,10 +174,22 @@ class GeneratorOptions(TypedDict, total=False):
     graph_seed: Annotated[
         Natural | None, Option(GRAPH, int, "S", "The graph's own seed. Default --seed.")
     ]
+    random_weights: Annotated[
+        bool, Option(GRAPH, bool, "", "Weigh the edges 1..m, in a random order.", False)
+    ]
 
 
 class _Source(TypedDict, total=False):
-    graph: Annotated[str | None, Option(GRAPH, str, "FILE", "A graph file, or - for stdin.")]
+    graph: Annotated[
+        str | Callable[..., Any] | None,
+        Option(
+            GRAPH,
+            str,
+            "FILE",
+            "A graph file, - for stdin, or FILE.py:FUNCTION of n and the seed.",
+            rule="a file's path, or a function of n and the seed",
+        ),
+    ]
     weight: Weight
 
 

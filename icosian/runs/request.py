@@ -16,7 +16,7 @@ from icosian.graphs.graph import Graph
 from icosian.hamilton.search import Search
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
-from icosian.runs import loading, records
+from icosian.runs import judging, loading, records
 from icosian.runs.execution import Execution, Result
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import CycleOptions, FindCycleOptions, RunOptions
@@ -29,8 +29,13 @@ from icosian.runtime.observers.logs import Logs
 from icosian.runtime.options import ModelOptions
 from icosian.text import jsonable
 
-FUNCTIONS = ("on_round", "adversary")
-"""The options whose flag names a function in a file."""
+_TAKES = {
+    "on_round": ("round", "states"),
+    "adversary": ("round", "sender", "receiver", "message"),
+    "inputs": ("graph", "seed"),
+    "check": ("graph", "result"),
+}
+"""The options whose flag may name a function in a file, with that function's arguments."""
 
 
 class Request:
@@ -42,11 +47,13 @@ class Request:
         protocol: Callable[..., Any] | None,
         graph: Any,
         given: Mapping[str, Any],
-        files: Mapping[str, str] | None = None,
+        files: Mapping[str, Any] | None = None,
+        modules: loading.Modules | None = None,
     ) -> None:
         """Without a protocol, `name` is a bundled algorithm's. `graph` may be a `GraphSpec`.
 
-        `files` has the options that are to be read from a file, once the labels are known.
+        `files` has the options that are to be read from a file, or made by a function, once the
+        graph is known; and any `check`. `modules` has the protocol's file.
         """
         self.name = name
         self._protocol = protocol
@@ -75,6 +82,18 @@ class Request:
             notify(f"the adversary replaces {spelled('loss')} and {spelled('delay')}")
         self._described = graph.describe() if isinstance(graph, GraphSpec) else {}
         options["delta"] = options["delta"] or self._described.get("delta")
+        modules = modules or {}
+        self._called = {
+            option: loading.plain_function(option, source, _TAKES[option], modules)
+            for option, source in self._files.items()
+            if option != "ids" and (option != "inputs" or loading.is_function(source))
+        }
+
+    @property
+    def functions(self) -> dict[str, Any]:
+        """The user's functions that it calls, by keyword."""
+        found = {"algorithm": self._protocol, "graph": getattr(self._source, "function", None)}
+        return {name: one for name, one in (found | self._called).items() if one is not None}
 
     @classmethod
     def named(
@@ -83,12 +102,13 @@ class Request:
         graph: GraphSpec,
         given: Mapping[str, Any],
         params: Mapping[str, Any],
-        files: Mapping[str, str] | None = None,
+        files: Mapping[str, Any] | None = None,
     ) -> "Request":
         """As the command and sweeps ask: a bundled algorithm, or FILE.py:FUNCTION."""
         if loading.is_own(algorithm):
-            protocol = loading.bind(loading.load_function(algorithm), params)
-            return cls(algorithm, protocol, graph, given, files)
+            modules: loading.Modules = {}
+            protocol = loading.bind(loading.load_function(algorithm, modules), params)
+            return cls(algorithm, protocol, graph, given, files, modules)
         try:
             catalog.named(algorithm)
         except InputError as error:
@@ -119,9 +139,12 @@ class Request:
     def record(self, observers: Sequence[Observer] = (), ranks: Collective | None = None) -> Record:
         """Runs it. A fault of the protocol becomes the record's `reason`."""
         try:
-            ending = records.of_result(self.run(observers, ranks))
+            result = self.run(observers, ranks)
         except RunError as error:
-            ending = records.of_error(error)
+            return records.complete(self.about(), records.of_error(error))
+        ending = records.of_result(result)
+        if "check" in self._called and ending["status"] in ("done", "found"):
+            ending |= judging.judged(self._called["check"], self.graph, result)
         return records.complete(self.about(), ending)
 
     def about(self, loaded: bool = True) -> Record:
@@ -130,9 +153,13 @@ class Request:
         options: dict[str, Any] = {**self.options, "colors": self._colors(n), **self._files}
         bundled = self._protocol is None
         names = [*(options_of(CycleOptions) if bundled else ()), *options_of(ModelOptions)]
-        kept = {name: _named(options[name]) for name in names if name not in ("variant", "seed")}
+        kept = {
+            name: loading.named(options[name]) for name in names if name not in ("variant", "seed")
+        }
         if isinstance(self._source, GraphSpec):
-            kept["inputs"] = self._files.get("inputs")
+            kept["inputs"] = loading.named(self._files.get("inputs"))
+            if "check" in self._files:
+                kept["check"] = loading.named(self._files["check"])
             if isinstance(self._protocol, functools.partial):
                 kept["params"] = self._protocol.keywords
         return {
@@ -163,12 +190,7 @@ class Request:
     def _execution(self, observers: Sequence[Observer], ranks: Collective | None) -> Execution:
         options, graph = self.options, self.graph
         if self._files:
-            read = {
-                name: loading.load_function(path)
-                if name in FUNCTIONS
-                else loading.load_by_label(path, graph.labels)
-                for name, path in self._files.items()
-            }
+            read = {name: self._read(name) for name in self._files if name != "check"}
             options = completed(FindCycleOptions, {**options, **read})
         if options["crash"] and isinstance(self._source, GraphSpec):  # Flags give labels as text.
             options = options | {"crash": loading.by_label(options["crash"], graph.labels)}
@@ -176,11 +198,14 @@ class Request:
             observers = [*observers, Logs(options["log"], options["log_messages"])]
         return Execution(graph, options, observers, ranks)
 
-
-def _named(value: Any) -> Any:
-    """A function's `repr` would differ from run to run."""
-    function = getattr(value, "func", value)
-    return getattr(function, "__qualname__", type(function).__name__) if callable(value) else value
+    def _read(self, option: str) -> Any:
+        if (function := self._called.get(option)) is None:
+            return loading.load_by_label(self._files[option], self.graph.labels)
+        if option != "inputs":
+            return function
+        if (inputs := loading.call(option, function, self.graph, self.options["seed"])) is None:
+            raise InputError(f"the function of {spelled(option)} returned None, not a mapping")
+        return inputs
 
 
 @contextmanager

@@ -11,6 +11,8 @@ import inspect
 import json
 import os
 import re
+import sys
+import sysconfig
 import types
 from collections.abc import Mapping
 from contextlib import suppress
@@ -50,21 +52,61 @@ def shown(value: Any, plain: Any) -> Any:
     return _digest(_described(value, {})) if _ADDRESS.search(json.dumps(plain)) else plain
 
 
+def digest(value: Any) -> str:
+    return _digest(_described(value, {}))
+
+
 def code_digest(function: Any) -> str:
-    """Covers the functions of its module that it calls, and the constants that they read."""
-    found, waiting, seen = [], [_inner(function)], set()
+    """Covers the user's functions and classes that it names, and the constants that they read."""
+    found: list[Any] = []
+    waiting, seen = [function], {}
     while waiting:
         one = waiting.pop()
-        one = getattr(one, "__func__", one)
-        if not inspect.isfunction(one) or one in seen:
+        if id(one) in seen:
             continue
-        seen.add(one)
-        used = {k: one.__globals__[k] for k in _names(one.__code__) if k in one.__globals__}
-        constants = {k: v for k, v in used.items() if isinstance(v, (*_SCALARS, tuple, list, dict))}
-        found.append([one.__code__, one.__defaults__, one.__kwdefaults__, constants])
-        waiting += [v for v in used.values() if getattr(v, "__globals__", None) is one.__globals__]
-        waiting += _held(one).values()
-    return _digest(_described(found, {}))
+        seen[id(one)] = one  # Kept alive, so that its id is not used again.
+        if isinstance(one, functools.partial):
+            waiting += [*filter(callable, (*one.args, *one.keywords.values())), one.func]
+        elif isinstance(one, types.MethodType):
+            waiting += [type(one.__self__), one.__func__]
+        elif isinstance(one, type):
+            if _is_users(one.__module__):
+                own = {k: v for k, v in vars(one).items() if k[0] != "_" or inspect.isfunction(v)}
+                fields = _ADDRESS.sub("", repr(inspect.get_annotations(one)))
+                found.append([fields, _constants(own)])
+                waiting += [*one.__bases__, *own.values()]
+        elif inspect.isfunction(one):
+            waiting += _held(one).values()
+            if not found or _is_users(one.__module__):
+                used = _used(one)
+                found.append([one.__code__, one.__defaults__, one.__kwdefaults__, _constants(used)])
+                waiting += used.values()
+        elif not isinstance(one, types.ModuleType):  # An object, or a cache around a function.
+            waiting += [type(one), getattr(one, "__wrapped__", None) if callable(one) else None]
+    return digest(found)
+
+
+def _is_users(module: str | None) -> bool:
+    """Whether it is neither Icosian's, Python's nor an installed library's."""
+    if str(module).partition(".")[0] in ("icosian", *sys.stdlib_module_names):
+        return False
+    file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
+    return not file.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("platlib")))
+
+
+def _used(function: types.FunctionType) -> dict[str, Any]:
+    """The globals that it names, also in the user's other modules."""
+    names = _names(function.__code__)
+    used = {k: function.__globals__[k] for k in names if k in function.__globals__}
+    for name, module in list(used.items()):
+        if inspect.ismodule(module) and _is_users(module.__name__):
+            used |= {f"{name}.{k}": vars(module)[k] for k in names if k in vars(module)}
+    return used
+
+
+def _constants(values: Mapping[str, Any]) -> dict[str, Any]:
+    kinds = (*_SCALARS, tuple, list, dict, set, frozenset)
+    return {name: value for name, value in values.items() if isinstance(value, kinds)}
 
 
 def _names(code: types.CodeType) -> list[str]:

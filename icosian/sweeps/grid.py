@@ -1,78 +1,40 @@
 """A sweep's trials: each cell of the grid, so many times."""
 
-import copy
 import hashlib
-import json
+import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import notify, spelled
+from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.protocols import catalog
-from icosian.runs import loading, records
-from icosian.runs.graph_spec import GraphSpec
-from icosian.runs.options import CycleOptions
+from icosian.runs import loading
+from icosian.runs.graph_spec import GraphSpec, is_file
+from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, TrialOptions
 from icosian.runs.records import Record
 from icosian.runs.request import Request
 from icosian.runtime.declaring import completed, options_of
 from icosian.runtime.options import ModelOptions
 from icosian.sweeps import functions
+from icosian.sweeps.trial import Trial, identity, key
 from icosian.text import jsonable
 
-AXES = ("algorithm", "variant", "model", "delta", "c", "p", "bandwidth", "n")
-_GRAPH = ("model", "n", "delta", "c", "p")
+__all__ = ["AXES", "Trial", "identity", "key", "trials"]
+
+AXES = (
+    *("algorithm", "variant", "graph", "model", "delta", "c", "p", "degree"),
+    *("bandwidth", "loss", "delay", "n"),
+)
+_SEEDING = ("model", "n", "delta", "c", "p")
 _SETTINGS = options_of(CycleOptions) | options_of(ModelOptions)
-
-
-@dataclass(frozen=True)
-class Trial:
-    algorithm: Any
-    graph: Mapping[str, Any]
-    options: Mapping[str, Any]
-    params: Mapping[str, Any]
-    seed: int = 0
-    place: Record = field(default_factory=dict)
-    """The row's `sweep` entry: its cell, the sweep's seed, the trial's number and any `code`."""
-
-    def request(self) -> Request:
-        graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
-        params = {name: _copied(value) for name, value in self.params.items()}
-        if not callable(self.algorithm):
-            return Request.named(self.algorithm, graph, options, params)
-        protocol = loading.bind(self.algorithm, params)
-        return Request(functions.name_of(self.algorithm), protocol, graph, options)
-
-    def perform(self) -> Record:
-        try:
-            return self._row(self.request().record())
-        except Exception as error:
-            return self.failed(records.of_error(error))
-
-    def failed(self, ending: Record) -> Record:
-        return self._row(records.complete(self.request().about(loaded=False), ending))
-
-    def _row(self, record: Record) -> Record:
-        record.pop("cycle", None)
-        return record | {"sweep": self.place}
-
-
-def _copied(value: Any) -> Any:
-    """So that what a trial does to a parameter reaches no other trial."""
-    with suppress(TypeError, copy.Error):  # A lock or an open file has no copy.
-        return copy.deepcopy(value)
-    return value
-
-
-def key(place: Record) -> str:
-    """Rows with the same key are the same trial."""
-    return identity([place["cell"], place["seed"], place["trial"]])
-
-
-def identity(place: Any) -> str:
-    return json.dumps(place, sort_keys=True)
+_GRAPH = options_of(GraphOptions)
+_FUNCTIONS = (*options_of(TrialOptions), "adversary")
+_OPTIONS = {*_SETTINGS, *_FUNCTIONS, *options_of(FileOptions), "random_weights"}
+_RESERVED = {*AXES, *_OPTIONS, "params", "captured", "trial", "status"}
 
 
 def trials(
@@ -80,40 +42,83 @@ def trials(
     count: int,
     seed: int,
     params: Mapping[str, Any],
+    vary: Mapping[str, Any],
     options: Mapping[str, Any],
 ) -> list[Trial]:
     """Trial by trial, so that a sweep which is cut short has covered all cells alike."""
-    cells: dict[str, tuple[Record, Trial]] = {}
-    for cell, trial in _cells(axes, params, options):
-        if cells.setdefault(identity(cell), (cell, trial))[1].place != trial.place:
+    _check_names(params, vary, options)
+    cells: dict[str, Trial] = {}
+    files: dict[str, tuple[int, str]] = {}
+    for trial in _combinations(axes, params, vary, options):
+        place = _place(trial, vary, files)
+        first = cells.setdefault(identity(cell := place["cell"]), replace(trial, place=place)).place
+        if first.get("code") != place.get("code"):
             raise InputError(f"two different protocols are named {cell['algorithm']}: rename one")
+        if first != place:
+            raise InputError(f"two different generators are named {cell['graph']}: rename one")
     if not cells:
         raise InputError("the grid is empty")
-    if params and not any(trial.params for _, trial in cells.values()):
-        raise InputError(f"{loading.params_option()} is for your own protocol")
+    if (params or vary) and not any(trial.params for trial in cells.values()):
+        option = loading.params_option() if params else spelled("vary")
+        raise InputError(f"{option} is for your own protocol")
     found = []
-    for number, (cell, trial) in product(range(count), cells.values()):
+    for number, trial in product(range(count), cells.values()):
         # Only the graph's settings count, so all algorithms of a cell meet the same graphs.
-        digest = hashlib.sha256(identity([seed, number, *map(cell.get, _GRAPH)]).encode()).digest()
-        place = {"cell": cell, "seed": seed, "trial": number, **trial.place}
+        cell = trial.place["cell"]
+        settings = [*map(cell.get, _SEEDING), *([cell["degree"]] if "degree" in cell else ())]
+        digest = hashlib.sha256(identity([seed, number, *settings]).encode()).digest()
+        place = {"cell": cell, "seed": seed, "trial": number} | trial.place
         found.append(replace(trial, seed=int.from_bytes(digest[:5], "big"), place=place))
     return found
 
 
-def _values(axis: Any) -> list[Any]:
-    return list(axis) if isinstance(axis, Iterable) and not isinstance(axis, str) else [axis]
-
-
-def _cells(
-    axes: Mapping[str, Any], params: Mapping[str, Any], options: Mapping[str, Any]
-) -> Iterator[tuple[Record, Trial]]:
+def _check_names(params: Mapping[str, Any], vary: Any, options: Mapping[str, Any]) -> None:
     for name in options:
-        if name not in _SETTINGS:
+        if name not in _OPTIONS:
             raise InputError(f"there is no option {name!r}")
-    for values in product(*(_values(axes[axis]) for axis in AXES)):
-        asked = dict(zip(AXES, values, strict=True))
+    if options.get("on_round") is not None:
+        raise InputError(
+            "on_round cannot watch a sweep, whose trials run in other processes: "
+            "read result.states in a check, or pass on_round to run"
+        )
+    if not isinstance(vary, Mapping):
+        raise InputError(f"vary maps each parameter's name to its values, not {brief(vary)}")
+    for name in vary:
+        if name in _RESERVED:
+            raise InputError(
+                f"{spelled('vary')} cannot take {name!r}, which names a setting of the sweep: "
+                "rename the protocol's parameter"
+            )
+        if name in params:
+            raise InputError(f"{name!r} is in both {spelled('vary')} and {loading.params_option()}")
+
+
+def _values(axis: Any) -> list[Any]:
+    # A networkx graph, which has `adj`, is iterable too.
+    is_one = isinstance(axis, str | Mapping) or hasattr(axis, "adj")
+    values = list(axis) if isinstance(axis, Iterable) and not is_one else [axis]
+    return [os.fspath(value) if isinstance(value, os.PathLike) else value for value in values]
+
+
+def _combinations(
+    axes: Mapping[str, Any],
+    params: Mapping[str, Any],
+    vary: Mapping[str, Any],
+    options: Mapping[str, Any],
+) -> Iterator[Trial]:
+    lists = {name: _values(axes[name]) for name in AXES}
+    varied = [dict(zip(vary, one, strict=True)) for one in product(*map(_values, vary.values()))]
+    files = {name: options[name] for name in _FUNCTIONS if options.get(name) is not None}
+    completed(TrialOptions, files)
+    for values, chosen in product(product(*lists.values()), varied):
+        asked = {**options, **dict(zip(AXES, values, strict=True))}
         algorithm, own = asked["algorithm"], loading.is_own(asked["algorithm"])
-        given = {**options, "bandwidth": asked["bandwidth"], "variant": asked["variant"]}
+        graph = {k: v for k, v in asked.items() if k in _GRAPH and v is not None}
+        if not graph.get("random_weights"):
+            graph.pop("random_weights", None)
+        if is_file(asked["graph"]) and not all(map(is_file, lists["graph"])):
+            graph.pop("n", None)  # It is for the functions beside this file.
+        given = {k: v for k, v in asked.items() if k in _SETTINGS and k not in ("delta", *files)}
         if own:
             given = {k: v for k, v in given.items() if k not in options_of(CycleOptions)}
         elif (variant := completed(CycleOptions, given)["variant"]) not in catalog.named(
@@ -121,31 +126,59 @@ def _cells(
         ).variants:
             notify(f"{algorithm} has no variant {variant!r}, so that is left out")
             continue
-        trial = Trial(algorithm, {k: asked[k] for k in _GRAPH}, given, params if own else {})
-        cell = jsonable(_cell(trial))
-        if callable(algorithm):
-            trial = replace(trial, place={"code": functions.code_digest(algorithm)})
-        yield cell, trial
+        if "graph" in graph and "delta" in graph:  # As in `run`, it then only picks the colors.
+            given |= {"delta": graph.pop("delta")}
+        yield Trial(algorithm, graph, given, {**params, **chosen} if own else {}, files)
 
 
-def _cell(trial: Trial) -> Record:
-    """Its settings, less the options at their defaults: a new option so changes no stored cell."""
+def _place(trial: Trial, vary: Iterable[str], files: dict[str, tuple[int, str]]) -> Record:
+    """Its cell, and digests of its sources. `files` keeps each graph file's n and digest."""
     request = trial.request()  # Refuses a bad cell before any trial runs.
+    cell = _settings(trial, request) | _own(trial, request, vary)
+    digests = {name: functions.code_digest(one) for name, one in request.functions.items()}
+    if is_file(path := trial.graph.get("graph")):
+        if path == "-":
+            raise InputError("each trial reads the graph, so it needs a file, not standard input")
+        if path not in files:
+            files[path] = request.graph.n, _graph_digest(request.graph)
+        cell["n"], digests["graph"] = files[path]
+    place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
+    return {name: value for name, value in place.items() if value}
+
+
+def _graph_digest(graph: Graph) -> str:
+    weights = edges_of(graph).weights
+    return functions.digest([graph.labels, list(pairs(graph)), weights and list(weights.values)])
+
+
+def _settings(trial: Trial, request: Request) -> Record:
+    """Less the options at their defaults: a new option so changes no stored cell."""
     about, options = request.about(loaded=False), dict(request.options)
+    graph = dict(GraphSpec(trial.graph).options)
     cell = {"algorithm": request.name, "variant": about["variant"]}
-    cell |= {k: about["graph"].get(k) for k in ("model", "delta", "c")}
-    cell |= {"p": GraphSpec(trial.graph).options["p"], "bandwidth": options["bandwidth"]}
-    cell |= {"n": about["n"]}
-    cell |= {
-        k: options[k] for k in _SETTINGS if options[k] != _SETTINGS[k].default and k != "delta"
-    }
-    params, held = about["options"].get("params") or {}, {}
-    if callable(trial.algorithm):
-        held = functions.captured(trial.algorithm)
+    cell |= {"model": about["graph"].get("model"), "delta": options["delta"]}
+    cell |= {"c": about["graph"].get("c"), "p": graph["p"], "bandwidth": options["bandwidth"]}
+    for name, source in trial.sources.items():
+        cell[name] = functions.name_of(source) if callable(source) else source
+    if "degree" in trial.graph:
+        cell["degree"] = about["graph"]["degree"]
+    cell["n"] = about["n"]
+    cell |= {k: graph[k] for k in _GRAPH if k in trial.graph and k not in cell}
+    return cell | {k: options[k] for k, one in _SETTINGS.items() if options[k] != one.default}
+
+
+def _own(trial: Trial, request: Request, vary: Iterable[str]) -> Record:
+    """The protocol's parameters, and the values that tell a user's functions apart."""
     keywords = getattr(trial.algorithm, "keywords", {})  # A partial's, which are among the params.
     given = {**keywords, **trial.params}
-    own = {
-        "params": {k: functions.shown(given[k], plain) for k, plain in params.items()},
-        "captured": {k: v for k, v in held.items() if not (k in params and k in keywords)},
-    }
-    return cell | {name: values for name, values in own.items() if values}
+    plain = request.about(loaded=False)["options"].get("params") or {}
+    params = {name: functions.shown(given[name], value) for name, value in plain.items()}
+    captured: Record = {}
+    for name, source in trial.sources.items():
+        held = functions.captured(source) if callable(source) else {}
+        if name == "algorithm":
+            captured |= {k: v for k, v in held.items() if not (k in params and k in keywords)}
+        else:
+            captured |= {f"{name}.{k}": v for k, v in held.items()}
+    varied = {name: params.pop(name) for name in vary if name in trial.params}
+    return varied | {k: v for k, v in {"params": params, "captured": captured}.items() if v}

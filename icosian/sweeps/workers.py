@@ -18,8 +18,8 @@ from typing import Any
 from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.wording import Notice, spelled
 from icosian.runs.records import Record
-from icosian.sweeps.grid import Trial
 from icosian.sweeps.packing import packed
+from icosian.sweeps.trial import Trial
 
 Rows = Generator[Record, None, None]
 
@@ -114,7 +114,8 @@ def on_processes(trials: Sequence[Trial], jobs: int) -> Rows:
             if index is not None:
                 yield answer
             # A forked worker has the caller's own function, whose state the trial may have changed.
-            used_up = forks and index is not None and callable(trials[index].algorithm)
+            sources = () if index is None else trials[index].sources.values()
+            used_up = forks and any(map(callable, sources))
             if pipe in workers and (used_up or not waiting):
                 stop(pipe)
             if waiting and pipe not in workers:

@@ -63,6 +63,7 @@ class Holder:
         [Holder(2).protocol, Holder(5).protocol],
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*other code of a lambda")
 def test_functions_of_one_name_are_different_cells(pair):
     assert outputs(pair) == [2, 5]
     assert [outputs(one, out="r.jsonl") for one in pair] == [[2], [5]]

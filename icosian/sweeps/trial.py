@@ -1,0 +1,108 @@
+"""One run of a sweep: how a worker performs it, and how a user repeats it."""
+
+import copy
+import hashlib
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from icosian.runs import loading, records
+from icosian.runs.graph_spec import GraphSpec
+from icosian.runs.options import FindCycleOptions
+from icosian.runs.records import Record
+from icosian.runs.request import Request
+from icosian.runtime.declaring import options_of
+from icosian.sweeps import functions
+
+
+@dataclass(frozen=True)
+class Trial:
+    algorithm: Any
+    graph: Mapping[str, Any]
+    options: Mapping[str, Any]
+    params: Mapping[str, Any]
+    files: Mapping[str, Any]
+    """Its `inputs`, `check` and `adversary`: each a function, or the text that names one."""
+    seed: int = 0
+    place: Record = field(default_factory=dict)
+    """The row's `sweep` entry: its cell, the sweep's seed, the trial's number and any digests."""
+
+    @property
+    def sources(self) -> dict[str, Any]:
+        """All that may be a user's function or file, by keyword."""
+        found = {"algorithm": self.algorithm, "graph": self.graph.get("graph"), **self.files}
+        return {name: source for name, source in found.items() if source is not None}
+
+    @property
+    def tag(self) -> str:
+        """What `sweep(only=...)` knows it by."""
+        return hashlib.sha256(key(self.place).encode()).hexdigest()[:12]
+
+    def request(self) -> Request:
+        graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
+        params = {name: _copied(value) for name, value in self.params.items()}
+        if not callable(self.algorithm):
+            return Request.named(self.algorithm, graph, options, params, self.files)
+        protocol = loading.bind(self.algorithm, params)
+        return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
+
+    def perform(self) -> Record:
+        try:
+            return self._row(self.request().record())
+        except Exception as error:
+            return self.failed(records.of_error(error))
+
+    def failed(self, ending: Record) -> Record:
+        about = self.request().about(loaded=False) | {"n": self.place["cell"]["n"]}
+        return self._row(records.complete(about, ending))
+
+    def _row(self, record: Record) -> Record:
+        record.pop("cycle", None)
+        if record["status"] in ("wrong", "error"):
+            record["repeat"] = self._command() or f"sweep(..., only={self.tag!r})"
+        return record | {"sweep": self.place}
+
+    def _command(self) -> str | None:
+        """None if it has a value that no flag can give, such as a lambda."""
+        declared = options_of(FindCycleOptions)
+        options = {k: v for k, v in self.options.items() if v != declared[k].default}
+        crashes, columns = options.pop("crash", {}), self.graph.get("columns")
+        flags = {**self.graph, **options, **self.files, "seed": self.seed}
+        flags["columns"] = columns and ",".join(map(str, columns))
+        values = [self.algorithm, *flags.values(), *self.params.values(), *crashes]
+        if not all(type(value) in (str, int, float, bool, type(None)) for value in values):
+            return None
+        words = ["icosian", "run", self.algorithm, *_flags(flags)]
+        for name, value in self.params.items():
+            words += ["--param", f"{name}={value}"]
+        for label, round in crashes.items():
+            words += ["--crash", f"{label}:{round}"]
+        return shlex.join(words)
+
+
+def _flags(values: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in values.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            yield f"--{flag}" if value else f"--no-{flag}"
+        elif value is not None:
+            yield from (f"--{flag}", str(value))
+
+
+def _copied(value: Any) -> Any:
+    """So that what a trial does to a parameter reaches no other trial."""
+    with suppress(TypeError, copy.Error):  # A lock or an open file has no copy.
+        return copy.deepcopy(value)
+    return value
+
+
+def key(place: Record) -> str:
+    """Rows with the same key are the same trial."""
+    return identity([place["cell"], place["seed"], place["trial"]])
+
+
+def identity(place: Any) -> str:
+    return json.dumps(place, sort_keys=True)
