@@ -114,6 +114,8 @@ def _combinations(
         asked = {**options, **dict(zip(AXES, values, strict=True))}
         algorithm, own = asked["algorithm"], loading.is_own(asked["algorithm"])
         graph = {k: v for k, v in asked.items() if k in _GRAPH and v is not None}
+        if "graph" in graph and graph.get("model") == "gnp":  # The default, so not asked for.
+            del graph["model"]
         if not graph.get("random_weights"):
             graph.pop("random_weights", None)
         if is_file(asked["graph"]) and not all(map(is_file, lists["graph"])):

@@ -24,7 +24,7 @@ def sweep(
     *,
     variant: Any = "tuned",
     graph: Any = None,
-    model: Any = None,
+    model: Any = "gnp",
     delta: Any = None,
     c: Any = None,
     p: Any = None,
