@@ -1,7 +1,7 @@
 """How nodes get their colors, 1..K, and learn their neighbors'."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
@@ -19,7 +19,7 @@ class Coloring:
     node: Node
     colors: int
     own: int
-    known: Callable[[], Mapping[int, int]]
+    known: Callable[[], Mapping[int, int] | Sequence[int]]
     """Gives the colors by id, to be read for neighbors only."""
 
     def neighbors_of(self, color: int) -> list[int]:
@@ -45,7 +45,7 @@ async def drawn(node: Node, colors: int, seed: int) -> Coloring:
 
 async def hashed(node: Node, colors: int, seed: int) -> Coloring:
     """A color is a hash of the id and a shared seed, so a node can work out its neighbors'."""
-    known = functools.partial(_remembered, seed, colors)
+    known = functools.partial(_remembered, seed, colors, node.n)
     return Coloring(node, colors, known()[node.id], known)
 
 
@@ -53,16 +53,7 @@ def color_of(seed: int, id: int, colors: int) -> int:
     return 1 + int.from_bytes(blake2b(b"%d/%d" % (seed, id), digest_size=8).digest()) % colors
 
 
-@dataclass
-class _Cache(dict[int, int]):
-    """`color_of` by id. That is a pure function, so sharing its results tells no node anything."""
-
-    seed: int
-    colors: int
-
-    def __missing__(self, id: int) -> int:
-        color = self[id] = color_of(self.seed, id, self.colors)
-        return color
-
-
-_remembered = functools.lru_cache(maxsize=2)(_Cache)
+@functools.lru_cache(maxsize=2)
+def _remembered(seed: int, colors: int, n: int) -> tuple[int, ...]:
+    """A cache of `color_of`. That is a pure function, so sharing it tells no node anything."""
+    return tuple(color_of(seed, id, colors) for id in range(n))

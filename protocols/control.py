@@ -41,7 +41,9 @@ class BadLuck(Exception):
 
 
 def _add(a: Done, b: Done) -> Done:
-    failure = next((f for f in Failure if f is a.failure or f is b.failure), None)
+    failure = a.failure or b.failure
+    if a.failure and b.failure:
+        failure = next(f for f in Failure if f in (a.failure, b.failure))
     return Done(failure, a.count + b.count)
 
 

@@ -100,7 +100,7 @@ def test_max_attempts_and_the_least_budget(attempts):
 @pytest.fixture
 def force_colors(monkeypatch):
     def force(classes):
-        def table(seed, colors):
+        def table(seed, colors, n):
             return [min(color, colors) for color in classes]
 
         monkeypatch.setattr("icosian.protocols.coloring._remembered", table)
