@@ -146,7 +146,7 @@ class AnyMessage(_Compound):
         return f"isinstance({x}, Message)"
 
     def bits(self, x: str, n: int) -> str:
-        return f"measure_inner({x})"
+        return f"measure_tagged({x})"
 
     def plain(self, value: Any, n: int) -> object:
         if not isinstance(value, self.base):

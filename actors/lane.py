@@ -20,6 +20,8 @@ from icosian.actors.waits import Wait
 
 Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 
+_COROUTINES: tuple[type, ...] = (types.CoroutineType, Wait)
+
 
 class Lane:
     __slots__ = ("_coroutine", "_outer", "port", "result")
@@ -30,8 +32,9 @@ class Lane:
         port.task, port.phase = outer.task, port.driver.enter(outer.phase.name, outer.id)
         port.driver.counts_pulses = outer.driver.counts_pulses
         self.result: Any = None
-        port.coroutine = self._coroutine = protocol(Node(port))
-        if type(port.coroutine) not in (types.CoroutineType, Wait):
+        if callable(protocol):
+            port.coroutine = self._coroutine = protocol(Node(port))
+        if type(port.coroutine) not in _COROUTINES:
             raise TypeError(f"a lane runs an async function of one node, not {brief(protocol)}")
 
     @property
@@ -71,6 +74,11 @@ class Lane:
         except StopIteration as stop:
             self.result = stop.value
             port.close()
+        if type(self.result) in _COROUTINES:
+            code = getattr(coroutine, "cr_code", None)
+            place = code and (code.co_filename, code.co_firstlineno)
+            self.result.close()
+            raise misuse.never_awaited(port, self.result.__qualname__, place)
         sends, port.driver.outbox = port.driver.outbox, []
         return [(receivers, letter[1], phase.name) for letter, receivers, _, phase in sends]
 
@@ -90,9 +98,15 @@ class Lane:
 @contextmanager
 def lanes_of(node: Node, protocols: Sequence[Protocol], round: int) -> Iterator[list[Lane]]:
     """However the block ends, each lane's `finally` clauses have run after it."""
+    given: Sequence[object] = protocols
+    if called := [one for one in given if isinstance(one, Coroutine)]:
+        for coroutine in called:
+            coroutine.close()
+        raise TypeError("pass a lane's protocol without calling it: write f, or partial(f, root=3)")
     outer = port_of(node)
     with ExitStack() as stack:
         stack.callback(setattr, outer, "phase", outer.phase)
+        stack.callback(note_wait, node)
         stack.callback(setattr, outer, "lanes", ())
         lanes = []
         for protocol in protocols:
@@ -100,6 +114,26 @@ def lanes_of(node: Node, protocols: Sequence[Protocol], round: int) -> Iterator[
             stack.callback(lane.close)
         outer.lanes = tuple(lane.port for lane in lanes)
         yield lanes
+
+
+def note_wait(node: Node) -> None:
+    """Tells the host whether this node would only go on pulsing, if no lane ever got mail."""
+    port = port_of(node)
+    if port.driver is port.net.driver:
+        if _only_pulses(port):
+            port.net.idle.add(port.id)
+        else:
+            port.net.idle.discard(port.id)
+
+
+def _only_pulses(port: Port) -> bool:
+    any_live = False
+    for lane in port.lanes:
+        if lane.task is not None:
+            if not (lane.until is None if lane.driver.counts_pulses else _only_pulses(lane)):
+                return False
+            any_live = True
+    return any_live
 
 
 def stale_kind(node: Node) -> type | None:
@@ -130,7 +164,7 @@ class Pulses:
     """
 
     def __init__(self, node: Node, lane: Lane) -> None:
-        self._port, self._lane = port_of(node), lane
+        self._port = port_of(node)
         lane.port.driver.counts_pulses = True
 
     @staticmethod
@@ -141,11 +175,3 @@ class Pulses:
     def in_flight(self, messages: int) -> None:
         """Adds to the protocol's own messages that have yet to reach a lane."""
         self._port.net.pulsed += messages
-
-    def note_wait(self) -> None:
-        port = self._port
-        is_idle = self._lane.is_live and self._lane.until is None
-        if is_idle and port.driver is port.net.driver:
-            port.net.idle.add(port.id)
-        else:
-            port.net.idle.discard(port.id)

@@ -13,12 +13,17 @@ from icosian.actors.primitives import ranged_meter
 Meter = Callable[[Any], int]
 
 
-def meter(kind: type, n: int) -> Meter:
-    """A function that gives the bits of a message of this type, or raises `Unfit`."""
+def meter(kind: type, n: int, tagged: dict[type, Meter] | None = None) -> Meter:
+    """A function that gives the bits of a message of this type, or raises `Unfit`.
+
+    It adds to a run's `tagged` each type that it finds in a field of any message: those need a tag.
+    """
     if not issubclass(kind, Message) or kind is Message:
         return _refuse
+    if not all(field.is_flat for field in fields_of(kind).values()):
+        return _compile(kind, n, {} if tagged is None else tagged)
     if n not in (meters := meters_of(kind)):
-        meters[n] = _compile(kind, n)
+        meters[n] = _compile(kind, n, {})
     return meters[n]
 
 
@@ -27,9 +32,16 @@ def most_bits(kind: type[Message], n: int) -> float:
     return TYPE_BITS + sum(field.most_bits(n) for field in fields_of(kind).values())
 
 
-def _compile(kind: type[Message], n: int) -> Meter:
+def _measure(known: dict[type, Meter], n: int, tagged: dict[type, Meter], inner: Message) -> int:
+    if (kind := type(inner)) not in known:
+        known[kind] = meter(kind, n, tagged)
+    return known[kind](inner)
+
+
+def _compile(kind: type[Message], n: int, tagged: dict[type, Meter]) -> Meter:
     names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, n=n)}
-    names["measure_inner"] = lambda inner: meter(type(inner), n)(inner)
+    names["measure_inner"] = partial(_measure, {}, n, tagged)
+    names["measure_tagged"] = partial(_measure, tagged, n, tagged)
     fields = {f"x{i}": field for i, field in enumerate(fields_of(kind).values())}
     reads = [f"{x} = message.{name}" for x, name in zip(fields, fields_of(kind), strict=True)]
     test = " and ".join(field.test(x, n, names) for x, field in fields.items())

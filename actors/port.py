@@ -139,9 +139,10 @@ class Port:
 
     def measure(self, message: Message, receivers: tuple[int, ...]) -> int:
         """Checks the fields, and gives the bits."""
-        bits_of = self.net.meters.get(type(message))
+        meters = self.net.meters
+        bits_of = meters.get(type(message))
         if bits_of is None:
-            bits_of = self.net.meters[type(message)] = meter(type(message), self.net.n)
+            bits_of = meters[type(message)] = meter(type(message), self.net.n, meters)
         try:
             return bits_of(message)
         except Unfit as unfit:

@@ -39,7 +39,7 @@ class ReadOnly(dict[Any, Any]):
         return ReadOnly, (dict(self),)
 
 
-def changes(shown: Mapping[str, Any], state: dict[str, Any]) -> dict[str, Any]:
+def changes(shown: Mapping[str, Any], state: Mapping[str, Any]) -> dict[str, Any]:
     """Copies of the entries of `state` that `shown` lacks."""
     return {k: _copy(v) for k, v in state.items() if k not in shown or not _same(shown[k], v)}
 

@@ -274,6 +274,8 @@ class Coordinator:
         upcoming = self._next_round if sent or arriving else self._next_busy_round()
         phase, live = self._lowest_phase, len(self._live)
         busy = live - len(net.idle) + net.pulsed  # Of none, only a synchronizer would go on.
+        if net.idle and not net.pulsed and self._others_wait_in_vain(arriving):
+            busy = 0
         if self._shards is not None:
             agreed = self._shards.exchange(net, sent, arriving, self._lowest, upcoming, live, busy)
             sent, arriving, lowest, upcoming, live, busy = agreed
@@ -300,6 +302,19 @@ class Coordinator:
         self._begin(self._delivery.sort(arriving, self._deadlines.pop(upcoming)))
         if self._crashes:
             self._crash(starting=False)
+
+    def _others_wait_in_vain(self, arriving: list[Send]) -> bool:
+        """Whether the nodes that do not pulse idly all wait for mail, and none is on its way."""
+        if self._shards is not None or self._options["stop_when_quiet"]:
+            return False  # Another rank may hold their mail, or the quiet may wake them.
+        idle = self.net.idle
+        for port in self._live.values():
+            if (port.lanes or port.until is not None) and port.id not in idle:
+                return False
+        for send in arriving if self._links is None else arriving + self._links.in_flight():
+            if not idle.issuperset(send[1]):
+                return False
+        return True
 
     def _next_busy_round(self) -> int | None:
         deadline = self._deadlines.earliest(self._driver.round)

@@ -118,6 +118,9 @@ class Links:
             heapq.heappop(self._rounds)
         return self._rounds[0] if self._rounds else None
 
+    def in_flight(self) -> list[Send]:
+        return [send for sends in self._leaving.values() for send in sends]
+
     def _in_order(self, sends: list[Send]) -> list[Send]:
         """An adversary may keep state, so it is asked by sender and then by receiver."""
         if not isinstance(self._rule, Adversary):

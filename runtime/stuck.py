@@ -36,8 +36,12 @@ def waiters(port: Port, outer: Sequence[Port] = ()) -> Iterator[Waiter]:
     frames = [entry for one in ports for entry in waiting_frames(one) if not is_engine(entry[0])]
     own = [entry for entry in frames if not is_bundled(entry[0].f_globals.get("__name__"))]
     wanted = _wanted(port)
-    if own and own[-1] is not frames[-1]:
-        part = frames[frames.index(own[-1]) + 1][0].f_code.co_name
+    if port.lanes:  # Which have all returned, and only a synchronizer waits after that.
+        wanted = "a neighbor's last pulse, since the synchronized protocol has returned"
+    elif own and own[-1] is not frames[-1]:
+        innermost = waiting_frames(port)
+        below = frames[frames.index(own[-1]) + 1 :]
+        part = next((entry for entry in below if entry in innermost), below[0])[0].f_code.co_name
         wanted += f" in the toolkit's {part}, which all of a tree's nodes must enter, with one root"
     unread = [type(message).__name__ for one in ports for _, message in one.inbox or ()]
     shown = ", ".join(f"{k}={brief(v)}" for k, v in port.net.states.get(port.id, {}).items())

@@ -12,7 +12,12 @@ from icosian.traces.story import story
 
 Found = Mapping[str, Any]
 
-_MAIL = {"sent": "sends {} to {}", "received": "gets  {} from {}", "lost": "loses {} from {}"}
+_MAIL = {
+    "sent": "sends {} to {}",
+    "received": "gets  {} from {}",
+    "lost": "loses {} from {}",
+    "undelivered": "never gets {} from {}",
+}
 
 
 def tell_summary(found: Found) -> None:

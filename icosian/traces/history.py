@@ -13,20 +13,25 @@ Entry = dict[str, Any]
 
 def history(trace: Trace, id: int) -> dict[str, Any]:
     entries = []
+    crashes: dict[int, int] = {}
     for round in trace:
+        crashes |= _crashes(trace, round)
         own = with_sends(round, (raw for raw in raw_sends(round) if raw[0] == id or id in raw[1]))
         entries += [entry for _, entry in _entries(trace, own, id)]
     entries.sort(key=lambda entry: entry["round"])
+    _mark_undelivered(entries, crashes.get(id))
     return {"node": trace.labels[id], "id": id, "history": entries}
 
 
 def one_round(trace: Trace, number: int) -> dict[str, Any]:
     """Each node's entries of this round."""
     by_node: dict[int, list[Entry]] = defaultdict(list)
+    crashes: dict[int, int] = {}
     last = 0
     for round in trace:
         if (last := round.round) > number:
             break
+        crashes |= _crashes(trace, round)
         if last >= number - 1 or number in round.arrivals.values():
             for id, entry in _entries(trace, round):
                 if entry["round"] == number:
@@ -34,8 +39,22 @@ def one_round(trace: Trace, number: int) -> dict[str, Any]:
     end = max(last, (trace.result or {}).get("rounds") or 0) + 1
     if not by_node and not 1 <= number <= end:
         raise InputError(f"there is no round {number}: rounds count from 1, and the run is shorter")
+    for id, entries in by_node.items():
+        _mark_undelivered(entries, crashes.get(id))
     nodes = [{"node": trace.labels[id], "id": id, "history": by_node[id]} for id in sorted(by_node)]
     return {"round": number, "nodes": nodes}
+
+
+def _crashes(trace: Trace, round: Round) -> dict[int, int]:
+    if not trace.header["options"].get("crash"):  # Then an event of that name is a protocol's own.
+        return {}
+    return {event["node"]: round.round for event in round.events if event["event"] == "crash"}
+
+
+def _mark_undelivered(entries: list[Entry], crashed_in: int | None) -> None:
+    for entry in entries:
+        if entry["kind"] == "received" and crashed_in and entry["round"] >= crashed_in:
+            entry["kind"] = "undelivered"
 
 
 def _entries(trace: Trace, round: Round, only: int | None = None) -> Iterator[tuple[int, Entry]]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar, overload
 
 from annotated_types import Ge, Lt
 
-from icosian.actors.lane import Lane, drop_from_now, lanes_of, stale_kind
+from icosian.actors.lane import Lane, drop_from_now, lanes_of, note_wait, stale_kind
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 
@@ -67,6 +67,7 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
                 break
             live[0].count_under()
             until = min(filter(None, (lane.until for lane in live)), default=None)
+            note_wait(node)
             inbox = await node.receive(bundle, until=until)
             ready = _hand_out(node, lanes, inbox, quiet=not inbox and until is None)
     drop_from_now(node, bundle)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from icosian.actors.lane import Lane, Pulses, lanes_of, put_back
+from icosian.actors.lane import Lane, Pulses, lanes_of, note_wait, put_back
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 
@@ -80,7 +80,7 @@ class _Edges:
         """Waits for the pulse's message from each live neighbor, and gives the protocol's own."""
         node, missing = self._node, set(self.live)
         mail: list[Letter] = []
-        self._pulses.note_wait()
+        note_wait(node)
         letters = [*self._early, *await node.next_round()]
         self._early = []
         while True:
@@ -103,7 +103,7 @@ class _Edges:
     async def close(self, sends: Sequence[tuple[tuple[int, ...], Message, str]]) -> None:
         """Each edge carries one `Closed` each way. Mail that comes before it is read by nobody."""
         self.send(sends)
-        self._pulses.note_wait()
+        note_wait(self._node)
         await self._node.sleep_until(self._node.round + 1)
         self._node.broadcast(Closed(), self._open)
         while self.live:

@@ -14,7 +14,7 @@ from typing import Any
 
 from icosian.actors import waits
 from icosian.actors.message import Message
-from icosian.actors.network import Network
+from icosian.actors.network import Network, Tally
 from icosian.actors.node import Node
 from icosian.actors.phase import PhaseScope
 from icosian.actors.port import Port
@@ -32,7 +32,8 @@ _SCALARS = (int, float, complex, str, bytes, range, enum.Enum, type(None))
 _FROZEN = (tuple, frozenset, Message, types.FunctionType, types.MethodType)
 _IGNORED = (
     *(type, types.ModuleType, types.CodeType, types.FrameType, types.TracebackType),
-    *(Node, Port, Network, PhaseScope, asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
+    *(Node, Port, Network, Tally, PhaseScope),
+    *(asyncio.Future, asyncio.AbstractEventLoop, logging.Logger),
     type(functools.cache(len)),  # A memo behind a pure function is part of the code.
 )
 _RESUMABLE = (types.CoroutineType, types.GeneratorType)

@@ -161,3 +161,33 @@ def test_mypy_sees_the_results_types(tmp_path):
     )
     command = [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent"]
     subprocess.run([*command, tmp_path / "user.py"], cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize("driver", [toolkit.parallel, toolkit.synchronized])
+def test_the_audit_passes_honest_lanes_and_catches_shared_state_in_them(driver):
+    board = []
+
+    async def cheat(node):
+        board.append(node.id)
+        await node.next_round()
+
+    honest = partial(bfs, root=0)
+    audited = run(lambda node: driver(node, honest), GRAPH, audit=True)
+    assert audited.outputs == run(lambda node: driver(node, honest), GRAPH).outputs
+    with pytest.raises(ModelViolation, match="has changed: the list"):
+        run(lambda node: driver(node, cheat), GRAPH, audit=True)
+
+
+def test_a_lane_that_returns_a_call_without_awaiting_it_is_caught():
+    async def forgetful(node):
+        return toolkit.elect(node)
+
+    with pytest.raises(ModelViolation, match=r"(?s)`await elect.*def forgetful"):
+        run(together(forgetful), GRAPH)
+
+
+def test_what_is_no_protocol_is_refused_as_a_lane():
+    with pytest.raises(ProtocolError, match="without calling it"):
+        run(lambda node: toolkit.parallel(node, bfs(node, 0)), GRAPH)
+    with pytest.raises(ProtocolError, match=r"async function of one node, not \["):
+        run(together([bfs, bfs]), GRAPH)

@@ -192,3 +192,46 @@ def test_delayed_mail_is_no_quiet_and_outlives_its_receiver_as_undelivered():
     result = run(protocol, graphs.path(2), adversary=lambda *_: 7, stop_when_quiet=True)
     assert result.outputs[1] == ([], 4, [(0, Ping())], 8)
     assert (result.rounds, result.undelivered) == (7, 1)
+
+
+def test_a_deadlock_under_synchronizers_in_lanes_ends_the_run():
+    lanes = [partial(toolkit.synchronized, protocol=p) for p in (ask, lambda n: n.receive(Pong))]
+    with pytest.raises(Deadlock, match="Under a synchronizer"):
+        run(lambda node: toolkit.parallel(node, *lanes), K8, delay=3, max_rounds=200, bandwidth=99)
+
+
+@pytest.mark.parametrize(
+    ("inner", "words"),
+    [(ask, "a neighbor's last pulse"), (toolkit.elect, "in the toolkit's elect")],
+)
+def test_a_crash_under_the_synchronizer_says_what_the_others_wait_for(inner, words):
+    async def protocol(node):
+        await toolkit.synchronized(node, inner)
+
+    with pytest.raises(Deadlock, match=f"(?s){words}.*crashed: 0"):
+        run(protocol, graphs.path(2), crash={0: 2})
+
+
+def test_a_trace_shows_mail_to_a_crashed_node_as_undelivered(cli):
+    run(partial(chat, rounds=2), graphs.path(2), crash={0: 3}, trace="t.trace")
+    history = cli("trace t.trace --node 0 --json").json["history"]
+    assert [(e["round"], e["kind"]) for e in history if "from" in e] == [
+        (2, "received"),
+        (3, "undelivered"),
+    ]
+    nodes = cli("trace t.trace --round 3 --json").json["nodes"]
+    kinds = [e["kind"] for node in nodes for e in node["history"] if "from" in e]
+    assert kinds == ["undelivered", "received"]
+
+
+def test_a_deadlock_ends_the_run_though_some_nodes_have_left_the_synchronizer():
+    async def inner(node):
+        if node.id:
+            await node.receive(Pong)
+
+    async def protocol(node):
+        await toolkit.synchronized(node, inner)
+        await node.receive()
+
+    with pytest.raises(Deadlock, match="Under a synchronizer"):
+        run(protocol, K8, delay=3, max_rounds=200)

@@ -7,7 +7,7 @@ from random import Random
 from typing import Literal
 
 import networkx as nx
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from icosian import Deadlock, Message, NodeId, QueueFull, run, toolkit
@@ -73,28 +73,29 @@ def script(id, neighbors, seed, chatty, quiet):
     return history
 
 
-def on_engine(graph, scripts, in_lanes, **options):
-    async def protocol(node, script):
-        steps, reply = script(node.id, node.neighbors), None
-        while True:
-            try:
-                _, phase, *details = steps.send(reply)
-            except StopIteration as stop:
-                return stop.value
-            with node.phase(phase):
-                match details:
-                    case [[to], message]:
-                        node.send(to, message)
-                    case [to, message]:
-                        node.broadcast(message, None if len(to) == len(node.neighbors) else to)
-                    case ["next_round", kinds, _]:
-                        mail = await node.next_round(*kinds)
-                    case ["receive", kinds, until]:
-                        mail = await node.receive(*kinds, until=until)
-                    case ["sleep_until", _, until]:
-                        mail = await node.sleep_until(until) or []
-            reply = (node.round, mail) if len(details) == 3 else None
+async def protocol(node, script):
+    steps, reply = script(node.id, node.neighbors), None
+    while True:
+        try:
+            _, phase, *details = steps.send(reply)
+        except StopIteration as stop:
+            return stop.value
+        with node.phase(phase):
+            match details:
+                case [[to], message]:
+                    node.send(to, message)
+                case [to, message]:
+                    node.broadcast(message, None if len(to) == len(node.neighbors) else to)
+                case ["next_round", kinds, _]:
+                    mail = await node.next_round(*kinds)
+                case ["receive", kinds, until]:
+                    mail = await node.receive(*kinds, until=until)
+                case ["sleep_until", _, until]:
+                    mail = await node.sleep_until(until) or []
+        reply = (node.round, mail) if len(details) == 3 else None
 
+
+def on_engine(graph, scripts, in_lanes, **options):
     each = [partial(protocol, script=script) for script in scripts]
     whole = (lambda node: toolkit.parallel(node, *each)) if in_lanes else each[0]
     try:
@@ -262,3 +263,48 @@ def test_the_engine_agrees_with_the_reference(
     options = {"stop_when_quiet": quiet, "queue_size": queue_size, "crash": crash}
     found = on_engine(graph, scripts, lane_count, shuffle=shuffle, **links, **options)
     assert found == on_reference(graph, whole, rule, **options)
+
+
+@settings(max_examples=80)
+@given(
+    n=st.integers(1, 7),
+    p=st.floats(0.2, 1),
+    seed=st.integers(0, 10**6),
+    chatty=st.booleans(),
+    delay=st.integers(1, 5),
+    shape=st.sampled_from(["alone", "around lanes", "in lanes", "twice"]),
+)
+def test_the_synchronizer_gives_the_outputs_of_a_run_without_delays(
+    n, p, seed, chatty, delay, shape
+):
+    graph = nx.gnp_random_graph(n, p, seed=seed)
+    scripts = [partial(script, seed=seed + k, chatty=chatty, quiet=False) for k in range(2)]
+    each = [partial(protocol, script=script) for script in scripts]
+    steady = [partial(toolkit.synchronized, protocol=one) for one in each]
+
+    def outputs(whole, **options):
+        try:
+            return run(whole, graph, bandwidth="unlimited", queue_size=99, **options).outputs
+        except Deadlock:
+            return Deadlock
+
+    async def slow(node):
+        if shape == "in lanes":
+            return await toolkit.parallel(node, *steady)
+        await node.sleep_until(node.rng.randrange(6))
+        if shape == "around lanes":
+            return await toolkit.synchronized(node, lambda lane: toolkit.parallel(lane, *each))
+        first = await steady[0](node)
+        if shape == "twice":
+            return first, await steady[1](node)
+        node.broadcast(Pong())  # It may reach a neighbor that is still under the synchronizer.
+        after = []
+        while len(after) < len(node.neighbors):
+            after += await node.receive()
+        assert sorted(after) == [(v, Pong()) for v in node.neighbors]
+        return (first,)
+
+    apart = [outputs(one) for one in each[: 1 if shape == "alone" else 2]]
+    assume(shape != "twice" or apart[0] is not Deadlock)  # Only `max_rounds` would end that.
+    expected = Deadlock if Deadlock in apart else {v: tuple(o[v] for o in apart) for v in graph}
+    assert outputs(slow, delay=delay, seed=seed, max_rounds=999) == expected

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from icosian import Deadlock, ProtocolError, RoundLimit, run, toolkit
+from icosian import Deadlock, InputError, ProtocolError, RoundLimit, run, toolkit
 from tests.helpers import Ping, Pong, capture
 
 PATH = nx.path_graph("abc")
@@ -104,3 +104,19 @@ def test_a_stuck_run_gives_each_groups_calls_state_and_unread_mail(error, until)
         "Node 1 shows tries=1",
     ]
     assert "toolkit's barrier" in lines[4] and lines[5].startswith("await toolkit.barrier")
+
+
+def test_on_round_cannot_change_what_a_node_shows():
+    def meddle(round, states):
+        for state in states.values():
+            state["seen"].clear()
+
+    assert run(count_up, PATH, on_round=meddle).states == run(count_up, PATH).states
+
+
+def test_an_async_on_round_is_refused_since_it_would_check_nothing():
+    async def check(round, states):
+        raise AssertionError
+
+    with pytest.raises(InputError, match="async def"):
+        run(count_up, PATH, on_round=check)

@@ -1,6 +1,7 @@
 """Eight bits tell 256 message types apart, and no more."""
 
 from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -28,7 +29,27 @@ def test_only_a_run_with_over_256_types_gets_a_notice_and_only_one(recwarn):
 
 def test_a_type_that_several_ranks_use_counts_once():
     def rank(numbers):
-        return Ledger([], Counter(), 0, 0, Counter(map(str, numbers)))
+        return Ledger([], Counter(), 0, 0, 0, [], Counter(map(str, numbers)))
 
     with pytest.warns(UserWarning, match="300 message types"):
         totals([rank(range(200)), rank(range(100, 300))])
+
+
+def test_a_nested_type_counts_only_where_it_carries_a_tag(recwarn):
+    kinds = [type(Message)("Kind", (Message,), {}) for _ in range(255)]
+
+    class Untagged(Message):
+        inner: Message
+
+    class Outer(Message):
+        inner: Untagged
+
+    async def protocol(node, extra):
+        for kind in [*kinds, *extra]:
+            node.broadcast(Outer(Untagged(kind())))
+            await node.next_round()
+
+    run(partial(protocol, extra=[]), graphs.path(2))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="257 message types"):
+        run(partial(protocol, extra=[type(Message)("More", (Message,), {})]), graphs.path(2))
