@@ -289,7 +289,7 @@ class Coordinator:
             phase.rounds += now - self._last_round  # With the idle ones before it.
             self._last_round = now
         if self.observers:
-            self._report(sent)
+            self._report(sent, arriving)
         if net.fault is not None:
             raise self._completed(net.fault)
         if upcoming is None or (live and not busy and not self._crashes):
@@ -344,13 +344,18 @@ class Coordinator:
         self._begin(self._delivery.sort([], [port.id for port in self._live.values()]))
         return True
 
-    def _report(self, sends: list[Send]) -> None:
+    def _report(self, sends: list[Send], arriving: list[Send]) -> None:
         events, self.net.events = self.net.events, []
         events.sort(key=itemgetter(0))
         arrivals, self.net.arrivals = self.net.arrivals, {}
         ran, self._ran = self._ran, []
         batch = Batch(
-            self._driver.round, ran if self._in_order else sorted(set(ran)), events, sends, arrivals
+            self._driver.round,
+            ran if self._in_order else sorted(set(ran)),
+            events,
+            sends,
+            arriving,
+            arrivals,
         )
         for observer in self.observers:
             observer.observe(batch)

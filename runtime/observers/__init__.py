@@ -15,6 +15,8 @@ class Batch:
     ran: Sequence[int]
     events: Sequence[Event]
     sends: Sequence[Send]
+    arriving: Sequence[Send]
+    """What reaches this process's nodes in the next round."""
     arrivals: Mapping[tuple[int, int], int]
     """For each sender and receiver whose message is delayed, the round in which it arrives."""
 

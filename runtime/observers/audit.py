@@ -87,7 +87,7 @@ class Auditor(Observer):
                 peak[id] = max(peak[id], words)
                 if words > self._words[self._largest]:
                     self._largest = id
-        for (_, message), receivers, _, _ in batch.sends:
+        for (_, message), receivers, _, _ in batch.arriving:
             words = 1 + self._value_words(message)
             for id in receivers:
                 if ports[id].task is not None:

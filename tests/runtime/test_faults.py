@@ -235,3 +235,9 @@ def test_a_deadlock_ends_the_run_though_some_nodes_have_left_the_synchronizer():
 
     with pytest.raises(Deadlock, match="Under a synchronizer"):
         run(protocol, K8, delay=3, max_rounds=200)
+
+
+def test_the_audit_counts_only_the_mail_that_arrives():
+    result = run(chat, K8, loss=0.3, delay=3, audit=True)
+    heard = {v: len(output[0]) for v, output in result.outputs.items()}
+    assert result.audit.messages_received == heard
