@@ -64,5 +64,5 @@ def test_filters_act_before_the_logger_sees_anything():
     logs = Logs(log, True, LogFilter(frozenset({"a"}), frozenset({1}), (2,), range(5, 6)))
     batch = [(v, "p", name, {"color": c}) for v in (0, 1) for name in "ab" for c in (1, 2)]
     for round in (4, 5, 6):
-        logs.observe(Batch(round, [], batch, [((1, Ping()), (0,), 9, Tally("p", (1, 0)))]))
+        logs.observe(Batch(round, [], batch, [((1, Ping()), (0,), 9, Tally("p", (1, 0)))], [], {}))
     assert [(e["round"], e["node"], e["event"], e["color"]) for e in events] == [(5, 1, "a", 2)]
