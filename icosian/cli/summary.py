@@ -51,7 +51,8 @@ def _graph(record: Mapping[str, Any]) -> str:
     graph = record["graph"]
     size = f"{counted(record['n'], 'node')}, {counted(record['m'], 'edge')}"
     density = "" if graph.get("p") is None else f", p = {graph['p']:.3g}"
-    return f"{graph.get('file') or graph.get('function') or graph.get('model') or 'a graph'} ({size}{density})"
+    name = graph.get("file") or graph.get("function") or graph.get("model") or "a graph"
+    return f"{name} ({size}{density})"
 
 
 def status_line(record: Mapping[str, Any]) -> str:
