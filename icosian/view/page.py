@@ -8,14 +8,25 @@ from string import Template
 from typing import Any
 
 from icosian import view
-from icosian.actors.wording import notify
+from icosian.actors.errors import InputError
+from icosian.actors.wording import counted, notify
+from icosian.protocols.catalog import titled
+from icosian.text import printable
 from icosian.traces.reader import Trace
 from icosian.view.frames import Excerpt, too_large
 
 MOST_BYTES = 10_000_000
 _BUDGETS = (200_000, 100_000, 40_000)
 _ASSETS = resources.files("icosian.view").joinpath("assets")
-_FIRST = ("state.js", "layout.js", "layers.js", "stage.js", "chart.js", "panel.js")
+_FIRST = (
+    "vendor.min.js",
+    "state.js",
+    "layout.js",
+    "layers.js",
+    "labels.js",
+    "stage.js",
+    "panel.js",
+)
 _LAST = "player.js"
 
 
@@ -54,3 +65,19 @@ def render(trace: Trace, title: str, rounds: range | None, color: int | None) ->
                 notify("crowded rounds are summed up, and keep only a sample of their messages")
             return page
     raise too_large(f"{MOST_BYTES // 10**6} MB, and this needs {len(page) / 1e6:.0f}")
+
+
+def embedded(trace: Trace) -> str:
+    """The page in a frame, which keeps its keys and styles apart from a notebook's."""
+    header = trace.header
+    name = titled(header["algorithm"], header["variant"])
+    title = printable(f"{name} on {counted(header['n'], 'node')}, seed {header['seed']}")
+    try:
+        page = render(trace, title, None, None)
+    except InputError as error:
+        advice = f"{error}. The command `icosian view` can show a part of a trace."
+        return f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(advice)}</p>'
+    return (
+        f'<iframe title="Replay" srcdoc="{html.escape(page)}" '
+        'sandbox="allow-scripts allow-downloads" style="width:100%;height:640px;border:0"></iframe>'
+    )

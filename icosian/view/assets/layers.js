@@ -9,6 +9,7 @@
 //   under(stage), over(stage)   Draw below or above the nodes, on screen and in a saved picture.
 //   describe(v, stage) Lines of text for the node's hover and panel.
 //   legend(stage)      Entries {text, color, mark}, where `mark` is a character, "●" by default.
+//   jumps()            Kinds of stop for the jump buttons: {text, stops}, with frame indices.
 //   controls()         Elements for the side panel, made once. See `menu`.
 //
 // A hook reads `stage.index`, `frame`, `state`, `selected`, `room`, `zoom` and `t` (0 to 1 through

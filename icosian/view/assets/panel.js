@@ -2,19 +2,21 @@
 
 const element = (id) => document.getElementById(id);
 const number = (value) => value.toLocaleString("en");
-const HISTORY = 40;
+const MAIL_PAGE = 40;
 
 function fill(list, lines) {
   const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
   list.replaceChildren(...lines.map(item));
 }
 
-function showLegend() {
-  data.phases.forEach((name, phase) => {
-    const swatch = document.createElement("i");
+function showPhases() {
+  const entries = data.phases.map((name, phase) => {
+    const [entry, swatch] = ["span", "i"].map((tag) => document.createElement(tag));
     swatch.style.background = phaseColor(phase);
-    element("legend").append(swatch, name);
+    entry.append(swatch, name);
+    return entry;
   });
+  if (entries.length) element("legend").append("Phases in the chart:", ...entries);
 }
 
 function showRound(frame, { shown, kept, total }) {
@@ -27,7 +29,7 @@ function showRound(frame, { shown, kept, total }) {
     data.edges ? "" : "Only the edges in use are drawn.",
     shown.length < total ? `The messages are summed: ${number(shown.length)} of ${number(total)} are drawn.` : "",
     kept < total ? "A node's mail shows only a sample of this round." : "",
-  ].join(" ");
+  ].join(" ").trim();
 }
 
 function some(nodes) {
@@ -35,30 +37,46 @@ function some(nodes) {
   return nodes.length > 4 ? `${names} and ${number(nodes.length - 4)} more` : names;
 }
 
-// The node's latest mail and events, newest first.
-function showHistory(node, index) {
-  const lines = [];
-  for (let at = index; node !== null && at >= 0 && lines.length < HISTORY; at--) {
-    const { round, sends, events } = frames[at];
-    for (const send of at < index ? sends : []) {
-      if (send.includes(node, 2)) lines.push(`${round + 1}: gets ${data.texts[send[1]]} from ${data.labels[send[0]]}`);
-    }
-    for (const send of sends) {
-      if (send[0] === node) lines.push(`${round}: sends ${data.texts[send[1]]} to ${some(send.slice(2))}`);
-    }
-    for (const [v, text] of events) if (v === node) lines.push(`${round}: logs ${data.texts[text]}`);
-  }
-  fill(element("history"), lines.slice(0, HISTORY));
+// A node's mail and events in the whole run, oldest first, as [frame index, text].
+const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }, at) => {
+  const got = (frames[at - 1]?.sends ?? []).filter((send) => send.includes(node, 2));
+  return [
+    ...got.map(([from, text]) => `${frames[at - 1].round + 1}: gets ${data.texts[text]} from ${data.labels[from]}`),
+    ...events.filter(([v]) => v === node).map(([, text]) => `${round}: logs ${data.texts[text]}`),
+    ...sends.filter(([v]) => v === node).map(([, text, ...to]) => `${round}: sends ${data.texts[text]} to ${some(to)}`),
+  ].map((line) => [at, line]);
+}));
+
+function showNode(stage, most) {
+  const { selected, index } = stage;
+  const mail = selected === null ? [] : mailOf(selected).filter(([at]) => at <= index);
+  fill(element("facts"), selected === null ? [] : fromLayers("describe", selected, stage));
+  fill(element("history"), mail.slice(-most).reverse().map(([, line]) => line));
+  element("older").hidden = mail.length <= most;
+  element("older").textContent = `Show older (${number(mail.length - most)} more)`;
 }
 
-function showLayers(stage) {
-  const entries = fromLayers("legend", stage);
+// `at` is the pointer's place on the stage, or null.
+function showHover(stage, at) {
+  const [box, node] = [element("hover"), at && stage.nodeNear(...at)];
+  box.hidden = node === null;
+  if (box.hidden) return;
+  fill(box, [`Node ${data.labels[node]}`, ...fromLayers("describe", node, stage)]);
+  const [left, top] = [at[0] > stage.room.w / 2, at[1] > stage.room.h / 2].map((flip) => (flip ? "calc(-100% - 12px)" : "12px"));
+  Object.assign(box.style, { left: `${at[0]}px`, top: `${at[1]}px`, translate: `${left} ${top}` });
+}
+
+function legendOf(stage) {
+  const message = stage.flights.shown.length ? [{ mark: "➤", text: "a message, pointing to its receiver" }] : [];
+  return [...fromLayers("legend", stage), ...message].map((entry) => ({ mark: "●", color: "#111", ...entry }));
+}
+
+function showLegend(stage) {
+  const entries = legendOf(stage);
   fill(element("key"), entries.map(({ text }) => ` ${text}`));
-  entries.forEach(({ mark = "●", color = "#111" }, at) => {
+  entries.forEach(({ mark, color }, at) => {
     const sign = Object.assign(document.createElement("b"), { textContent: mark });
     sign.style.color = color;
     element("key").children[at].prepend(sign);
   });
-  fill(element("facts"), stage.selected === null ? [] : fromLayers("describe", stage.selected, stage));
-  menus.forEach((update) => update());
 }

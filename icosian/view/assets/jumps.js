@@ -1,0 +1,23 @@
+// Where the jump buttons can stop.
+
+// Returns [value, text, frame indices] for each kind of stop that this run has.
+function jumpKinds() {
+  const where = (test) => [...frames.keys()].filter((at) => test(frames[at], at));
+  // An event's text reads name(fields).
+  const names = frames.map(({ events }) => new Set(events.map(([, text]) => data.texts[text].split("(", 1)[0])));
+  let running = [];
+  const phaseStarts = where(({ phases }) => {
+    const starts = phases.some(([phase]) => !running.includes(phase));
+    if (phases.length) running = phases.map(([phase]) => phase);
+    return starts;
+  });
+  const byName = new Map();
+  names.forEach((set, at) => set.forEach((name) => (byName.get(name) ?? byName.set(name, []).get(name)).push(at)));
+  const kinds = [
+    ["phase", "by phase", phaseStarts.length > 1 ? [...phaseStarts, frames.length - 1] : []],
+    ["event", "by any event", where(({ events }) => events.length)],
+    ...[...byName].map(([name, stops]) => [`event:${name}`, `by ${name}`, stops]),
+    ...fromLayers("jumps").map(({ text, stops }) => [text, text, stops]),
+  ];
+  return [...kinds.filter(([, , stops]) => stops.length), ["ends", "to the ends", [0, frames.length - 1]]];
+}

@@ -1,0 +1,68 @@
+// Finds room for the nodes' labels. A label is never cut: it stands in its node, beside it, or
+// waits for a closer zoom.
+
+const LABEL_SIZE = 11;
+const MOST_LABELED = 600;
+const ruler = document.createElement("canvas").getContext("2d");
+const fontOf = (size) => `bold ${Math.round(size)}px system-ui, sans-serif`;
+
+function remembering(compute) {
+  const known = new Map();
+  return (key) => known.get(key) ?? known.set(key, compute(key)).get(key);
+}
+
+const widthOf = remembering((words) => Object.assign(ruler, { font: fontOf(LABEL_SIZE) }).measureText(words).width);
+
+// Black or white, whichever reads better on a fill.
+const inkOn = remembering((fill) => {
+  ruler.fillStyle = fill; // A canvas gives any opaque color back as #rrggbb.
+  const [r, g, b] = [1, 3, 5].map((at) => parseInt(ruler.fillStyle.slice(at, at + 2), 16));
+  return 0.299 * r + 0.587 * g + 0.114 * b > 140 ? "#111" : "#fff";
+});
+
+// Which parts of the room are taken, in coarse cells.
+class Floor {
+  static CELL = 3;
+
+  constructor(room) {
+    [this.columns, this.rows] = [room.w, room.h].map((side) => Math.ceil(side / Floor.CELL));
+    this.taken = new Uint8Array(this.columns * this.rows);
+  }
+
+  // Takes a box around a point if it is free and in the room, or by force.
+  take(x, y, w, h, force = false) {
+    const [left, right, top, bottom] = [x - w / 2, x + w / 2, y - h / 2, y + h / 2].map((at) => Math.round(at / Floor.CELL));
+    if (!force && (left < 0 || top < 0 || right > this.columns || bottom > this.rows)) return false;
+    const rows = [];
+    for (let row = Math.max(top, 0); row < bottom; row++) {
+      const start = row * this.columns;
+      rows.push(this.taken.subarray(start + Math.max(left, 0), start + Math.max(0, Math.min(right, this.columns))));
+      if (!force && rows.at(-1).includes(1)) return false;
+    }
+    rows.forEach((row) => row.fill(1));
+    return true;
+  }
+}
+
+// Returns {v, words, dx, dy, size, ink} for each label that has room, offset from node v.
+function placeLabels(points, { styles, radius, room, selected, sees }) {
+  const visible = [...points.keys()].filter((v) => sees(points[v]));
+  const floor = new Floor(room);
+  const crowded = visible.length > MOST_LABELED;
+  if (!crowded) for (const v of visible) floor.take(...points[v], 2 * radius, 2 * radius, true);
+  const wanted = new Set([...visible.filter((v) => v === selected), ...(crowded ? [] : visible)]);
+  return [...wanted].flatMap((v) => {
+    const { fill, label, note } = styles[v];
+    const own = String(label ?? "");
+    const size = Math.floor(Math.min(1.1 * radius, (1.8 * radius * LABEL_SIZE) / widthOf(own)));
+    const placed = size >= 9 ? [{ v, words: own, dx: 0, dy: 1, size, ink: inkOn(fill) }] : [];
+    const words = [placed.length ? "" : own, String(note ?? "")].filter(Boolean).join(": ");
+    if (!words) return placed;
+    const [w, h] = [widthOf(words) + 4, LABEL_SIZE + 1];
+    const [across, down] = [radius + 3 + w / 2, radius + 3 + h / 2];
+    const sides = [[0, down], [0, -down], [across, 0], [-across, 0]];
+    const side = sides.find(([dx, dy]) => floor.take(points[v][0] + dx, points[v][1] + dy, w, h));
+    const [dx, dy] = side ?? sides[0];
+    return side || v === selected ? [...placed, { v, words, dx, dy, size: LABEL_SIZE, ink: "#333" }] : placed;
+  });
+}
