@@ -195,6 +195,13 @@ class Trace:
         with reporting_damage(self._path):
             return Rotation(**rotation(self, check("k", Positive, k), color))
 
+    def _repr_html_(self) -> str:
+        """For Jupyter: the replay page."""
+        from icosian.view.page import embedded  # The page builds on traces, so it loads late.
+
+        with reporting_damage(self._path):
+            return embedded(self)
+
     def _notice(self, last: int) -> None:
         if self._noticed:
             return

@@ -21,7 +21,9 @@ def record(cli):
 
 def test_the_page_is_self_contained_and_has_every_message(cli, record):
     assert cli("view t --out p.html").status == 0
-    assert not re.search(r"https?:|src=|href=|url\(|@import", Path("p.html").read_text())
+    # The libraries name XML namespaces, and the page's policy forbids any request.
+    own = Path("p.html").read_text().replace(page._asset("vendor.min.js"), "")
+    assert not re.search(r"https?:|src=|href=|url\(|@import", own) and "default-src 'none'" in own
     shown = data()["frames"]
     assert [frame["round"] for frame in shown] == list(range(1, record["rounds"] + 2))
     assert sum(len(send) - 2 for f in shown for send in f.get("sends", ())) == record["messages"]
@@ -41,7 +43,7 @@ def test_crowded_rounds_are_sampled_but_still_counted_in_full(cli, record, monke
         (frames, "MOST_NODES", 50, "--color 2"),
         (frames, "MOST_ROUNDS", 50, "--rounds 40:60"),
         (frames, "MOST_EVENTS", 50, "--color 2"),
-        (page, "MOST_BYTES", 60_000, "--rounds 60:70"),
+        (page, "MOST_BYTES", len(page._script()) + 50_000, "--rounds 60:70"),
     ],
 )
 def test_too_much_is_refused_with_the_flags_that_help(

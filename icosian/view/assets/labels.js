@@ -2,6 +2,7 @@
 // waits for a closer zoom.
 
 const LABEL_SIZE = 11;
+const STALK = 5; // The line that ties a label to its node.
 const MOST_LABELED = 600;
 const ruler = document.createElement("canvas").getContext("2d");
 const fontOf = (size) => `bold ${Math.round(size)}px system-ui, sans-serif`;
@@ -44,7 +45,7 @@ class Floor {
   }
 }
 
-// Returns {v, words, dx, dy, size, ink} for each label that has room, offset from node v.
+// Returns {v, words, dx, dy, size, ink, beside} for each label that has room, offset from node v.
 function placeLabels(points, { styles, radius, room, selected, sees }) {
   const visible = [...points.keys()].filter((v) => sees(points[v]));
   const floor = new Floor(room);
@@ -59,10 +60,10 @@ function placeLabels(points, { styles, radius, room, selected, sees }) {
     const words = [placed.length ? "" : own, String(note ?? "")].filter(Boolean).join(": ");
     if (!words) return placed;
     const [w, h] = [widthOf(words) + 4, LABEL_SIZE + 1];
-    const [across, down] = [radius + 3 + w / 2, radius + 3 + h / 2];
+    const [across, down] = [radius + STALK + w / 2, radius + STALK + h / 2];
     const sides = [[0, down], [0, -down], [across, 0], [-across, 0]];
     const side = sides.find(([dx, dy]) => floor.take(points[v][0] + dx, points[v][1] + dy, w, h));
     const [dx, dy] = side ?? sides[0];
-    return side || v === selected ? [...placed, { v, words, dx, dy, size: LABEL_SIZE, ink: "#333" }] : placed;
+    return side || v === selected ? [...placed, { v, words, dx, dy, size: LABEL_SIZE, ink: "#444", beside: true }] : placed;
   });
 }

@@ -91,8 +91,14 @@ class Stage {
       this.disc(points[v], radius, fill);
       if (outline) this.circle(points[v], radius + 1, outline);
     });
-    for (const { v, words, dx, dy, size, ink } of this.labels) {
-      this.text([points[v][0] + dx, points[v][1] + dy], words, ink, size);
+    for (const { v, words, dx, dy, size, ink, beside } of this.labels) {
+      const [x, y] = points[v];
+      if (beside) {
+        const [a, b] = [dx, dy].map((side) => Math.sign(side) * (radius + STALK / 2));
+        const [w, h] = dx ? [STALK, 1] : [1, STALK];
+        Object.assign(this.pen, { fillStyle: ink }).fillRect(x + a - w / 2, y + b - h / 2, w, h);
+      }
+      this.text([x + dx, y + dy], words, ink, size);
     }
   }
 
