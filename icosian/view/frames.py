@@ -12,8 +12,10 @@ from icosian.text import printable
 from icosian.traces.names import event_fields, is_bundled, message_fields
 from icosian.traces.reader import Round, Trace, legend_of, raw_sends, with_sends
 from icosian.view import positions
-from icosian.view.captions import call, caption
-from icosian.view.scene import Operation, Scene
+from icosian.view.captions import call
+from icosian.view.scene import Operation
+from icosian.view.stories import story_of
+from icosian.view.stories.story import Story
 
 MOST_NODES = 20_000
 MOST_ROUNDS = 20_000
@@ -55,7 +57,7 @@ class Excerpt:
     def _nodes(self) -> list[int]:
         trace = self.trace
         if self.color is not None:
-            logged = {e["node"] for r in trace for e in r.events if e.get("color") == self.color}
+            logged = {e["node"] for r in trace for e in r.events if self._has_color(e)}
             if not logged:
                 raise InputError(f"no event of this run has color {self.color}")
             return sorted(logged)
@@ -67,6 +69,11 @@ class Excerpt:
             active.update([e["node"] for e in round.events], *ends)
         return sorted(active)
 
+    def _has_color(self, event: dict[str, Any]) -> bool:
+        """A bridge names the lowest color of its cycle, which need not be its node's."""
+        is_bridge = event["event"] == "bridge" and is_bundled(self.trace)
+        return event.get("color") == self.color and not is_bridge
+
     def _trimmed(self) -> Iterator[Round]:
         at = self.at
         for round in self.trace:
@@ -75,9 +82,7 @@ class Excerpt:
                 inside = ((r, tuple(v for v in r[1] if v in at)) for r in sent)
                 round = with_sends(round, ((r[0], to, *r[2:]) for r, to in inside if to))
                 round.events[:] = [
-                    e
-                    for e in round.events
-                    if e.get("color") == self.color or e["event"] == "restart"
+                    e for e in round.events if self._has_color(e) or e["event"] == "restart"
                 ]
             if raw_sends(round) or round.events:
                 yield round
@@ -92,16 +97,16 @@ class Excerpt:
             - 1
         )
         texts: dict[str, int] = defaultdict(count().__next__)
-        scene = Scene(at, self.color)
+        story = story_of(trace, at, self.color)
         frames: list[Frame] = []
         for round in self._trimmed():
             shown = round.round in self.rounds
-            operations = scene.snapshot() if shown and not frames else []
-            for event in round.events if is_bundled(trace) else ():
-                operations += scene.apply(event)
+            earlier = story.scene.snapshot() if shown and not frames else []
+            text, operations = story.tell(round), story.scene.take()
             if shown:
-                frames.append(self._frame(round, operations, cap, texts))
-        frames = list(_filled(frames + self._ending(scene, frames, texts)))
+                frame = self._frame(round, earlier + operations, cap, texts)
+                frames.append(frame | {"text": texts[text]})
+        frames = list(_filled(frames + self._ending(story, frames, texts)))
         pairs = zip(*[iter(trace.header["edges"] or ())] * 2, strict=True)
         edges = [at[end] for pair in pairs if at.keys() >= set(pair) for end in pair]
         drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
@@ -130,10 +135,8 @@ class Excerpt:
             if to := raw[1][-passed % stride :: stride]:
                 kept.append((raw[0], to, *raw[2:]))
             passed += len(raw[1])
-        names = Counter({legend_of(trace).types[kind]["name"]: k for kind, k in types.items()})
         return {
             "round": round.round,
-            "text": texts[caption(trace, round.events, names)],
             "types": types.most_common(),
             "phases": phases.most_common(),
             "sends": [
@@ -148,22 +151,14 @@ class Excerpt:
             "ops": operations,
         }
 
-    def _ending(self, scene: Scene, frames: list[Frame], texts: dict[str, int]) -> list[Frame]:
+    def _ending(self, story: Story, frames: list[Frame], texts: dict[str, int]) -> list[Frame]:
         """One more frame, in which the last messages arrive."""
         result = self.trace.result or {"status": "cut off", "reason": None}
         last = frames[-1]["round"] + 1 if frames else 1
         last = max(last, result.get("rounds", 0) + 1)
         if last not in self.rounds:
             return []
-        text = f"The run ended: {result['status']}."
-        operations = []
-        if result["reason"]:
-            text = f"The run ended: {result['reason']['message'].splitlines()[0]}"
-        elif result["status"] == "found":
-            text = f"Done: a Hamiltonian cycle of all {len(self.trace.labels):,} nodes."
-            ids = {repr(label): id for id, label in enumerate(self.trace.labels)}
-            operations = scene.finale([ids[repr(label)] for label in result["cycle"]])
-        return [{"round": last, "text": texts[text], "ops": operations}]
+        return [{"round": last, "text": texts[story.end(result)], "ops": story.scene.take()}]
 
 
 def _filled(frames: list[Frame]) -> Iterator[Frame]:

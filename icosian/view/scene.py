@@ -1,104 +1,136 @@
-"""Turns a bundled algorithm's events into the drawing operations of assets/state.js.
+"""What a story draws on. Each method records a drawing operation of assets/state.js.
 
-A strand is one color's path or cycle. Nodes are positions in the page's own list of nodes.
+A strand is a path or a cycle. Stories name nodes by id, and operations by their position in the
+page's own list of nodes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from icosian.protocols.dhc1 import PORTS_COLOR
-from icosian.traces.paths import Path, Paths
+from icosian.view.positions import MOST_EDGES
 
 Operation = list[Any]
+Edge = tuple[int, int]
+
+
+@dataclass
+class Strand:
+    nodes: list[int]
+    closed: bool = False
+    width: int = 1
+    """How many rings' room it takes."""
+
+    def edges(self) -> list[Edge]:
+        return list(pairwise(self.nodes + self.nodes[:1] * self.closed))
 
 
 class Scene:
-    def __init__(self, at: Mapping[int, int], only: int | None) -> None:
+    def __init__(self, at: Mapping[int, int]) -> None:
         self._at = at
-        self._only = only
-        self._parents: list[int | None] = []
-        self._reset()
+        self._new: list[Operation] = []
+        self.strands: dict[int, Strand] = {}
+        self.arrows: dict[int, int] = {}
+        self._settings: dict[str, Any] = {}
+        self._links: list[list[int]] = []
 
-    def _reset(self) -> None:
-        self._paths = Paths()
-        self._closed: set[int] = set()
-        self._widths: dict[int, int] = {}
-        self._placed: list[Operation] = []
-        self._classes: list[int | None] = []
-        """Filled as nodes join. The page gets the finished list, and so can group them early."""
+    def take(self) -> list[Operation]:
+        """The operations since the last call."""
+        new, self._new = self._new, []
+        return new
 
     def snapshot(self) -> list[Operation]:
         """The operations that draw the present from nothing."""
-        lists = (("classes", self._classes), ("tree", self._parents))
         return [
-            *([name, of] for name, of in lists if of),
-            *map(self._set, self._paths),
-            *self._placed,
+            *(["use", name, value] for name, value in self._settings.items()),
+            *map(self._whole, self.strands),
+            *([["link", self._links[:]]] if self._links else []),
+            *(["arrow", *self.places(pair)] for pair in self.arrows.items()),
         ]
 
-    def finale(self, cycle: list[int]) -> list[Operation]:
-        return [["finale", [self._at[v] for v in cycle]]] if self._only is None else []
+    def places(self, nodes: Iterable[int]) -> list[int]:
+        return [self._at[v] for v in nodes]
 
-    def apply(self, event: dict[str, Any]) -> list[Operation]:
-        kind, color = event["event"], event.get("color")
-        if kind == "restart":
-            self._reset()
-            return [["reset"]]
-        if self._only is not None and (color != self._only or kind == "bridge"):
-            return []
-        if kind in ("start", "extend", "rotation", "close"):
-            return self._on_path(event)
-        node = self._at[event["node"]]
-        match event:
-            case {"event": "bridge", "color": color, "merge_level": level, "added": added}:
-                return self._merge(color, 2 ** (level - 1), added)
-            case {"event": "insert", "pred": pred}:
-                ring = self._paths.setdefault(1, Path()).nodes
-                ring.insert(ring.index(pred) + 1 if ring else 0, event["node"])
-                self._closed.add(1)
-                return [["insert", 1, self._at[pred], node] if len(ring) > 1 else self._set(1)]
-            case {"event": "tree", "parent": parent}:
-                first = [] if self._parents else [["tree", self._parents]]
-                self._parents += [None] * (len(self._at) - len(self._parents))
-                self._parents[node] = None if parent is None else self._at[parent]
-                return first
-            case {"event": "place"}:
-                self._placed.append(["place", node])
-                return self._placed[-1:]
-        return []
+    def reset(self) -> None:
+        self.strands, self.arrows, self._settings, self._links = {}, {}, {}, []
+        self._new.append(["reset"])
 
-    def _on_path(self, event: dict[str, Any]) -> list[Operation]:
-        color, node = event["color"], self._at[event["node"]]
-        first: list[Operation] = [] if self._classes else [["classes", self._classes]]
-        self._classes += [None] * (len(self._at) - len(self._classes))
-        # Alone on the page, a color takes all the room, as color 1 of one.
-        strand = color if self._only is None else 1
-        if strand != PORTS_COLOR:
-            self._classes[node] = strand
-        self._paths.apply(event)
-        match event["event"]:
-            case "start":
-                self._closed.discard(color)
-                return [*first, self._set(color)]
-            case "extend":
-                return [["extend", strand, node]]
-            case "rotation":
-                return [["rotate", strand, node if event["j"] else None]]
-        self._closed.add(color)
-        return [["close", strand]]
+    def use(self, name: str, value: Any) -> None:
+        """Sets one of the settings that assets/state.js lists.
 
-    def _merge(self, color: int, width: int, added: Any) -> list[Operation]:
-        (v, u), (w, u_prime) = added
-        active, passive = self._paths[color].nodes, self._paths.pop(color + width).nodes
-        passive = passive[passive.index(u) :] + passive[: passive.index(u)]
-        if passive[-1] != u_prime:
-            passive[1:] = passive[:0:-1]
-        active[active.index(v) + 1 : active.index(v) + 1] = passive
-        self._widths[color] = 2 * width
-        ends = [self._at[end] for end in (v, u, w, u_prime)]
-        return [["drop", color + width], self._set(color), ["bridge", color, ends]]
+        A list or dict that is filled later reaches the page whole, so a story can lay out early
+        what the trace tells late.
+        """
+        self._settings[name] = value
+        self._new.append(["use", name, value])
 
-    def _set(self, color: int) -> Operation:
-        nodes = [self._at[v] for v in self._paths[color].nodes]
-        strand = color if self._only is None else 1
-        return ["set", strand, nodes, color in self._closed, self._widths.get(color, 1)]
+    def tag(self, word: str, nodes: Iterable[int]) -> None:
+        """Writes the word beside these nodes, and beside no others."""
+        self.use("tags", {**self._settings.get("tags", {}), word: self.places(nodes)})
+
+    def settle(self) -> None:
+        """Nothing is marked as new any more."""
+        self._new.append(["settle"])
+
+    def flash(self, node: int) -> None:
+        self._new.append(["flash", self._at[node]])
+
+    def link(self, edges: Iterable[Edge]) -> None:
+        """Adds thin edges, as many as a page can draw."""
+        if new := [self.places(edge) for edge in edges][: MOST_EDGES - len(self._links)]:
+            self._links += new
+            self._new.append(["link", new])
+
+    def arrow(self, node: int, succ: int) -> None:
+        """Draws the edge to a node's successor, in place of its last."""
+        if self.arrows.get(node) != succ:
+            self.arrows[node] = succ
+            self._new.append(["arrow", self._at[node], self._at[succ]])
+
+    def put(self, id: int, strand: Strand) -> None:
+        self.strands[id] = strand
+        self._new.append(self._whole(id))
+
+    def drop(self, id: int) -> None:
+        if self.strands.pop(id, None):
+            self._new.append(["drop", id])
+
+    def rewire(self, id: int, strand: Strand, absorbed: int | None = None) -> None:
+        """Replaces a strand, and perhaps a second that it takes in. The new edges are marked."""
+        sources = [self.strands[key] for key in (id, absorbed) if key is not None]
+        old = {frozenset(edge) for source in sources for edge in source.edges()}
+        if absorbed is not None:
+            self.drop(absorbed)
+        self.put(id, strand)
+        new = [self.places(edge) for edge in strand.edges() if frozenset(edge) not in old]
+        self._new.append(["mark", id, new])
+
+    def extend(self, id: int, node: int) -> None:
+        self.strands[id].nodes.append(node)
+        self._new.append(["extend", id, self._at[node]])
+
+    def insert(self, id: int, pred: int, node: int) -> None:
+        nodes = self.strands[id].nodes
+        nodes.insert(nodes.index(pred) + 1, node)
+        self._new.append(["insert", id, self._at[pred], self._at[node]])
+
+    def close(self, id: int) -> None:
+        self.strands[id].closed = True
+        self._new.append(["close", id])
+
+    def rotate(self, id: int, pivot: int | None) -> list[int]:
+        """Reverses the nodes after the pivot, or all, and gives them. Each moves once it hears."""
+        nodes = self.strands[id].nodes
+        cut = 0 if pivot is None else nodes.index(pivot) + 1
+        nodes[cut:] = reversed(nodes[cut:])
+        self._new.append(["rotate", id, None if pivot is None else self._at[pivot]])
+        return nodes[cut:]
+
+    def hear(self, id: int, nodes: Sequence[int]) -> None:
+        """The news of the strand's last rotation reaches these nodes."""
+        self._new.append(["hear", id, self.places(nodes)])
+
+    def _whole(self, id: int) -> Operation:
+        strand = self.strands[id]
+        return ["set", id, self.places(strand.nodes), strand.closed, strand.width]

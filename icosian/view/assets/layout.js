@@ -59,18 +59,28 @@ function treeLayout(parents, room, whole) {
   });
 }
 
-// Returns each node's point, and the room that a node has.
-function layout(state, room) {
-  const whole = ringFor(1, 1, 1, room);
-  const points = state.parents ? treeLayout(state.parents, room, whole) : graphLayout(room, whole);
-  let spacing = whole.radius * (state.parents ? TURN / n : 1.2 / Math.sqrt(n));
-  if (!state.strands.size) return { points, spacing };
+// Puts a strand's nodes on its ring. After a rotation, a node keeps its old place until it hears,
+// and steps inside if one that has heard needs that place.
+function placeOnRing(points, { nodes, waiting }, ring, slots) {
+  const aside = { ...ring, radius: 0.85 * ring.radius };
+  nodes.forEach((v, at) => {
+    const old = waiting.get(v);
+    const displaced = old !== undefined && !waiting.has(nodes[old]);
+    points[v] = onRing(displaced ? aside : ring, (old ?? at) / slots);
+  });
+}
 
-  const members = new Map();
+function placeInside(points, nodes, ring) {
+  const inner = { ...ring, radius: 0.7 * ring.radius };
+  nodes.forEach((v, rank) => (points[v] = inDisc(inner, rank, nodes.length)));
+}
+
+// One ring for each color.
+function ringLayout(state, room) {
+  const [points, members, titles] = [[], new Map(), new Map()];
   data.labels.forEach((_, v) => {
-    const color = state.classes ? state.classes[v] : 1;
-    if (!members.has(color)) members.set(color, []);
-    members.get(color).push(v);
+    const color = state.rings ? state.rings[v] : 1;
+    (members.get(color) ?? members.set(color, []).get(color)).push(v);
   });
   const colors = Math.max(...members.keys());
   // Nodes that never join a path, in an attempt that fails, wait along the bottom.
@@ -78,19 +88,58 @@ function layout(state, room) {
     points[v] = [(room.w * (rank + 0.5)) / all.length, room.h - 4];
   });
   members.delete(null);
-  for (const [color, nodes] of members) {
-    const ring = ringFor(color, 1, colors, room);
-    const inner = { ...ring, radius: 0.7 * ring.radius };
-    nodes.forEach((v, rank) => (points[v] = inDisc(inner, rank, nodes.length)));
+  let length = 0;
+  for (const [color, nodes] of members) placeInside(points, nodes, ringFor(color, 1, colors, room));
+  const merged = (color) => [...state.strands].some(([id, { width }]) => id < color && color < id + width);
+  for (const color of [...members.keys()].filter((color) => !merged(color))) {
+    const strand = state.strands.get(color);
+    const ring = ringFor(color, strand?.width ?? 1, colors, room);
+    if (strand) placeOnRing(points, strand, ring, strand.closed ? strand.nodes.length : members.get(color).length);
+    length += TURN * ring.radius;
+    const last = Math.min(color + (strand?.width ?? 1) - 1, colors);
+    const words = `${ring.radius < 70 ? "" : last > color ? "Colors " : "Color "}${color}${last > color ? `–${last}` : ""}`;
+    titles.set(color, { point: [ring.x - 0.88 * ring.radius, ring.y - 0.98 * ring.radius], words, space: ring.radius });
   }
-  let [length, count] = [0, 0];
+  return { points, titles, spacing: length / n };
+}
+
+// Strand 1 on a large ring, with the free nodes inside. Beside it are the other strands: cycles
+// as small rings, and paths as rows.
+function yardLayout(state, room) {
+  const others = Object.keys(state.yard).map(Number).filter((id) => id !== 1);
+  const share = others.length ? 0.65 : 1;
+  const [main, yard] = room.w >= room.h
+    ? [{ ...room, w: share * room.w }, { ...room, x: share * room.w, w: (1 - share) * room.w }]
+    : [{ ...room, h: share * room.h }, { ...room, y: share * room.h, h: (1 - share) * room.h }];
+  const [ring, points, titles] = [ringFor(1, 1, 1, main), [], new Map()];
+  placeInside(points, [...data.labels.keys()], ring);
+  const longest = Math.max(...others.map((id) => state.yard[id]));
+  const step = Math.min((yard.w - 3 * MARGIN) / longest, 40);
+  let spacing = (TURN * ring.radius) / n;
   for (const [id, strand] of state.strands) {
-    if (id === PORTS) continue;
-    const ring = ringFor(id, strand.width, colors, room);
-    const slots = strand.closed ? strand.nodes.length : members.get(id).length;
-    strand.nodes.forEach((v, at) => (points[v] = onRing(ring, at / slots)));
-    [length, count] = [length + TURN * ring.radius, count + slots];
+    const [rank, size] = [others.indexOf(id), strand.nodes.length];
+    if (id === 1) {
+      placeOnRing(points, strand, ring, Math.max(state.yard[1], size + !strand.closed));
+    } else if (strand.closed) {
+      const cell = ringFor(rank + 1, 1, others.length, yard);
+      const radius = Math.min(cell.radius, Math.max(10, (1.5 * ring.radius * size) / n));
+      placeOnRing(points, strand, { ...cell, radius }, size);
+    } else {
+      const y = yard.y + (yard.h * (rank + 0.5)) / others.length;
+      strand.nodes.forEach((v, at) => (points[v] = [yard.x + 2.5 * MARGIN + at * step, y]));
+      titles.set(id, { point: [yard.x + MARGIN / 2, y], words: String(id), space: yard.h / others.length });
+      spacing = Math.min(spacing, step);
+    }
   }
-  spacing = Math.min(spacing, length / count);
-  return { points, spacing };
+  return { points, titles, spacing };
+}
+
+// Returns each node's point, the room that a node has, and where each strand's number stands.
+function layout(state, room) {
+  const whole = ringFor(1, 1, 1, room);
+  const loose = (1.2 * whole.radius) / Math.sqrt(n);
+  if (state.tree) return { points: treeLayout(state.tree, room, whole), spacing: (TURN * whole.radius) / n };
+  if (!state.strands.size && !state.rings?.some(Boolean)) return { points: graphLayout(room, whole), spacing: loose };
+  const found = state.yard ? yardLayout(state, room) : ringLayout(state, room);
+  return { ...found, spacing: Math.min(found.spacing, loose) };
 }

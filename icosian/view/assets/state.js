@@ -5,48 +5,77 @@ const frames = data.frames.map((frame) => ({
   types: [], phases: [], sends: [], events: [], ops: [], ...frame,
 }));
 const n = data.labels.length;
-const PORTS = 0;
 
 // Okabe and Ito's palette, which color-blind viewers can tell apart. Vermilion marks what is new.
 const PALETTE = ["#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#444444"];
 const NEW = "#d55e00";
 
+// A story (see icosian/view/stories) draws with the operations below, and with these settings.
+const blankState = () => ({
+  about: "", // A sentence on the phase.
+  tints: null, // Each node's color, from 1.
+  rings: null, // For each node, the strand on whose ring it stands or waits.
+  yard: null, // Each strand's size. Strand 1 then takes the ring, and the others wait beside it.
+  numbered: false, // Whether a strand's number is a color's, and is written beside it.
+  tree: null, // Each node's parent.
+  gaps: [], // Edges that their strands have given up.
+  tags: {}, // Words, and the nodes beside which they stand.
+  names: {}, // What the legend calls the links and the arrows.
+  strands: new Map(), // Paths and cycles. Strand 0 runs over the others, and has no ring.
+  links: [],
+  arrows: new Map(),
+});
+
+// What a strand shows of its last change. `marked` lists edges as pairs of nodes, and `waiting`
+// has the old position of each reversed node that has yet to hear of the rotation.
+const settled = () => ({ marked: [], pivot: null, reversed: [], waiting: new Map() });
+
 const operations = {
   reset(state) {
-    Object.assign(state, { strands: new Map(), classes: null });
+    Object.assign(state, blankState());
   },
-  classes(state, classes) {
-    state.classes = classes;
+  use(state, name, value) {
+    state[name] = value;
   },
-  tree(state, parents) {
-    state.parents = parents;
+  settle(state) {
+    for (const strand of state.strands.values()) Object.assign(strand, settled());
   },
-  place(state, node) {
-    state.placed.push(node);
+  flash(state, node) {
+    state.flashed.push(node);
   },
-  // `width` is how many colors' room the strand takes, and `marked` lists edges as pairs of nodes.
+  link(state, edges) {
+    state.links = state.links.concat(edges);
+  },
+  arrow(state, node, succ) {
+    state.arrows.set(node, succ);
+  },
+  // `width` is how many rings' room the strand takes.
   set(state, id, nodes, closed, width) {
-    state.strands.set(id, { nodes: [...nodes], closed, width, marked: [] });
+    state.strands.set(id, { nodes: [...nodes], closed, width, ...settled() });
   },
   drop(state, id) {
     state.strands.delete(id);
   },
+  mark(state, id, edges) {
+    state.strands.get(id).marked = edges;
+  },
   extend(state, id, node) {
-    const strand = state.strands.get(id);
-    strand.nodes.push(node);
-    strand.marked = [];
+    Object.assign(state.strands.get(id), settled()).nodes.push(node);
   },
   rotate(state, id, pivot) {
     const strand = state.strands.get(id);
     const cut = strand.nodes.indexOf(pivot) + 1;
-    strand.nodes = strand.nodes.slice(0, cut).concat(strand.nodes.slice(cut).reverse());
-    strand.marked = edgesOf(strand.nodes.slice(Math.max(cut - 1, 0)), false);
+    const waiting = new Map(strand.nodes.slice(cut).map((v, at) => [v, cut + at]));
+    const reversed = strand.nodes.slice(cut).reverse();
+    const nodes = strand.nodes.slice(0, cut).concat(reversed);
+    const marked = edgesOf(nodes.slice(Math.max(cut - 1, 0)), false);
+    Object.assign(strand, { nodes, pivot, reversed, waiting, marked });
+  },
+  hear(state, id, nodes) {
+    for (const v of nodes) state.strands.get(id)?.waiting.delete(v);
   },
   close(state, id) {
-    Object.assign(state.strands.get(id), { closed: true, marked: [] });
-  },
-  bridge(state, id, [v, u, w, uPrime]) {
-    state.strands.get(id).marked = [[v, u], [w, uPrime]];
+    Object.assign(state.strands.get(id), settled(), { closed: true });
   },
   insert(state, id, pred, node) {
     const strand = state.strands.get(id);
@@ -54,10 +83,6 @@ const operations = {
     const succ = strand.nodes[at % strand.nodes.length];
     strand.nodes.splice(at, 0, node);
     state.inserted.push([pred, node], [node, succ]);
-  },
-  finale(state, cycle) {
-    Object.assign(state, { strands: new Map(), parents: null, whole: true });
-    operations.set(state, 1, cycle, true, Infinity);
   },
 };
 
@@ -68,11 +93,11 @@ function edgesOf(nodes, closed) {
 
 // Seeking replays from the nearest checkpoint, so stepping back is as quick as stepping on.
 const CHECKPOINT = 64;
-const checkpoints = [{ strands: new Map(), classes: null, parents: null, placed: [] }];
+const checkpoints = [blankState()];
 
 function copyOf(state) {
-  const strands = [...state.strands].map(([id, s]) => [id, { ...s, nodes: [...s.nodes] }]);
-  return { ...state, strands: new Map(strands), placed: [...state.placed] };
+  const strands = [...state.strands].map(([id, s]) => [id, { ...s, nodes: [...s.nodes], waiting: new Map(s.waiting) }]);
+  return { ...state, strands: new Map(strands), arrows: new Map(state.arrows) };
 }
 
 function stateAt(index) {
@@ -80,7 +105,7 @@ function stateAt(index) {
   const state = copyOf(checkpoints[nearest]);
   for (let at = nearest * CHECKPOINT; at <= index; at++) {
     if (at === checkpoints.length * CHECKPOINT) checkpoints.push(copyOf(state));
-    state.inserted = [];
+    Object.assign(state, { inserted: [], flashed: [] }); // These last for one frame.
     for (const [name, ...rest] of frames[at].ops) operations[name](state, ...rest);
   }
   return state;

@@ -1,71 +1,148 @@
-// Draws the bundled algorithms' paths, cycles and trees.
+// Draws what a story puts in the state: paths, cycles, trees and marks. It knows no algorithm.
 
-const classColor = (state, v) => PALETTE[((state.classes?.[v] ?? 1) - 1) % 5];
+const tintOf = (state, v) => PALETTE[((state.tints?.[v] ?? 1) - 1) % 5];
+const TREE_INK = "#56b4e9";
+const LINK_INK = "#009e73";
 
-function drawStrands(stage, width) {
-  const { state } = stage;
-  // On the ports' path every other edge stands for a whole class, which gives that edge up.
-  const ports = stage.drawn.get(PORTS) ?? [];
-  const given = new Set(ports.filter((_, at) => at % 2 === 0).flat());
-  const real = ([u, v]) => !(given.has(u) && given.has(v) && state.classes[u] === state.classes[v]);
-  for (const [id, edges] of stage.drawn) {
-    const batches = new Map();
-    for (const edge of edges.filter(real)) {
-      const [a, b] = edge.map((v) => classColor(state, v));
-      const color = id === PORTS || a !== b ? "#111" : a;
-      (batches.get(color) ?? batches.set(color, []).get(color)).push(edge);
+// The strands' edges by the ink that they are drawn in.
+function inkedEdges({ state, drawn }, isKept) {
+  const batches = new Map();
+  for (const [id, edges] of drawn) {
+    for (const edge of edges.filter(isKept)) {
+      const [a, b] = edge.map((v) => tintOf(state, v));
+      const ink = id === 0 || a !== b ? "#111" : a;
+      (batches.get(ink) ?? batches.set(ink, []).get(ink)).push(edge);
     }
-    for (const [color, batch] of batches) stage.lines(batch, color, width);
   }
-  for (const { marked } of state.strands.values()) stage.lines(marked.filter(real), NEW, 2 * width);
-  stage.lines(state.inserted, NEW, state.inserted.length > 100 ? 1 : width);
+  return batches;
+}
+
+// A word on a white ground, beside a node and away from the picture's edge.
+function drawTag(stage, v, words) {
+  const { pen, radius, room } = stage;
+  const [x, y] = stage.points[v];
+  const point = [x, y < 45 ? y + radius + 15 : y - radius - 15];
+  const width = 7.5 * words.length + 6;
+  if (x > 0 && x < room.w) point[0] = Math.max(width / 2, Math.min(room.w - width / 2, x));
+  pen.fillStyle = "rgba(255, 255, 255, 0.85)";
+  pen.fillRect(point[0] - width / 2, point[1] - 8, width, 16);
+  stage.text(point, words);
 }
 
 addLayer({
   order: -1,
+  about: Object.assign(document.createElement("p"), { id: "about" }),
+
+  controls() {
+    return frames.some(({ ops }) => ops.length) ? [this.about] : [];
+  },
 
   // Nodes lag one frame behind the edges. So a rotation or a bridge first shows as in a textbook,
   // with its new edges across the old picture, which then untangles.
   show(stage) {
     const { state, frame } = stage;
     const before = stateAt(Math.max(stage.index - 1, 0));
-    const regrouped = ["classes", "parents", "whole"].some((key) => before[key] !== state[key]);
+    const regrouped = ["rings", "yard", "tree", "tints"].some((key) => before[key] !== state[key]) || !state.about;
     stage.to = layout(regrouped ? state : before, stage.room);
     stage.drawn = new Map([...state.strands].map(([id, s]) => [id, edgesOf(s.nodes, s.closed)]));
+    this.about.textContent = state.about;
 
     const strands = [...state.strands.values()];
-    const plain = !strands.length && !state.parents;
-    stage.graphStrength = plain ? 1 : 0.25;
-    this.active = new Set([...state.placed, ...strands.flatMap((s) => s.nodes)]);
-    if (plain) frame.sends.forEach(([from]) => this.active.add(from));
-    this.lit = new Set(plain ? frame.events.map(([v]) => v) : strands.flatMap((s) => s.marked.map(([, v]) => v)));
+    this.plain = !strands.length && !state.tree && !state.arrows.size && !state.rings?.some(Boolean);
+    stage.graphStrength = this.plain ? 1 : state.links.length ? 0 : 0.25;
+    this.active = new Set([...state.arrows.keys(), ...strands.flatMap((s) => s.nodes)]);
+    if (this.plain) frame.sends.forEach(([from]) => this.active.add(from));
+    const changed = strands.flatMap((s) => (s.reversed.length ? s.reversed : s.marked.flat()));
+    this.lit = new Set(this.plain ? frame.events.map(([v]) => v) : [...changed, ...state.flashed]);
+    // The state runs one frame ahead in this too: a node hears in the round in which it moves.
+    const rotated = new Set(frame.ops.filter(([name]) => name === "rotate").map(([, id]) => id));
+    this.waiting = new Set([...state.strands].flatMap(([id, { reversed }]) => {
+      if (rotated.has(id)) return reversed;
+      return reversed.length ? [...(before.strands.get(id)?.waiting.keys() ?? [])] : [];
+    }));
+
+    const gaps = new Set(state.gaps.flatMap(([u, v]) => [u * n + v, v * n + u]));
+    const isKept = ([u, v]) => !gaps.has(u * n + v);
+    this.batches = inkedEdges(stage, isKept);
+    this.marked = strands.flatMap((s) => s.marked).filter(isKept);
+    const pivots = strands.map((s) => s.pivot).filter((v) => v !== null);
+    const tags = [...Object.entries(state.tags), ["pivot", pivots]];
+    this.tags = new Map();
+    for (const [word, nodes] of tags) nodes.forEach((v) => this.tags.set(v, [...(this.tags.get(v) ?? []), word]));
   },
 
   style(v, { state }) {
-    if (state.parents?.[v] === null) return { fill: "#111" };
+    if (this.waiting.has(v)) return { fill: "#f6cdae" };
     if (this.lit.has(v)) return { fill: NEW };
-    return this.active.has(v) ? { fill: classColor(state, v) } : {};
+    if (this.active.has(v)) return { fill: tintOf(state, v) };
+    return state.rings?.[v] ? { fill: paled(tintOf(state, v)) } : {};
   },
 
   under(stage) {
-    const { parents } = stage.state;
-    if (parents) stage.lines(parents.map((parent, v) => [v, parent ?? v]), PALETTE[3], n > 300 ? 0.7 : 2);
-    drawStrands(stage, Math.max(2, Math.min(4, stage.radius / 2)));
+    const { tree, links, arrows, gaps, inserted } = stage.state;
+    const width = Math.max(2, Math.min(4, stage.radius / 2));
+    const faint = Math.min(arrows.size ? 0.2 : 0.7, 9 / Math.sqrt(links.length));
+    stage.lines(links, LINK_INK + Math.round(255 * faint).toString(16).padStart(2, "0"), 1);
+    if (tree) stage.lines(tree.map((parent, v) => [v, parent ?? v]), TREE_INK, n > 300 ? 0.7 : 2);
+    if (n > 300) stage.lines(arrows, `${PALETTE[0]}66`, 1);
+    else stage.arrows(arrows, PALETTE[0], 1.5);
+    for (const [ink, edges] of this.batches) stage.lines(edges, ink, width);
+    stage.lines(gaps, "#777", 1.5, [2, 4]);
+    stage.lines(this.marked, NEW, this.waiting.size > 30 ? 1 : 1.5 * width);
+    stage.lines(inserted, NEW, inserted.length > 100 ? 1 : width);
   },
 
   over(stage) {
     const { points, radius, state } = stage;
-    if (state.parents && radius < 7) stage.disc(points[state.parents.indexOf(null)], 7, "#111");
+    for (const [id, { point, words, space }] of state.numbered ? stage.to.titles ?? [] : []) {
+      if (space * stage.zoom >= 12) stage.text(stage.view.apply(point), words, PALETTE[(id - 1) % 5]);
+    }
     for (const { nodes, closed } of state.strands.values()) {
       if (closed) continue;
       stage.square(points[nodes[0]], radius + 1, "#111");
       stage.circle(points[nodes.at(-1)], radius + 3, "#111");
     }
+    for (const [v, words] of this.tags) {
+      drawDiamond(stage, points[v], 1.45 * radius + 3);
+      if (this.tags.size <= 24 * stage.zoom) drawTag(stage, v, words.join(", "));
+    }
   },
 
-  legend: ({ state }) => state.strands.size ? [
-    { mark: "◉", text: "a path's head" },
-    { mark: "■", text: "its tail" },
-    { mark: "━", color: NEW, text: "a reversed stretch, or a new edge" },
-  ] : [],
+  describe(v, { state }) {
+    const lines = (this.tags.get(v) ?? []).map((word) => `Marked as: ${word}`);
+    if (state.numbered && (state.rings?.[v] || this.active.has(v)) && state.tints[v]) lines.push(`Color ${state.tints[v]}`);
+    return lines;
+  },
+
+  legend({ state }) {
+    const strands = [...state.strands.values()];
+    const words = [...new Set([...this.tags.values()].flat())];
+    const open = strands.some((s) => !s.closed);
+    return [
+      open && { mark: "◉", text: "a path's head" },
+      open && { mark: "□", text: "its tail" },
+      words.length && { mark: "◇", text: words.join(", or ") },
+      (this.marked.length || state.inserted.length) && { mark: "━", color: NEW, text: "a reversed stretch, or a new edge" },
+      this.waiting.size && { color: "#f6cdae", text: "reversed, but has not heard yet" },
+      state.gaps.length && { mark: "┄", color: "#777", text: "an edge that its cycle gives up" },
+      state.tree && { mark: "━", color: TREE_INK, text: "the tree" },
+      state.links.length && { mark: "─", color: LINK_INK, text: state.names.links },
+      state.arrows.size && { mark: "→", color: PALETTE[0], text: state.names.arrows },
+    ].filter(Boolean);
+  },
 });
+
+function drawDiamond({ pen }, [x, y], reach) {
+  Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 });
+  pen.beginPath();
+  pen.moveTo(x, y - reach);
+  for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0]]) pen.lineTo(x + dx * reach, y + dy * reach);
+  pen.closePath();
+  pen.stroke();
+}
+
+// Mixed with white, for a node that is not yet on its color's path.
+function paled(color) {
+  const parts = [1, 3, 5].map((at) => Math.round(153 + 0.4 * parseInt(color.slice(at, at + 2), 16)));
+  return `rgb(${parts.join(", ")})`;
+}

@@ -1,0 +1,90 @@
+"""Upcast and collect: edges go up a tree, the root finds the cycle, and places come down."""
+
+from typing import ClassVar
+
+from icosian.actors.wording import counted
+from icosian.traces.reader import Round, Send
+from icosian.view.positions import MOST_EDGES
+from icosian.view.stories.story import CycleStory, Event, cause
+
+
+class Upcast(CycleStory):
+    phases = CycleStory.phases | {
+        "bfs": "The root builds a breadth-first tree, so that each node has a shortest way to it.",
+        "upcast": "Each node samples a few of its edges, and sends them up the tree to the root.",
+        "downcast": "The root computes a cycle by itself, from the edges that it was sent. "
+        "Each node's place in it then goes back down the tree.",
+    }
+    messages = {
+        "Places": "The places that the root computed travel down the tree.",
+        "Finished": "Subtrees report that they have no more edges to send.",
+    } | CycleStory.messages
+    watched = ("Edges", "Go")
+    edge: ClassVar[str] = "sampled edge"
+
+    def begin(self) -> None:
+        self._parents: dict[int, int | None] = {}
+        self._root: int | None = None
+        self._sent: set[frozenset[int]] = set()
+        self._is_solved = False
+        self._failures: list[Event] = []
+
+    def enter(self, phase: str) -> None:
+        if phase == "upcast":
+            self.scene.use("names", {"links": f"a {self.edge}", "arrows": "the root's cycle"})
+
+    def on_tree(self, event: Event) -> str:
+        self._parents[event["node"]] = event["parent"]
+        if event["parent"] is None:
+            self._root = event["node"]
+            self.scene.tag("root", [event["node"]])
+        if len(self._parents) < self.n:
+            return ""
+        self.scene.use("tree", [self._parents[v] for v in range(self.n)])
+        return "The breadth-first tree is complete."
+
+    def on_restart(self, event: Event) -> str:
+        """Only the root starts again, and the tree and the edges stay."""
+        self._failures.append(event)
+        return ""
+
+    def on_place(self, event: Event) -> str:
+        self.scene.arrow(event["node"], event["succ"])
+        self.scene.flash(event["node"])
+        node, pred, succ = (self.name(event[key]) for key in ("node", "pred", "succ"))
+        return f"Node {node} learns its place in the root's cycle: between {pred} and {succ}."
+
+    def on_sends(self, sends: list[Send], round: Round) -> str:
+        text = ""
+        for send in sends:
+            if send.type == "Edges":
+                ends = send.fields["ends"]
+                pairs = zip(ends[::2], ends[1::2], strict=True)
+                new = [pair for pair in pairs if frozenset(pair) not in self._sent]
+                self._sent.update(map(frozenset, new))
+                self.scene.link(new)
+                drawn = f", of which {MOST_EDGES:,} are drawn" * (len(self._sent) > MOST_EDGES)
+                text = f"Edges travel up to the root: {self._count()} so far{drawn}."
+            elif send.node == self._root and send.phase == "downcast" and not self._is_solved:
+                return self._verdict(send)
+        return text
+
+    def _count(self) -> str:
+        return counted(len(self._sent), self.edge)
+
+    def _verdict(self, go: Send) -> str:
+        root, edges = f"The root {self.name(go.node)}", f"its own edges and the {self._count()}"
+        if go.fields["count"]:
+            why = cause(self._failures[-1])
+            return f"{root} finds no cycle in {edges}, because {why}. It asks for as many again."
+        if go.fields["failure"] is not None:
+            return f"{root} finds no cycle in {edges}, and gives up."
+        self._is_solved = True
+        return f"{root} computes a Hamiltonian cycle from {edges}. That takes no round or message."
+
+
+class Collect(Upcast):
+    phases = Upcast.phases | {
+        "upcast": "Every edge of the graph is sent up the tree, once, so the root learns it all.",
+    }
+    edge = "collected edge"
