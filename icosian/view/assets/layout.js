@@ -98,7 +98,9 @@ function ringLayout(state, room) {
     length += TURN * ring.radius;
     const last = Math.min(color + (strand?.width ?? 1) - 1, colors);
     const words = `${ring.radius < 70 ? "" : last > color ? "Colors " : "Color "}${color}${last > color ? `–${last}` : ""}`;
-    titles.set(color, { point: [ring.x - 0.88 * ring.radius, ring.y - 0.98 * ring.radius], words, space: ring.radius });
+    const half = 3.5 * words.length;
+    const point = [Math.max(half + 2, ring.x - 0.65 * ring.radius - half), ring.y - ring.radius];
+    titles.set(color, { point, words, space: ring.radius });
   }
   return { points, titles, spacing: length / n };
 }

@@ -29,6 +29,21 @@ function drawTag(stage, v, words) {
   stage.text(point, words);
 }
 
+function drawDiamond({ pen }, [x, y], reach) {
+  Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 });
+  pen.beginPath();
+  pen.moveTo(x, y - reach);
+  for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0]]) pen.lineTo(x + dx * reach, y + dy * reach);
+  pen.closePath();
+  pen.stroke();
+}
+
+// Mixed with white, for a node that is not yet on its color's path.
+function paled(color) {
+  const parts = [1, 3, 5].map((at) => Math.round(153 + 0.4 * parseInt(color.slice(at, at + 2), 16)));
+  return `rgb(${parts.join(", ")})`;
+}
+
 addLayer({
   order: -1,
   about: Object.assign(document.createElement("p"), { id: "about" }),
@@ -95,16 +110,21 @@ addLayer({
   over(stage) {
     const { points, radius, state } = stage;
     for (const [id, { point, words, space }] of state.numbered ? stage.to.titles ?? [] : []) {
-      if (space * stage.zoom >= 12) stage.text(stage.view.apply(point), words, PALETTE[(id - 1) % 5]);
+      if (space * stage.zoom >= 12) stage.text(stage.view?.apply(point) ?? point, words, PALETTE[(id - 1) % 5]);
     }
     for (const { nodes, closed } of state.strands.values()) {
       if (closed) continue;
       stage.square(points[nodes[0]], radius + 1, "#111");
       stage.circle(points[nodes.at(-1)], radius + 3, "#111");
     }
+    const written = [];
     for (const [v, words] of this.tags) {
+      const [x, y] = points[v];
       drawDiamond(stage, points[v], 1.45 * radius + 3);
-      if (this.tags.size <= 24 * stage.zoom) drawTag(stage, v, words.join(", "));
+      const crowded = this.tags.size > 24 * stage.zoom || written.some(([a, b]) => Math.hypot(a - x, b - y) < 45);
+      if (crowded) continue;
+      drawTag(stage, v, words.join(", "));
+      written.push(points[v]);
     }
   },
 
@@ -117,12 +137,13 @@ addLayer({
   legend({ state }) {
     const strands = [...state.strands.values()];
     const words = [...new Set([...this.tags.values()].flat())];
+    const news = strands.some((s) => s.reversed.length) ? "a reversed stretch" : "a new edge";
     const open = strands.some((s) => !s.closed);
     return [
       open && { mark: "◉", text: "a path's head" },
       open && { mark: "□", text: "its tail" },
       words.length && { mark: "◇", text: words.join(", or ") },
-      (this.marked.length || state.inserted.length) && { mark: "━", color: NEW, text: "a reversed stretch, or a new edge" },
+      (this.marked.length || state.inserted.length) && { mark: "━", color: NEW, text: news },
       this.waiting.size && { color: "#f6cdae", text: "reversed, but has not heard yet" },
       state.gaps.length && { mark: "┄", color: "#777", text: "an edge that its cycle gives up" },
       state.tree && { mark: "━", color: TREE_INK, text: "the tree" },
@@ -131,18 +152,3 @@ addLayer({
     ].filter(Boolean);
   },
 });
-
-function drawDiamond({ pen }, [x, y], reach) {
-  Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 });
-  pen.beginPath();
-  pen.moveTo(x, y - reach);
-  for (const [dx, dy] of [[1, 0], [0, 1], [-1, 0]]) pen.lineTo(x + dx * reach, y + dy * reach);
-  pen.closePath();
-  pen.stroke();
-}
-
-// Mixed with white, for a node that is not yet on its color's path.
-function paled(color) {
-  const parts = [1, 3, 5].map((at) => Math.round(153 + 0.4 * parseInt(color.slice(at, at + 2), 16)));
-  return `rgb(${parts.join(", ")})`;
-}

@@ -107,9 +107,9 @@ class CycleStory(Story):
         opening = ""
         if phases and self.phase not in phases:
             ((self.phase, _),) = phases.most_common(1)
-            opening = "" if restarts else self.about(self.phase)
+            opening = self.about(self.phase)
             self.scene.settle()
-            self.scene.use("about", self.about(self.phase))
+            self.scene.use("about", opening)
             self.enter(self.phase)
         for event in round.events:
             if event["event"] != "restart":
@@ -121,7 +121,7 @@ class CycleStory(Story):
             news = news or "Only the synchronizer sends: the nodes wait out the delayed messages."
         types = {names[raw[2]] for raw in own}
         usual = (text for kinds, text in self.messages.items() if types & set(kinds.split()))
-        return f"{opening} {self._headline(said) or news or next(usual, '')}".strip()
+        return self._headline(said) or news or opening or next(usual, "")
 
     def _headline(self, said: Mapping[str, list[str]]) -> str:
         for kind in ("restart", "retry", *self.headlines, *said):
