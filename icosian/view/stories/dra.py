@@ -156,9 +156,8 @@ class Classes(Dra):
 
     def on_restart(self, event: Event) -> str:
         text = f"{super().on_restart(event)[:-1]}, with {counted(event['colors'], 'color')}."
-        return text + f" Color {self.only} is not among them." * (
-            (self.only or 0) > event["colors"]
-        )
+        is_gone: bool = (self.only or 0) > event["colors"]
+        return text + f" Color {self.only} is not among them." * is_gone
 
     def tints(self) -> list[int | None] | None:
         return self.classes
