@@ -110,7 +110,7 @@ addLayer({
   over(stage) {
     const { points, radius, state } = stage;
     for (const [id, { point, words, space }] of state.numbered ? stage.to.titles ?? [] : []) {
-      if (space * stage.zoom >= 12) stage.text(stage.view?.apply(point) ?? point, words, PALETTE[(id - 1) % 5]);
+      if (space * stage.zoom >= 12) stage.text(stage.view.apply(point), words, PALETTE[(id - 1) % 5]);
     }
     for (const { nodes, closed } of state.strands.values()) {
       if (closed) continue;
