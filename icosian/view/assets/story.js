@@ -96,10 +96,10 @@ addLayer({
   under(stage) {
     const { tree, links, arrows, gaps, inserted } = stage.state;
     const width = Math.max(2, Math.min(4, stage.radius / 2));
-    const faint = Math.min(arrows.size ? 0.2 : 0.7, 9 / Math.sqrt(links.length));
+    const faint = Math.min(0.7, 7 / Math.sqrt(links.length)) * (arrows.size ? 0.25 : 1);
     stage.lines(links, LINK_INK + Math.round(255 * faint).toString(16).padStart(2, "0"), 1);
-    if (tree) stage.lines(tree.map((parent, v) => [v, parent ?? v]), TREE_INK, n > 300 ? 0.7 : 2);
-    if (n > 300) stage.lines(arrows, `${PALETTE[0]}66`, 1);
+    if (tree) stage.lines(tree.map((parent, v) => [v, parent ?? v]), TREE_INK, n > 1000 ? 0.3 : n > 300 ? 0.7 : 2);
+    if (n > 300) stage.lines(arrows, `${PALETTE[0]}${n > 1000 ? 20 : 50}`, 1);
     else stage.arrows(arrows, PALETTE[0], 1.5);
     for (const [ink, edges] of this.batches) stage.lines(edges, ink, width);
     stage.lines(gaps, "#777", 1.5, [2, 4]);
