@@ -8,9 +8,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from bench.report import write_report
+from bench.report import Record, write_report
 from icosian import sweep
-from icosian.runs.records import Record
 
 ROOT = Path(__file__).parent.parent
 ROWS = ROOT / "build" / "experiments"

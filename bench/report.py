@@ -1,14 +1,17 @@
 """Fills bench/experiments.md with the measured figures. Each verdict is a test on them."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from string import Template
 from typing import Any
 
-from icosian.runs.records import Record
-from icosian.sweeps import figures, stats, theorems
+from matplotlib import pyplot
 
+from icosian import sweeps
+
+Record = dict[str, Any]
 Rows = list[Record]
 
 _PLOTS = {
@@ -35,9 +38,37 @@ def _values(rows: Rows, setting: str) -> list[Any]:
     return list(dict.fromkeys(row["sweep"]["cell"][setting] for row in rows))
 
 
+def _succeeded(row: Record) -> bool:
+    return bool(row["status"] == "found")
+
+
 def _median(rows: Rows, measure: str = "rounds") -> float:
-    found = stats.spread(rows, measure)
-    return found[1] if found else math.inf
+    found = [row[measure] for row in sweeps.flatten(filter(_succeeded, rows)) if measure in row]
+    return float(statistics.median([value for value in found if value is not None] or [math.inf]))
+
+
+def _exponent(rows: Rows, measure: str) -> float | None:
+    """Of one series."""
+    fits = sweeps.summarize(rows, measure)["exponents"] if any(map(_succeeded, rows)) else []
+    return fits[0]["exponent"] if fits else None
+
+
+def _series(rows: Rows, x: str) -> dict[str, Rows]:
+    """The rows that differ only in the setting `x`, under the settings that tell them apart."""
+    cells = [row["sweep"]["cell"] for row in rows]
+    keys = dict.fromkeys(key for cell in cells for key in cell if key != x)
+    differing = [key for key in keys if len({cell.get(key) for cell in cells}) > 1]
+
+    def part(key: str, value: Any) -> str:
+        if isinstance(value, str):
+            return "levy (a reconstruction)" if value == "levy" else value
+        return f"{key.replace('delta', 'δ')} = {value:g}"
+
+    series: dict[str, Rows] = {}
+    for row, cell in zip(rows, cells, strict=True):
+        parts = [part(key, cell[key]) for key in differing or ["algorithm"] if cell.get(key)]
+        series.setdefault(", ".join(parts), []).append(row)
+    return dict(sorted(series.items()))
 
 
 def _count(measure: str) -> Callable[[Rows], str]:
@@ -45,7 +76,7 @@ def _count(measure: str) -> Callable[[Rows], str]:
 
 
 def _successes(rows: Rows) -> str:
-    return f"{sum(map(stats.succeeded, rows))}/{len(rows)}"
+    return f"{sum(map(_succeeded, rows))}/{len(rows)}"
 
 
 def _successes_of_possible(rows: Rows) -> str:
@@ -54,7 +85,7 @@ def _successes_of_possible(rows: Rows) -> str:
 
 def _where_cut(rows: Rows, x: str) -> str:
     """At which values of the setting `x` the graphs are complete."""
-    cut = sorted(_values(list(filter(stats.is_complete, rows)), x))
+    cut = sorted(_values([row for row in rows if row["graph"]["p"] == 1], x))
     symbol = x.replace("delta", "δ")
     if len(cut) in (0, len(_values(rows, x))):
         return f"p is cut to 1 at {'every' if cut else 'no'} {symbol}"
@@ -69,15 +100,12 @@ def _markdown(lines: Iterable[Iterable[object]]) -> str:
 def _table(rows: Rows, x: str, cell: Callable[[Rows], str], fit: str | None = None) -> str:
     """A line for each series, and a column for each value of the setting `x`."""
     columns = _values(rows, x) if x == "model" else sorted(_values(rows, x))
-    series = stats.grouped(rows, without=x)
-    names = stats.varying([settings for settings, _ in series]) or ["algorithm"]
     heads = [v if x == "model" else f"{x.replace('delta', 'δ')} = {v:g}" for v in columns]
     lines = [["", *heads, *["grows as"] * bool(fit)]]
-    for settings, alike in series:
+    for name, alike in _series(rows, x).items():
         groups = (_where(alike, **{x: value}) for value in columns)
-        power = stats.exponent(alike, fit) if fit else None
+        power = _exponent(alike, fit) if fit else None
         growth = ["" if power is None else f"n^{power:.2f}"] * bool(fit)
-        name = figures.describe(settings, names)
         lines.append([name, *(cell(group) if group else "" for group in groups), *growth])
     return _markdown(lines)
 
@@ -88,31 +116,37 @@ def _verdict(holds: bool) -> str:
 
 def _always_from(rows: Rows) -> str:
     """From which c on every run succeeded, and what that says of the rate at that c."""
-    failing = [row["sweep"]["cell"]["c"] for row in rows if not stats.succeeded(row)]
+    failing = [row["sweep"]["cell"]["c"] for row in rows if not _succeeded(row)]
     if not (above := [c for c in _values(rows, "c") if c > max(failing, default=0)]):
         return "failed in some runs even at the largest c"
     trials = len(_where(rows, c=min(above)))
-    low, _, high = stats.wilson(trials, trials)
+    low, _, high = sweeps.summarize(_where(rows, c=min(above)))["cells"][0]["success"]
     return (
         f"succeeded in every run from c = {min(above):g} on ({trials} of {trials} there: a rate "
         f"of {low:.0%} to {high:.0%}, by Wilson's 95% interval)"
     )
 
 
-def _stays_under_its_bound(cell: Record, rows: Rows) -> bool:
-    bound, (first, *rest) = theorems.bound(cell, "n", "rounds"), sorted(_values(rows, "n"))
-    assert bound is not None
+def _stays_under_its_bound(rows: Rows) -> bool:
+    """The theorems' curves, up to a constant."""
+    cell, (first, *rest) = rows[0]["sweep"]["cell"], sorted(_values(rows, "n"))
+
+    def bound(n: int) -> float:
+        if cell["algorithm"] == "upcast":
+            return float(max(n ** cell["delta"] / cell["c"], math.log(n)))
+        delta = 0.5 if cell["algorithm"] == "dhc1" else cell["delta"]
+        return float(n**delta * math.log(n) ** 2 / math.log(math.log(n)))
 
     def ratio(n: int) -> float:
-        return _median(_where(rows, n=n)) / bound.at(n, cell["delta"], cell["c"])
+        return _median(_where(rows, n=n)) / bound(n)
 
     return ratio(rest[-1]) <= ratio(first) < math.inf
 
 
 def _scaling_verdict(rows: Rows) -> str:
     """A series that failed at its smallest or largest n shows no bound, and so counts against."""
-    series = [(c, alike) for c, alike in stats.grouped(rows, "n") if c["algorithm"] != "insertion"]
-    over = sorted({f"`{c['algorithm']}`" for c, a in series if not _stays_under_its_bound(c, a)})
+    series = [one for one in _series(rows, "n").values() if one[0]["algorithm"] != "insertion"]
+    over = sorted({f"`{s[0]['algorithm']}`" for s in series if not _stays_under_its_bound(s)})
     return f"**Not shown for {', '.join(over)}.**" if over else _verdict(True)
 
 
@@ -136,7 +170,7 @@ def _advice(rows: Rows) -> str:
     for delta in sorted(_values(rows, "delta")):
         here = _where(rows, delta=delta)
         sure = {name: _where(here, algorithm=name) for name in _values(here, "algorithm")}
-        sure = {name: own for name, own in sure.items() if all(map(stats.succeeded, own))}
+        sure = {name: own for name, own in sure.items() if all(map(_succeeded, own))}
         spread = {name: own for name, own in sure.items() if name != "upcast"}
         picks = [
             min((_median(own, measure), name) for name, own in among.items())
@@ -171,7 +205,7 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
     worst = max(row["counters"]["steps"] / (row["n"] * math.log(row["n"])) for row in steps)
     merges = _where(found["congestion"], variant="paper")
     growth = {
-        name: stats.exponent(_where(memory, algorithm=name), "memory_words") or 0
+        name: _exponent(_where(memory, algorithm=name), "memory_words") or 0
         for name in ("dhc2", "upcast")
     }
     collect = [
@@ -180,7 +214,7 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
     ]
     return {
         "steps": _table(steps, "n", _count("steps")),
-        "steps_verdict": _verdict(worst <= 7 and all(map(stats.succeeded, steps))),
+        "steps_verdict": _verdict(worst <= 7 and all(map(_succeeded, steps))),
         "steps_worst": f"{worst:.1f}",
         "constant": _table(found["constant"], "c", _successes),
         "constant_1024": _table(found["constant-1024"], "c", _successes),
@@ -199,7 +233,7 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
         "density_paper": _table(found["density-paper"], "delta", _rounds_and_successes),
         "density_paper_verdict": _density_verdict(found["density-paper"]),
         "congestion": _table(found["congestion"], "n", _count("merge.rounds"), fit="merge.rounds"),
-        "congestion_verdict": _verdict((stats.exponent(merges, "merge.rounds") or 0) < 0.5),
+        "congestion_verdict": _verdict((_exponent(merges, "merge.rounds") or 0) < 0.5),
         "memory": _table(memory, "n", _count("memory_words"), fit="memory_words"),
         "balance": _table(
             memory,
@@ -213,7 +247,7 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
         "bandwidth_verdict": _verdict(collect[0] > 4 * collect[1]),
         "bandwidth_gain": f"{collect[0] / collect[1]:.1f}",
         "models": _table(found["models"], "model", _rounds_and_successes),
-        "models_verdict": _verdict(all(map(stats.succeeded, found["models"]))),
+        "models_verdict": _verdict(all(map(_succeeded, found["models"]))),
         "advice": _advice(density),
         "scaling_paper_cut": _where_cut(found["scaling-paper"], "n"),
         "density_paper_cut": _where_cut(found["density-paper"], "delta"),
@@ -226,6 +260,8 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
 def write_report(found: Mapping[str, Rows], docs: Path) -> None:
     (docs / "figures").mkdir(exist_ok=True)
     for name, (x, y) in _PLOTS.items():
-        figures.plot(found[name], x, y, docs / "figures" / f"{name}.png")
+        figure: Any = sweeps.plot(found[name], x, y).figure
+        figure.savefig(docs / "figures" / f"{name}.png", dpi=160)
+        pyplot.close(figure)
     page = Template(Path(__file__).with_name("experiments.md").read_text("utf-8"))
     (docs / "experiments.md").write_text(page.substitute(_findings(found)), "utf-8")

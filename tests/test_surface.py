@@ -19,7 +19,7 @@ from tests.helpers import ROOT
 PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
 MANUAL = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
 # Their keys are data, such as the user's own names.
-OPEN_ENDED = {"outputs", "counters", "events", "fields", "params", "statuses"}
+OPEN_ENDED = {"outputs", "counters", "events", "fields", "params", "statuses", "measures"}
 
 
 def hold(kind, lines):

@@ -11,10 +11,18 @@ from icosian.cli.flags import option
 def plot(
     file: Annotated[str, Argument(metavar="FILE", help="A file from `icosian sweep`.")],
     out: Annotated[str, option("FILE", "A .png, .svg or .pdf file.")],
-    x: Annotated[str, option("NAME", "A setting: n (the default), delta, c, ...", "--x")] = "n",
+    x: Annotated[
+        str, option("NAME", "A setting: n (the default), delta, degree, ...", "--x")
+    ] = "n",
     y: Annotated[
-        str, option("NAME", "rounds (the default), messages, success, a counter, ...", "--y")
+        str, option("NAME", "rounds (the default), messages, success, a measure, ...", "--y")
     ] = "rounds",
+    xlabel: Annotated[str | None, option("TEXT", "The label of the x axis.")] = None,
+    ylabel: Annotated[str | None, option("TEXT", "The label of the y axis.")] = None,
+    title: Annotated[str | None, option("TEXT", "In place of the settings; '' for none.")] = None,
+    label: Annotated[
+        list[str] | None, option("TEXT", "A series' name. Give one for each, in order.")
+    ] = None,
 ) -> None:
     """Plot a sweep's counts or success rate against a setting.
 
@@ -26,5 +34,7 @@ def plot(
     from icosian.sweeps import figures
 
     check_outputs([out], [file])
-    figures.plot(sweeps.read(file), x, y, out)
+    texts = {"xlabel": xlabel, "ylabel": ylabel, "title": title}
+    given = {name: text for name, text in texts.items() if text is not None}
+    figures.write(sweeps.read(file), x, y, out, given, label or ())
     show_written(out, f"Wrote {out}.")

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from icosian.actors.wording import counted
 from icosian.cli.console import say, show, show_json, show_table
+from icosian.text import printable
 
 
 def report(rows: Sequence[dict[str, Any]], json: bool) -> None:
@@ -23,23 +25,42 @@ def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
     def settings(cell: Mapping[str, Any]) -> list[Any]:
         return [titled(cell[name]) if name == "algorithm" else cell.get(name) for name in names]
 
-    def quartiles(spread: Any) -> str | None:
-        return spread and "{1:,.0f} ({0:,.0f} to {2:,.0f})".format(*spread)
-
     cells = summary["cells"]
     names = list(dict.fromkeys(["algorithm", *varying([found["cell"] for found in cells]), "n"]))
     show("Success has a 95% Wilson interval. Counts are medians and quartiles of the successes.")
-    table = [
-        [
-            *settings(found["cell"]),
-            found["trials"],
-            "{1:.0%} ({0:.0%} to {2:.0%})".format(*found["success"]),
-            *(quartiles(found[count]) for count in ("rounds", "messages")),
-        ]
-        for found in cells
+    columns = [
+        ("trials", [found["trials"] for found in cells]),
+        ("success", ["{1:.0%} ({0:.0%} to {2:.0%})".format(*found["success"]) for found in cells]),
     ]
-    show_table([*names, "trials", "success", "rounds", "messages"], table)
+    for name, tell in (("failures", _failures), ("restarts", _restarts)):
+        if any(told := [tell(found) for found in cells]):
+            columns.append((name, told))
+    for name in ("rounds", "messages"):
+        columns.append((name, [_quartiles(found[name]) for found in cells]))
+    for name in dict.fromkeys(name for found in cells for name in found["measures"]):
+        columns.append((printable(name), [_quartiles(f["measures"].get(name)) for f in cells]))
+    table = [[*settings(f["cell"]), *(of[i] for _, of in columns)] for i, f in enumerate(cells)]
+    show_table([*names, *(name for name, _ in columns)], table)
     if fits := summary["exponents"]:
-        names.remove("n")
+        names = [name for name in names if any(name in fit["cell"] for fit in fits)]
         table = [[*settings(fit["cell"]), f"n^{fit['exponent']:.2f}"] for fit in fits]
         show_table([*names, "rounds grow as"], table)
+
+
+def _failures(found: Mapping[str, Any]) -> str | None:
+    from icosian.sweeps.stats import SUCCESSES
+
+    failed = [(k, status) for status, k in found["statuses"].items() if status not in SUCCESSES]
+    return ", ".join(f"{k:,} {status}" for k, status in sorted(failed, reverse=True)) or None
+
+
+def _restarts(found: Mapping[str, Any]) -> str | int:
+    total: int = found["restarts"]
+    return total and f"{total:,} in {counted(found['restarted'], 'trial')}"
+
+
+def _quartiles(spread: Sequence[float] | None) -> str | None:
+    if spread is None:
+        return None
+    low, middle, high = (f"{v:,.0f}" if abs(v) >= 100 else f"{v:.3g}" for v in spread)
+    return f"{middle} ({low} to {high})"

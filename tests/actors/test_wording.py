@@ -4,9 +4,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from icosian import IcosianError, graphs, run, traces
+from icosian import IcosianError, graphs, run, sweeps, traces
 from icosian.actors.wording import as_flags
-from icosian.sweeps import figures
 from tests.helpers import Ping
 
 
@@ -30,7 +29,7 @@ async def shout(node):
 
 
 RING = graphs.ring(3)
-FAILED = [{"status": "failed"}]
+FAILED = [{"status": "failed", "sweep": {}}]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +43,7 @@ FAILED = [{"status": "failed"}]
         (lambda file: graphs.read(file, weight="w"), "weight='weight'", "--weight weight"),
         (lambda file: graphs.read(file, header=True), "header and", "--header and --columns"),
         (lambda file: graphs.read(file, index=1), "index picks", "--index picks"),
-        (lambda _: figures.plot(FAILED, "n", "rounds", "p.png"), "y='success'", "--y success"),
+        (lambda _: sweeps.plot(FAILED), "y='success'", "--y success"),
     ],
 )
 def test_python_names_the_keyword_and_the_command_the_flag(fail, keyword, flag, tmp_path):

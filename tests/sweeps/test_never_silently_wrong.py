@@ -233,7 +233,7 @@ def test_a_plot_names_every_series_and_its_errors_and_keeps_dollars(cli):
     assert done.status == 0 and "1 worker_died" in done.err
     svg = Path("p.svg").read_text()
     height = float(re.search(r'height="([\d.]+)pt', svg)[1])
-    places = re.findall(r"<!-- series\d+ -->\s*<g [^>]*translate\(\S+ ([-\d.]+)", svg)
+    places = re.findall(r'<text [^>]* y="([-\d.]+)"[^>]*>series\d+<', svg)
     assert len(places) == 24 and all(0 < float(y) < height for y in places) and "$a_$" in svg
 
 
