@@ -138,8 +138,8 @@ def _column(figure: Any) -> "Axes":
     figure.set(size_inches=(_WIDTH, _HEIGHT), layout_engine="constrained")
     axes: Axes = figure.subplots()
     axes.tick_params(which="both", labelsize=_POINTS)
-    axes.xaxis.label.set_size(_POINTS)
-    axes.yaxis.label.set_size(_POINTS)
+    axes.xaxis.label.set_fontsize(_POINTS)
+    axes.yaxis.label.set_fontsize(_POINTS)
     return axes
 
 
