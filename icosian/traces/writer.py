@@ -18,6 +18,8 @@ MAGIC = "icosian-trace"
 FORMAT = 2
 MOST_EDGES = 20_000
 """A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
+STUCK_CODES = ("deadlock", "round_limit")
+"""The failures for which no one node is at fault."""
 
 _SCALARS = frozenset({int, str, float, bool, type(None)})
 
@@ -60,7 +62,10 @@ class TraceWriter(Observer):
             **privacy.short_values(jsonable(about)),
             "labels": jsonable(topology.labels),
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
+            "weights": _weights(topology) if topology.m <= MOST_EDGES else None,
         }
+        self._ports: Sequence[Port] = ()
+        self._returned: set[int] = set()
         self._file: IO[bytes] | None = None
         self._pack = codec.packer(jsonable)
         self._types, self._phases, self._readers = _Table(), _Table(), _Readers()
@@ -69,8 +74,12 @@ class TraceWriter(Observer):
         # Only now, so that a run which is refused leaves an older trace alone.
         self._file = open_output(self._path, buffering=0)
         self._write(self._header)
+        self._ports = ports
 
     def observe(self, batch: Batch) -> None:
+        # Noted as the run goes, since a failure cancels the tasks of those that still wait.
+        ports = self._ports
+        self._returned.update(v for v in batch.ran if not (task := ports[v].task) or task.done())
         if not batch.sends and not batch.events:
             return
         types, phases, read = self._types, self._phases, self._readers
@@ -97,8 +106,11 @@ class TraceWriter(Observer):
         self._write({"result": result})
 
     def fail(self, result: Mapping[str, Any]) -> None:
-        message = privacy.short_message(result["reason"]["message"])
-        self.end({**result, "reason": {**result["reason"], "message": message}})
+        reason = {**result["reason"], "message": privacy.short_message(result["reason"]["message"])}
+        if reason["code"] in STUCK_CODES:
+            gone = self._returned.union(self._ports[0].net.crashed)
+            reason["stuck"] = [id for id in range(len(self._ports)) if id not in gone]
+        self.end({**result, "reason": reason})
 
     def close(self) -> None:
         if self._file is not None:
@@ -114,6 +126,14 @@ class TraceWriter(Observer):
 
 def _edges(topology: Topology) -> list[int]:
     return [end for u, row in topology.neighbors.items() for v in row if u < v for end in (u, v)]
+
+
+def _weights(topology: Topology) -> Any:
+    """In the order of `_edges`."""
+    if (weights := topology.weights) is None:
+        return None
+    rows = topology.neighbors.items()
+    return jsonable([w for u, row in rows for v, w in zip(row, weights[u], strict=True) if u < v])
 
 
 def _plain(fields: dict[str, Any]) -> Any:

@@ -1,0 +1,72 @@
+"""Lost and delayed messages, crashes, and the nodes of a failure, for assets/faults.js."""
+
+from typing import Any
+
+from icosian.traces.names import has_faults
+from icosian.traces.reader import Round, Trace
+from icosian.traces.writer import STUCK_CODES
+from icosian.view.frames import Excerpt, Frame
+
+
+def crashes_in(trace: Trace) -> dict[int, int]:
+    """The round of each crash, by id. A protocol's own event of that name is none."""
+    if not trace.header["options"].get("crash"):
+        return {}
+    events = (event for round in trace for event in round.events)
+    return {event["node"]: event["round"] for event in events if event["event"] == "crash"}
+
+
+def has_ending(rounds: list[int], last_busy: int) -> bool:
+    """Whether the frames of these rounds reach the run's end."""
+    return rounds[-1] > last_busy
+
+
+def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
+    trace, at = excerpt.trace, excerpt.at
+    frames = {frame["round"]: frame for frame in data["frames"]}
+    first, last = min(frames), 0
+    lost, delayed = {}, {}
+    for round in trace:
+        last = round.round
+        if last in frames and (pairs := _lost(excerpt, round)):
+            lost[last] = pairs
+        if (last in frames or last < first) and (late := _late(excerpt, round, frames, first)):
+            delayed[last] = late
+    reason = (trace.result or {}).get("reason") or {}
+    if not has_ending(list(frames), last):
+        reason = {}
+    # The `node` of a deadlock is only the lowest that waits, which is all that format 1 tells.
+    blamed = [at[v] for v in reason.get("stuck", [reason.get("node")]) if v in at]
+    is_stuck = reason.get("code") in STUCK_CODES
+    return {
+        "lost": lost,
+        "delayed": delayed,
+        "crashes": [(at[id], round) for id, round in crashes_in(trace).items() if id in at],
+        "stuck": blamed if is_stuck else [],
+        "failedIn": reason.get("round", 0),
+        "allStuck": "stuck" in reason,
+        "atFault": [] if is_stuck else blamed,
+    }
+
+
+def _lost(excerpt: Excerpt, round: Round) -> list[tuple[int, int]]:
+    at = excerpt.at
+    events = round.events if has_faults(excerpt.trace) else ()
+    pairs = ((event["node"], event.get("to")) for event in events if event["event"] == "lost")
+    return [(at[u], at[v]) for u, v in pairs if u in at and v in at]
+
+
+def _late(
+    excerpt: Excerpt, round: Round, frames: dict[int, Frame], first: int
+) -> list[tuple[int, int, int]]:
+    """The sender, receiver and arrival of each delayed message that the page keeps."""
+    at = excerpt.at
+    late = [
+        (at[u], at[v], arrives)
+        for (u, v), arrives in round.arrivals.items()
+        if u in at and v in at and arrives > first
+    ]
+    if not late or round.round < first:
+        return late
+    kept = {(u, v) for u, _, *to in frames[round.round].get("sends", ()) for v in to}
+    return [message for message in late if message[:2] in kept]

@@ -1,0 +1,114 @@
+"""A protocol's own states, outputs and faults, in Chromium."""
+
+import math
+import shutil
+
+import networkx as nx
+import pytest
+from playwright.sync_api import sync_playwright
+
+from examples.bfs import bfs
+from examples.mis import luby
+from examples.mst import boruvka
+from icosian import Deadlock, run, traces
+from icosian.view.page import render
+from tests.helpers import edge_set
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*the run failed in round")]
+
+SHOWN = "layers.find((layer) => layer.links)"
+FAULTS = "layers.find((layer) => layer.faults).faults"
+LEGEND = "fromLayers('legend', stage).map(({ text }) => text)"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    flags = ["--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+
+
+@pytest.fixture
+def trace(tmp_path):
+    return tmp_path / "t"
+
+
+@pytest.fixture
+def last_frame(browser, trace):
+    page, problems = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: problems.append(error))
+
+    def open_page():
+        file = trace.with_suffix(".html")
+        file.write_text(render(traces.read(trace), "", None, None), "utf-8")
+        page.goto(file.as_uri())
+        page.evaluate("seek(frames.length - 1)")
+        return page
+
+    yield open_page
+    page.close()
+    assert problems == []
+
+
+def test_the_spanning_tree_grows_and_stands_with_its_weights(trace, last_frame):
+    graph = nx.petersen_graph()
+    nx.set_edge_attributes(graph, {e: 7 * k % 16 for k, e in enumerate(graph.edges)}, "weight")
+    run(boruvka, graph, weight="weight", trace=trace)
+    page = last_frame()
+    tree = nx.minimum_spanning_tree(graph).edges
+    assert edge_set(page.evaluate(f"{SHOWN}.links")) == edge_set(tree)
+    weights = {(w["u"], w["v"]): int(w["text"]) for w in page.evaluate(f"{SHOWN}.weighed")}
+    assert weights == nx.get_edge_attributes(graph, "weight")
+    page.evaluate("seek(0)")
+    assert page.evaluate(f"{SHOWN}.links") == []
+
+
+def test_the_set_has_its_own_color_and_the_outputs_stand_beside(trace, last_frame):
+    outputs = run(luby, nx.petersen_graph(), trace=trace).outputs
+    page = last_frame()
+    styles = page.evaluate("stage.styles")
+    assert [style["note"] for style in styles] == list(map(str, outputs.values()))
+    assert len({s["fill"] for s in styles}) == len({(s["fill"], s["note"]) for s in styles}) == 2
+    assert f"status = in ({sum(outputs.values())})" in page.evaluate(LEGEND)
+
+
+def test_the_viewer_picks_keys_and_text_stays_text(trace, last_frame):
+    markup = "</script><img src=x>"
+
+    async def marked(node):
+        node.show(side=node.id % 2, **{markup: markup})
+
+    run(marked, nx.empty_graph(4), trace=trace)
+    page = last_frame()
+    assert page.evaluate(LEGEND)[:2] == ["side = 0 (2)", "side = 1 (2)"]
+    page.select_option("select[name=color]", label=markup)
+    assert f"{markup} = {markup} (4)" in page.inner_text("body")
+    assert page.locator("img").count() == 0
+
+
+def test_faults_show_in_their_rounds(trace, last_frame):
+    fates = {(0, 1): 3, (1, 2): None}
+    with pytest.raises(Deadlock):
+        run(
+            bfs,
+            nx.path_graph(4),
+            adversary=lambda _, u, v, __: fates.get((u, v), 1),
+            crash={3: 2},
+            trace=trace,
+        )
+    page = last_frame()
+    assert page.evaluate(f"[...{FAULTS}.stuck]") == [1, 2]
+    drawn = f"[{FAULTS}.late.length, {FAULTS}.lost, [...{FAULTS}.crashed], {FAULTS}.stuck.size]"
+    assert [page.evaluate(f"(seek({index}), {drawn})") for index in range(4)] == [
+        [1, [], [], 0],
+        [1, [], [3], 0],
+        [1, [], [3], 0],
+        [0, [[1, 2]], [3], 0],
+    ]
+
+
+def test_a_graph_too_large_to_place_is_laid_out_by_its_tree(trace, last_frame):
+    run(bfs, nx.balanced_tree(3, 6), trace=trace)
+    points = last_frame().evaluate("stage.to.points")
+    reach = [math.dist(points[0], points[v]) for v in (1, 4, 13, 40, 121, 364)]
+    assert reach == pytest.approx([depth * reach[0] for depth in range(1, 7)], rel=0.2)
