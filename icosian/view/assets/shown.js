@@ -116,7 +116,7 @@
       this.linked = new Set(this.links.map(([u, v]) => pairKey(u, v)));
       if (this.links.length) stage.graphStrength = 0.5;
       if (key?.neighbors && !data.positions) {
-        stage.to = layout({ ...stage.state, parents: (key.skeleton ??= skeletonOf(key)) }, stage.room);
+        stage.to = layout({ ...stage.state, tree: (key.skeleton ??= skeletonOf(key)) }, stage.room);
         stage.graphStrength = 0.15;
       }
     },
