@@ -12,7 +12,6 @@ from examples.mis import luby
 from examples.mst import boruvka
 from icosian import Deadlock, run, traces
 from icosian.view.page import render
-from tests.helpers import edge_set
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*the run failed in round")]
 
@@ -56,7 +55,9 @@ def test_the_spanning_tree_grows_and_stands_with_its_weights(trace, last_frame):
     run(boruvka, graph, weight="weight", trace=trace)
     page = last_frame()
     tree = nx.minimum_spanning_tree(graph).edges
-    assert edge_set(page.evaluate(f"{SHOWN}.links")) == edge_set(tree)
+    assert {frozenset(link[:2]) for link in page.evaluate(f"{SHOWN}.links")} == set(
+        map(frozenset, tree)
+    )
     weights = {(w["u"], w["v"]): int(w["text"]) for w in page.evaluate(f"{SHOWN}.weighed")}
     assert weights == nx.get_edge_attributes(graph, "weight")
     page.evaluate("seek(0)")
@@ -109,6 +110,8 @@ def test_faults_show_in_their_rounds(trace, last_frame):
 
 def test_a_graph_too_large_to_place_is_laid_out_by_its_tree(trace, last_frame):
     run(bfs, nx.balanced_tree(3, 6), trace=trace)
-    points = last_frame().evaluate("stage.to.points")
+    page = last_frame()
+    stretch = page.evaluate("Math.min(stage.room.w / stage.room.h, 1.7)")  # The rings are ellipses.
+    points = [(x / stretch, y) for x, y in page.evaluate("stage.to.points")]
     reach = [math.dist(points[0], points[v]) for v in (1, 4, 13, 40, 121, 364)]
-    assert reach == pytest.approx([depth * reach[0] for depth in range(1, 7)], rel=0.2)
+    assert reach == pytest.approx([depth * reach[0] for depth in range(1, 7)], rel=0.01)
