@@ -13,7 +13,7 @@ from icosian import graphs, sweeps, toolkit, traces
 from icosian.cli import app
 from icosian.graphs.formats import MODULES
 from icosian.protocols.catalog import ALGORITHMS
-from icosian.protocols.outcome import Failure
+from icosian.protocols.outcome import Cause
 from tests.helpers import ROOT
 
 PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
@@ -115,7 +115,7 @@ def test_the_commands_and_flags():
 def test_the_names_that_options_take_and_results_give():
     hold("algorithm", ALGORITHMS)
     hold("format", MODULES)
-    hold("reason", (failure.code for failure in Failure))
+    hold("reason", (cause.code for kind in Cause.__subclasses__() for cause in kind))
 
 
 def keys(name, value):
@@ -152,10 +152,19 @@ def test_the_json_keys(cli):
         name = command.split()[0] + "".join(re.findall(r"--rotation|--node|--round", command))
         lines += keys(name, cli(command, "--json").json)
     lines += keys("row", {"sweep": sweeps.read("rows.jsonl")[0]["sweep"]})
+    for row in sweeps.read(ROOT / "tests/fixtures/v1-experiment.jsonl"):
+        del row["sweep"]["cell"]["root"]  # The protocol's own parameter.
+        lines += keys(
+            "row", {key: row[key] for key in ("sweep", "measures", "repeat") if key in row}
+        )
     hold("json", lines)
 
 
 def test_the_log_events(cli):
+    Path("own.py").write_text(
+        "from tests.helpers import Ping\n"
+        "async def chat(node): node.broadcast(Ping()); await node.next_round()"
+    )
     commands = [
         "dhc2 --n 64 --colors 16 --log-messages",
         "dhc1 --n 60 --p 0.4 --colors 2 --seed 0",
@@ -163,6 +172,8 @@ def test_the_log_events(cli):
         "upcast --n 30",
         "insertion --n 30",
         "patching --n 12 --p 0.3 --seed 16",
+        "levy --n 30",
+        "own.py:chat --n 9 --p 1 --loss 0.3 --delay 3 --crash 0:2 --log-messages",
     ]
     lines = set()
     for command in commands:

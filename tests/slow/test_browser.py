@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import networkx as nx
 import pytest
 from matplotlib.image import imread
-from playwright.sync_api import sync_playwright
 
 from icosian import find_cycle, run, traces
 from tests.helpers import Ping, edge_set, rebuild
@@ -19,13 +18,6 @@ DRAWN = (
     "[...stage.drawn].map(([id, edges]) => [id, edges.map((e) => e.map((v) => data.labels[v]))])"
 )
 DHC2 = "dhc2 --n 96 --p 0.4 --colors 5 --seed 1"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    flags = ["--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
 
 
 @pytest.fixture

@@ -1,11 +1,9 @@
 """A protocol's own states, outputs and faults, in Chromium."""
 
 import math
-import shutil
 
 import networkx as nx
 import pytest
-from playwright.sync_api import sync_playwright
 
 from examples.bfs import bfs
 from examples.mis import luby
@@ -18,13 +16,6 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*the run fai
 SHOWN = "layers.find((layer) => layer.links)"
 FAULTS = "layers.find((layer) => layer.faults).faults"
 LEGEND = "fromLayers('legend', stage).map(({ text }) => text)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    flags = ["--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
 
 
 @pytest.fixture

@@ -1,0 +1,34 @@
+"""What release 0.2 stored opens whole. The samples of 0.1 are tested beside their readers."""
+
+from icosian import sweeps, traces
+from tests.helpers import ROOT
+
+FIXTURES = ROOT / "tests/fixtures"
+
+
+def test_a_trace_of_format_2(cli):
+    trace = traces.read(path := FIXTURES / "v2.trace")
+    rounds = list(trace)
+    sends = [send for round in rounds for send in round.sends]
+    events = [event["event"] for round in rounds for event in round.events]
+    assert (trace.header["format"], trace.labels) == (2, ("a", "b", "c", "d"))
+    assert trace.header["weights"] == (1, 2, 3, 4, 5, 6)
+    assert sum(len(send.to) for send in sends) == trace.result["messages"] == 12
+    assert sends[0].fields == {"ends": (0, 1), "inner": {"type": "Name", "fields": {"ids": (0, 3)}}}
+    assert (events.count("state"), events.count("crash")) == (4, 1)
+    assert events.count("lost") == trace.result["lost"] > 0 and rounds[0].arrivals
+    assert "Parcel(ends=[a, b], inner=Name(ids=[a, d]))" in cli(f"trace {path} --round 1").out
+    assert cli(f"view {path} --out page.html").status == 0
+
+
+def test_a_sweep_with_axes_and_a_check_of_ones_own():
+    cells = sweeps.summarize(FIXTURES / "v1-experiment.jsonl")["cells"]
+    assert [(c["cell"]["root"], c["cell"]["n"], c["statuses"], c["measures"]) for c in cells] == [
+        (0, 5, {"done": 1}, {"nodes": (5, 5, 5)}),
+        (0, 6, {"wrong": 1}, {}),
+    ]
+
+
+def test_a_saved_benchmark(cli):
+    done = cli(f"bench dra --n 20 --p 0.5 --repeat 1 --json --against {FIXTURES}/v1-bench.json")
+    assert done.json["workloads"][0]["ratios"]["rounds_per_second"] > 0
