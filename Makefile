@@ -26,7 +26,7 @@ test-slow: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint actors/*.pyx actors/*.pxd runtime/*.pxd
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint actors/*.pyx actors/*.pxd runtime/*.pxd
 	$(BIN)/mypy --strict -p icosian -p bench -p examples
 	$(BIN)/lint-imports
 

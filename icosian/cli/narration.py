@@ -7,7 +7,8 @@ from typing import Any
 from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
 from icosian.cli.summary import show_phases, status_line, title
-from icosian.text import LISTED, abridged, jsonable
+from icosian.text import LISTED, abridged
+from icosian.traces.names import as_call
 from icosian.traces.story import story
 
 Found = Mapping[str, Any]
@@ -78,23 +79,11 @@ def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
         show_table(["the path", "step", "round", "cuts", "length after"], rows)
 
 
-def _call(name: str, fields: Mapping[str, Any]) -> str:
-    return f"{name}({', '.join(f'{key}={_value(value)}' for key, value in fields.items())})"
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict) and value.keys() == {"type", "fields"}:
-        return _call(value["type"], value["fields"])
-    if isinstance(value, tuple | list):
-        return f"[{', '.join(map(_value, value))}]"
-    return str(jsonable(value))
-
-
 def _lines(entries: Iterable[Found]) -> Iterator[str]:
     """Of one node in one round. Entries that differ only in the other end share a line."""
     alike: dict[tuple[str, str, int | None], list[Any]] = {}
     for entry in entries:
-        key = entry["kind"], _call(entry["name"], entry["fields"]), entry.get("arrives")
+        key = entry["kind"], as_call(entry["name"], entry["fields"]), entry.get("arrives")
         alike.setdefault(key, []).extend(entry.get("to") or [entry.get("from")])
     for (kind, call, arrives), others in alike.items():
         many = f"{len(others):,} nodes: " * (len(others) > LISTED + 1) + abridged(others)

@@ -1,10 +1,12 @@
 """Puts users' labels in place of the ids in a trace."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.runtime.codec import Id
+from icosian.text import jsonable
 from icosian.traces.reader import Send, Trace, legend_of
 
 
@@ -61,3 +63,15 @@ def _relabeled(trace: Trace, value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(_relabeled(trace, item) for item in value)
     return trace.labels[value] if isinstance(value, Id) else value
+
+
+def as_call(name: str, fields: Mapping[str, Any]) -> str:
+    return f"{name}({', '.join(f'{key}={_value(value)}' for key, value in fields.items())})"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict) and value.keys() == {"type", "fields"}:
+        return as_call(value["type"], value["fields"])
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_value, value))}]"
+    return str(jsonable(value))

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from icosian.traces.names import as_call
+
 _LONGEST = 160
 
 
 def call(name: str, fields: dict[str, Any]) -> str:
-    text = f"{name}({', '.join(f'{key}={value}' for key, value in fields.items())})"
+    text = as_call(name, fields)
     return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"

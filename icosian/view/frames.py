@@ -155,7 +155,7 @@ class Excerpt:
         """One more frame, in which the last messages arrive."""
         result = self.trace.result or {"status": "cut off", "reason": None}
         last = frames[-1]["round"] + 1 if frames else 1
-        last = max(last, result.get("rounds", 0) + 1)
+        last = max(last, result.get("rounds", 0) + 1, (result["reason"] or {}).get("round", 0))
         if last not in self.rounds:
             return []
         return [{"round": last, "text": texts[story.end(result)], "ops": story.scene.take()}]

@@ -90,6 +90,8 @@ def test_faults_show_in_their_rounds(trace, last_frame):
         )
     page = last_frame()
     assert page.evaluate(f"[...{FAULTS}.stuck]") == [1, 2]
+    mail = [page.evaluate(f"mailOf({v}).map(([, line]) => line)") for v in (1, 2)]
+    assert mail[0][0].startswith("4: gets Joined") and mail[1][0].startswith("4: loses Joined")
     drawn = f"[{FAULTS}.late.length, {FAULTS}.lost, [...{FAULTS}.crashed], {FAULTS}.stuck.size]"
     assert [page.evaluate(f"(seek({index}), {drawn})") for index in range(4)] == [
         [1, [], [], 0],

@@ -37,19 +37,28 @@ function some(nodes) {
   return nodes.length > 4 ? `${names} and ${number(nodes.length - 4)} more` : names;
 }
 
-// A node's mail and events in the whole run, oldest first, as [frame index, text].
-const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }, at) => {
-  const got = (frames[at - 1]?.sends ?? []).filter((send) => send.includes(node, 2));
-  return [
-    ...got.map(([from, text]) => `${frames[at - 1].round + 1}: gets ${data.texts[text]} from ${data.labels[from]}`),
-    ...events.filter(([v]) => v === node).map(([, text]) => `${round}: logs ${data.texts[text]}`),
-    ...sends.filter(([v]) => v === node).map(([, text, ...to]) => `${round}: sends ${data.texts[text]} to ${some(to)}`),
-  ].map((line) => [at, line]);
-}));
+// What became of a message that was sent in this round, as [the round of that, its verb].
+function fateOf(round, from, to) {
+  const { lost = {}, delayed = {}, crashes = [] } = data.faults ?? {};
+  const isIt = ([u, v]) => u === from && v === to;
+  if (lost[round]?.some(isIt)) return [round, "loses"];
+  const arrives = delayed[round]?.find(isIt)?.[2] ?? round + 1;
+  return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "gets"];
+}
+
+// A node's mail and events in the whole run, oldest first, as [round, text].
+const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }) => [
+  ...events.filter(([v]) => v === node).map(([, text]) => [round, `logs ${data.texts[text]}`]),
+  ...sends.filter(([v]) => v === node).map(([, text, ...to]) => [round, `sends ${data.texts[text]} to ${some(to)}`]),
+  ...sends.filter((send) => send.includes(node, 2)).map(([from, text]) => {
+    const [when, verb] = fateOf(round, from, node);
+    return [when, `${verb} ${data.texts[text]} from ${data.labels[from]}`];
+  }),
+]).sort(([a], [b]) => a - b).map(([round, text]) => [round, `${round}: ${text}`]));
 
 function showNode(stage, most) {
   const { selected, index } = stage;
-  const mail = selected === null ? [] : mailOf(selected).filter(([at]) => at <= index);
+  const mail = selected === null ? [] : mailOf(selected).filter(([round]) => round <= frames[index].round);
   fill(element("facts"), selected === null ? [] : fromLayers("describe", selected, stage));
   fill(element("history"), mail.slice(-most).reverse().map(([, line]) => line));
   element("older").hidden = mail.length <= most;
