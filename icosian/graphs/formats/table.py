@@ -34,7 +34,9 @@ class Table:
     def rows(self) -> Iterator[list[str]]:
         """Without comments, empty rows or trailing empty cells."""
         self.comments = []
-        return _split(islice(self._source.lines(), self._skip, None), self.delimiter, self.comments)
+        needs_csv = self.delimiter == " " or any(sign in self._source.text for sign in "\"'{")
+        split = _split if needs_csv else _split_unquoted
+        return split(islice(self._source.lines(), self._skip, None), self.delimiter, self.comments)
 
     def split(self, line: str) -> list[str]:
         """The cells of a comment, if it has any."""
@@ -42,6 +44,24 @@ class Table:
             return next(_split([line], self.delimiter, None), [])
         except InputError:
             return []
+
+
+def _split_unquoted(
+    lines: Iterable[str], delimiter: str | None, comments: list[str]
+) -> Iterator[list[str]]:
+    """What `_split` gives where nothing is quoted, as in most large files, but sooner."""
+    for line in lines:
+        if line < "0" and _COMMENT.match(line):
+            comments.append(line.strip())
+            continue
+        if delimiter is None:
+            cells = (_TAIL.sub(_tail, line.strip()) if "#" in line else line).split()
+        else:
+            cells = list(map(str.strip, line.split(delimiter)))
+            while cells and not cells[-1]:
+                cells.pop()
+        if cells:
+            yield cells
 
 
 def _split(
