@@ -115,7 +115,8 @@ def test_the_commands_and_flags():
 def test_the_names_that_options_take_and_results_give():
     hold("algorithm", ALGORITHMS)
     hold("format", MODULES)
-    hold("reason", (cause.code for kind in Cause.__subclasses__() for cause in kind))
+    bundled = [kind for kind in Cause.__subclasses__() if kind.__module__.startswith("icosian.")]
+    hold("reason", (cause.code for kind in bundled for cause in kind))
 
 
 def keys(name, value):
