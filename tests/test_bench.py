@@ -44,4 +44,7 @@ def test_the_release_runs_beside_the_working_tree():
         sides = {"release": Side(tree), "pure": Side(ROOT, pure_python=True)}
         rows = compare("token", {"shrink": 100}, sides, turns=2)
         assert [(row["engine"], row["messages"]) for row in rows] == [("python", 1000)] * 2
-        assert all(row["rounds"] for row in compare("dhc2", {"n": 200, "delta": 0.6}, sides, 1))
+        assert all(
+            row["rounds"]
+            for row in compare("dhc2", {"n": 200, "delta": 0.6, "colors": 2}, sides, 1)
+        )

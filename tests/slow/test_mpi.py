@@ -67,7 +67,7 @@ def test_the_command_prints_and_saves_once(ranks, cli):
         ("run dra --graph -", 2, "standard input"),
         ("run dra --n 99 --delta 1 --log no/such/folder", 2, "no/such/folder"),
         ("run dra --n 999 --delta 1 --log /dev/full", 2, "No space"),
-        ("run dra --n 99 --delta 1 --max-rounds 9", 3, "max_rounds"),
+        ("run dra --n 99 --delta 1 --max-rounds 9", 3, "--max-rounds 9"),
     ],
 )
 def test_a_failure_gives_one_message_and_its_status(line, status, words, cli):
