@@ -5,7 +5,7 @@ which counts from a leader of its own, and the root adds up the distances betwee
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from icosian.actors.fields import Count, NodeId
@@ -122,60 +122,49 @@ async def _flood_segment(node: Node, leader: int, answer: Placed | None) -> Seat
     return seated
 
 
+_Segments = dict[int, tuple[int, int, int]]
+"""For each leader: the next leader, the distance to it, and the node that the report came from."""
+
+
 async def _ask_root(node: Node, tree: Tree, own: Segment | None) -> Placed | None:
     """Relays the subtree's segments and their answers. Gives the answer to `own`."""
-    answer = None
+    answer, backlog = None, Backlog(node)
+    segments = await _send_up(node, tree, own, backlog)
     if tree.parent is None:
-        backlog = Backlog(node)
-        for child, placed in _lay_out(await _collect(node, tree, own)):
+        for child, placed in _lay_out(segments):
             if child == node.id:
                 answer = placed
             else:
                 backlog.put(child, placed)
         await backlog.drain()
-        return answer
-    routes = await _send_up(node, tree, tree.parent, own)
-    while routes:
+    while segments:
         ((_, placed),) = await node.receive(Placed)
-        if (child := routes.pop(placed.leader)) == node.id:
+        if (child := segments.pop(placed.leader)[2]) == node.id:
             answer = placed
         else:
             node.send(child, placed)
     return answer
 
 
-async def _send_up(node: Node, tree: Tree, parent: int, own: Segment | None) -> dict[int, int]:
-    """Gives the node that each leader's segment came from: a child, or this one."""
-    backlog, routes = Backlog(node), {}
-    if own:
-        routes[own.leader] = node.id
-        backlog.put(parent, own)
+async def _send_up(node: Node, tree: Tree, own: Segment | None, backlog: Backlog) -> _Segments:
+    """Notes each segment of this subtree, and passes it on unless this is the root."""
+    segments: _Segments = {}
+    inbox: Sequence[tuple[int, Segment | Reported]] = [(node.id, own)] if own else []
     busy_children = len(tree.children)
-    while busy_children:
-        for child, message in await backlog.receive(Segment, Reported):
+    while True:
+        for child, message in inbox:
             if isinstance(message, Reported):
                 busy_children -= 1
-            else:
-                routes[message.leader] = child
-                backlog.put(parent, message)
-    backlog.put(parent, Reported())
-    await backlog.drain()
-    return routes
-
-
-_Segments = dict[int, tuple[int, int, int]]
-"""For each leader: the next leader, the distance to it, and the node that the report came from."""
-
-
-async def _collect(node: Node, tree: Tree, own: Segment | None) -> _Segments:
-    segments = {own.leader: (own.next_leader, own.distance, node.id)} if own else {}
-    busy_children = len(tree.children)
-    while busy_children:
-        for child, message in await node.receive(Segment, Reported):
-            if isinstance(message, Reported):
-                busy_children -= 1
-            else:
-                segments[message.leader] = (message.next_leader, message.distance, child)
+                continue
+            segments[message.leader] = (message.next_leader, message.distance, child)
+            if tree.parent is not None:
+                backlog.put(tree.parent, message)
+        if not busy_children:
+            break
+        inbox = await backlog.receive(Segment, Reported)
+    if tree.parent is not None:
+        backlog.put(tree.parent, Reported())
+        await backlog.drain()
     return segments
 
 
