@@ -133,6 +133,16 @@ def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right):
             assert len({round for _, round in outputs.values()}) == 1, delays
 
 
+def test_a_late_parent_does_not_take_a_childs_next_report_for_this_one():
+    async def part(node, tree):
+        await convergecast(node, tree, Ping(1), add)
+        if tree.parent is not None:
+            await convergecast(node, tree, Ping(2), add)
+
+    with pytest.raises(ProtocolError, match="must enter convergecast in the same round"):
+        late(part, {0: 6})
+
+
 def test_a_late_node_is_named():
     with pytest.raises(ProtocolError, match=r"node 1, .* entered after node 0"):
         late(lambda node, _: bfs_tree(node, node.id == 0), {1: 6})
