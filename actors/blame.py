@@ -3,28 +3,12 @@
 import asyncio
 import contextlib
 import linecache
-import reprlib
 import sys
 import warnings
 from collections.abc import Iterable
 from types import FrameType
 
 Place = tuple[str, int]
-
-MOST_DECIMAL_BITS = 14_000
-"""Python refuses to write an integer of over 4,300 digits."""
-
-
-class _Brief(reprlib.Repr):
-    def repr_int(self, x: int, level: int) -> str:
-        bits = x.bit_length()
-        return super().repr_int(x, level) if bits <= MOST_DECIMAL_BITS else f"<{bits:,}-bit int>"
-
-
-_brief = _Brief()
-_brief.maxstring = _brief.maxother = 120
-brief = _brief.repr
-
 
 _ACTORS = __name__.rpartition(".")[0]
 _ICOSIAN = _ACTORS.partition(".")[0]

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.fields import Field, Fixed, Unfit, choice_bits
+from icosian.actors.wording import brief
 
 TYPE_BITS = 8
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
-from icosian.actors.blame import brief
+from icosian.actors.wording import brief
 
 
 def word_bits(n: int) -> int:

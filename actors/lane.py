@@ -5,22 +5,17 @@ sends is counted, or reaches the network, until whoever drives it sends that on.
 """
 
 import types
-from collections.abc import Callable, Coroutine, Generator, Iterator, Sequence
+from collections.abc import Coroutine, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from icosian.actors import misuse
-from icosian.actors.blame import brief
 from icosian.actors.inbox import Inbox, Letter, Overflow
 from icosian.actors.message import Message
 from icosian.actors.network import Driver
-from icosian.actors.node import Node, port_of
+from icosian.actors.node import COROUTINES, Node, Protocol, port_of
 from icosian.actors.port import Port
-from icosian.actors.waits import Wait
-
-Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
-
-_COROUTINES: tuple[type, ...] = (types.CoroutineType, Wait)
+from icosian.actors.wording import brief
 
 
 class Lane:
@@ -34,7 +29,7 @@ class Lane:
         self.result: Any = None
         if callable(protocol):
             port.coroutine = self._coroutine = protocol(Node(port))
-        if type(port.coroutine) not in _COROUTINES:
+        if type(port.coroutine) not in COROUTINES:
             raise TypeError(f"a lane runs an async function of one node, not {brief(protocol)}")
 
     @property
@@ -74,7 +69,7 @@ class Lane:
         except StopIteration as stop:
             self.result = stop.value
             port.close()
-        if type(self.result) in _COROUTINES:
+        if type(self.result) in COROUTINES:
             code = getattr(coroutine, "cr_code", None)
             place = code and (code.co_filename, code.co_firstlineno)
             self.result.close()
@@ -134,6 +129,10 @@ def _only_pulses(port: Port) -> bool:
                 return False
             any_live = True
     return any_live
+
+
+def is_synchronized(port: Port) -> bool:
+    return port.driver.counts_pulses or any(map(is_synchronized, port.lanes))
 
 
 def stale_kind(node: Node) -> type | None:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.compounds import TYPE_BITS
 from icosian.actors.fields import Ranged, Unfit, sized
 from icosian.actors.message import Message, fields_of, meters_of
 from icosian.actors.primitives import ranged_meter
+from icosian.actors.wording import brief
 
 Meter = Callable[[Any], int]
 

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-from icosian.actors.blame import Place, brief, caller, culprit, show
+from icosian.actors.blame import Place, caller, culprit, show
 from icosian.actors.errors import ModelViolation, QueueFull, RunError
 from icosian.actors.message import Message
 from icosian.actors.primitives import place_of
-from icosian.actors.wording import spelled
+from icosian.actors.wording import brief, spelled
 
 if TYPE_CHECKING:
     from icosian.actors.port import Port

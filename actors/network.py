@@ -29,6 +29,10 @@ Event = tuple[int, str, str, dict[str, Any]]
 """The node, its phase, the event's name and its fields."""
 
 
+def sender_of(send: Send) -> int:
+    return send[0][0]
+
+
 class Driver:
     """A driver's side of its ports: it tells them the round, and they leave their sends here."""
 

@@ -4,9 +4,10 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Coroutine, Iterable, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from contextlib import AbstractContextManager
 from random import Random
+from types import CoroutineType
 from typing import Any, NoReturn, TypeVar, overload
 
 from icosian.actors import waits
@@ -173,6 +174,11 @@ class Node:
     def phase(self, name: str) -> AbstractContextManager[None]:
         """Counts the rounds and messages inside its `with` block under `name`."""
         return PhaseScope(self._port, str(name))
+
+
+Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
+COROUTINES: tuple[type, ...] = (CoroutineType, waits.Wait)
+"""What calling a protocol may give."""
 
 
 def port_of(node: Node) -> Port:

@@ -1,5 +1,6 @@
 """How errors and notices are worded, for a Python program and for the command."""
 
+import reprlib
 import sys
 import warnings
 from contextvars import ContextVar
@@ -8,6 +9,20 @@ as_flags = ContextVar("as_flags", default=False)
 """Set by the command, whose users know the options as flags."""
 
 _NO_VALUE = object()
+
+MOST_DECIMAL_BITS = 14_000
+"""Python refuses to write an integer of over 4,300 digits."""
+
+
+class _Brief(reprlib.Repr):
+    def repr_int(self, x: int, level: int) -> str:
+        bits = x.bit_length()
+        return super().repr_int(x, level) if bits <= MOST_DECIMAL_BITS else f"<{bits:,}-bit int>"
+
+
+_brief = _Brief()
+_brief.maxstring = _brief.maxother = 120
+brief = _brief.repr
 
 
 def spelled(option: str, value: object = _NO_VALUE) -> str:

@@ -6,9 +6,9 @@ import inspect
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.node import Node
+from icosian.actors.wording import brief
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton import verifying

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from icosian.actors.blame import MOST_DECIMAL_BITS
+from icosian.actors.compounds import in_order
 from icosian.actors.message import Message, as_dict
+from icosian.actors.wording import MOST_DECIMAL_BITS
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _MOST_DEPTH = 50
@@ -75,7 +76,7 @@ def jsonable(value: Any, depth: int = 0) -> Any:
         name = str if len(set(map(str, value))) == len(value) else repr  # Keeps 1 and "1" apart.
         return {name(key): jsonable(item, depth + 1) for key, item in value.items()}
     if isinstance(value, set | frozenset):
-        value = sorted(value, key=lambda x: (0, x) if isinstance(x, int | float) else (1, repr(x)))
+        value = in_order(value)
     if isinstance(value, list | tuple | range):
         return [jsonable(item, depth + 1) for item in value]
     return value.hex() if isinstance(value, bytes) else repr(value)

@@ -1,7 +1,7 @@
 """The bundled algorithms by name."""
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.protocols import dhc1, dhc2, dra, insertion, levy, patching, upcast
 from icosian.protocols.algorithm import Algorithm
 

@@ -16,7 +16,9 @@ from typing import Any
 
 from icosian.actors import primitives
 from icosian.actors.errors import RunError
-from icosian.actors.network import Network, Send, Tally
+from icosian.actors.lane import is_synchronized
+from icosian.actors.network import Network, Send, Tally, sender_of
+from icosian.actors.node import Protocol
 from icosian.actors.port import Port
 from icosian.runtime import diagnose, ending
 from icosian.runtime.delivery import Deadlines, Delivery
@@ -24,7 +26,7 @@ from icosian.runtime.links import links_for
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.options import ModelOptions, bandwidth_bits
-from icosian.runtime.tasks import Protocol, Tasks
+from icosian.runtime.tasks import Tasks
 from icosian.runtime.topology import Topology
 
 # A quiet wake-up costs no round, so `max_rounds` could not stop a protocol that loops on them.
@@ -32,10 +34,6 @@ _MOST_QUIET_WAKEUPS = 100
 # The loop's other tasks, and its timers, get a turn after this many nodes or rounds.
 _STEPS_A_TURN = 256
 _PREFETCHING = primitives.CAN_PREFETCH
-
-
-def _sender(send: Send) -> int:
-    return send[0][0]
 
 
 def _alone(value: Any) -> list[Any]:
@@ -92,9 +90,7 @@ class Coordinator:
 
         # The round in progress.
         self._next_round = 2
-        self._kind: type | None = (
-            None  # The type of all its letters, if they are known to share one.
-        )
+        self._kind: type | None = None  # The type of all its letters, if known to be one.
         self._to_visit: list[int] = []
         self._visited = 0
         self._ran = list(topology.neighbors)
@@ -254,9 +250,8 @@ class Coordinator:
         try:
             port.wake()
         finally:
-            if (
-                port.waiting and port.until == self._next_round
-            ):  # The usual case, inlined for speed.
+            # The usual case is inlined for speed.
+            if port.waiting and port.until == self._next_round:
                 self._deadlines.next_round.append(port.id)
             else:
                 self._settle(port)
@@ -269,7 +264,7 @@ class Coordinator:
         net, driver = self.net, self._driver
         now, sent = driver.round, driver.outbox
         if not self._in_order:
-            sent.sort(key=_sender)
+            sent.sort(key=sender_of)
         arriving = sent if self._links is None else self._links.carry(now, sent)
         upcoming = self._next_round if sent or arriving else self._next_busy_round()
         phase, live = self._lowest_phase, len(self._live)
@@ -293,7 +288,7 @@ class Coordinator:
         if net.fault is not None:
             raise self._completed(net.fault)
         if upcoming is None or (live and not busy and not self._crashes):
-            self._finish(live > 0, pulsing=upcoming is not None)
+            self._finish(live > 0)
             return
         driver.round, driver.outbox, self._next_round = upcoming, [], upcoming + 1
         self._kind = driver.kind if arriving is sent else None
@@ -360,12 +355,13 @@ class Coordinator:
         for observer in self.observers:
             observer.observe(batch)
 
-    def _finish(self, any_live: bool, pulsing: bool) -> None:
+    def _finish(self, any_live: bool) -> None:
         if any_live:
             own = [port.id for port in self._live.values()] or [self.net.n]
             lowest = min(self._gather(min(own)))
             quiet = self._options["stop_when_quiet"]
-            raise self._completed(diagnose.deadlock(lowest, self._last_round, quiet, pulsing))
+            synchronized = any(self._gather(any(map(is_synchronized, self._live.values()))))
+            raise self._completed(diagnose.deadlock(lowest, self._last_round, quiet, synchronized))
         for observer in self.observers:
             observer.finish()
         self._stop(None)

@@ -4,17 +4,15 @@ import functools
 import inspect
 import re
 import traceback
-from types import CoroutineType, TracebackType
+from types import TracebackType
 from typing import Any
 
-from icosian.actors.blame import Place, brief, culprit, is_engine, show
+from icosian.actors.blame import Place, culprit, is_engine, show
 from icosian.actors.errors import Deadlock, InputError, ProtocolError, RoundLimit
 from icosian.actors.node import Node
 from icosian.actors.port import Port
 from icosian.actors.waits import Wait
-from icosian.actors.wording import spelled
-
-COROUTINES = (CoroutineType, Wait)
+from icosian.actors.wording import brief, spelled
 
 _CHANGE = "(add|append|clear|discard|extend|pop|remove|sort)'"
 _HINTS = {
@@ -29,11 +27,12 @@ _HINTS = {
 }
 
 
-def deadlock(lowest: int, round: int, stop_when_quiet: bool, pulsing: bool) -> Deadlock:
+def deadlock(lowest: int, round: int, stop_when_quiet: bool, synchronized: bool) -> Deadlock:
     option, advice = spelled("stop_when_quiet", True), "Send what they wait for"
-    if pulsing:
+    if synchronized:
         advice += (
-            f", or give the wait a deadline. Under a synchronizer, {option} cannot end a wait."
+            ", or give the wait a deadline. Under a synchronizer, which needs every message and "
+            f"node, {option} cannot end a wait."
         )
     elif stop_when_quiet:
         advice = (

@@ -9,10 +9,10 @@ import numbers
 from collections.abc import Callable
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
 from icosian.actors.message import Message
-from icosian.actors.network import Network, Send
+from icosian.actors.network import Network, Send, sender_of
+from icosian.actors.wording import brief
 
 _64_BITS = 2**64 - 1
 _GOLDEN, _STIR, _STIR_AGAIN = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
@@ -76,10 +76,6 @@ def _bad(fault: str, round: int, sender: int, receiver: int, message: Message) -
     return InputError(f"asked about {about}, the adversary {fault}")
 
 
-def _sender(send: Send) -> int:
-    return send[0][0]
-
-
 class Links:
     """Holds the mail in flight. An edge is first in, first out, with one message a round."""
 
@@ -109,7 +105,7 @@ class Links:
             elif prompt:
                 arriving.append((letter, tuple(prompt), send[2], send[3]))
         if waited:
-            arriving.sort(key=_sender)
+            arriving.sort(key=sender_of)
         return arriving
 
     def earliest(self) -> int | None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from icosian.actors.blame import Place, brief, is_bundled, is_engine, show
+from icosian.actors.blame import Place, is_bundled, is_engine, show
 from icosian.actors.message import Message
 from icosian.actors.misuse import tally, waiting_frames
 from icosian.actors.port import Port
-from icosian.actors.wording import counted
+from icosian.actors.wording import brief, counted
 
 _MOST_GROUPS = 5
 

@@ -1,16 +1,13 @@
 """The lifetimes of the nodes' tasks: how each starts, and ends by a return, an error or a crash."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
 from typing import Any
 
 from icosian.actors import misuse
 from icosian.actors.network import Network
-from icosian.actors.node import Node
+from icosian.actors.node import COROUTINES, Node, Protocol
 from icosian.actors.port import Port
 from icosian.runtime import diagnose
-
-Protocol = Callable[[Node], Coroutine[Any, Any, Any]]
 
 
 class Tasks:
@@ -28,7 +25,7 @@ class Tasks:
         except Exception as error:
             self._net.fail(diagnose.raised(port, error, before_task=True))
             return
-        if type(coroutine) not in diagnose.COROUTINES:
+        if type(coroutine) not in COROUTINES:
             raise diagnose.not_async(self._protocol)
         # Not `create_task`: a loop's eager task factory would start the node too soon.
         port.task = task = asyncio.Task(coroutine, loop=self._net.loop, name="node")
@@ -45,7 +42,7 @@ class Tasks:
             if not net.closed:
                 net.fail(diagnose.raised(port, error))
         else:
-            if type(output) in diagnose.COROUTINES:
+            if type(output) in COROUTINES:
                 misuse.never_awaited(port, output.__qualname__, diagnose.definition(self._protocol))
                 output.close()
 

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import brief, notify
 from icosian.benchmark.measuring import FORMAT
 from icosian.graphs.formats.source import opened
 from icosian.runs.records import Record

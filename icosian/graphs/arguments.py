@@ -3,8 +3,8 @@
 import operator
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 
 
 def checked_int(name: str, value: Any, least: int = 0, most: int | None = None) -> int:

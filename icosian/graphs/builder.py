@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, notify
+from icosian.actors.wording import brief, counted, notify
 from icosian.graphs.graph import Graph, Ints, Weights, edges_of, stored
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch

@@ -9,8 +9,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.arguments import checked_int
 from icosian.graphs.graph import Block, Graph, Ints, stored
 from icosian.graphs.limits import check_memory, check_size

@@ -9,8 +9,8 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.files import PathLike, check_outputs, suffix_of, write_lines
 from icosian.graphs.builder import as_graph
 from icosian.graphs.formats.edgelist import LONE_NODE, OWN_MARK

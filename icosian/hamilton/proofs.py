@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from icosian.actors.blame import brief
-from icosian.actors.wording import counted
+from icosian.actors.wording import brief, counted
 from icosian.graphs.structure import Structure, shared_structure
 
 MOST_EDGES_SEARCHED = 1_000_000

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from icosian.actors.blame import brief
+from icosian.actors.wording import brief
 from icosian.graphs.graph import Graph, edges_of
 from icosian.protocols.outcome import Place
 

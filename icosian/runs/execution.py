@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from icosian.actors.errors import InputError, RunError
+from icosian.actors.node import Protocol
 from icosian.actors.port import Port
 from icosian.actors.snapshot import ReadOnly
 from icosian.actors.wording import spelled
@@ -28,7 +29,6 @@ from icosian.runtime.observers.audit import Auditor
 from icosian.runtime.observers.states import OnRound, by_label
 from icosian.runtime.options import bandwidth_bits
 from icosian.runtime.process import tuned_for
-from icosian.runtime.tasks import Protocol
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 

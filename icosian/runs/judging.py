@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from icosian.actors.blame import brief
+from icosian.actors.wording import brief
 from icosian.graphs.graph import Graph
 from icosian.runs.loading import raised
 from icosian.runs.records import Record

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import brief, spelled
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.graph import Graph, Ints
 from icosian.runs.options import RunOptions

@@ -16,9 +16,8 @@ from unicodedata import normalize
 
 import pydantic
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_flags, spelled
+from icosian.actors.wording import as_flags, brief, spelled
 from icosian.graphs.formats.source import opened
 from icosian.runtime import diagnose
 

@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import IcosianError, InputError, RunError
-from icosian.actors.wording import notify, spelled
+from icosian.actors.wording import brief, notify, spelled
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton.search import Search

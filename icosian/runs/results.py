@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
-from icosian.actors.blame import brief
 from icosian.actors.snapshot import ReadOnly
+from icosian.actors.wording import brief
 from icosian.hamilton.proofs import Reason
 from icosian.runtime.accounting import Phase
 from icosian.text import printable

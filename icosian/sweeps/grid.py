@@ -7,9 +7,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify, spelled
+from icosian.actors.wording import brief, notify, spelled
 from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.protocols import catalog
 from icosian.runs import loading

@@ -13,9 +13,8 @@ from typing import IO, Any
 
 import pydantic
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, notify
+from icosian.actors.wording import brief, counted, notify
 from icosian.files import PathLike, write_all, writing
 from icosian.graphs import limits
 from icosian.runs.records import FORMAT, Record

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from icosian.actors.message import qualified_name
-from icosian.actors.network import Event, Network, Send, Tally
+from icosian.actors.network import Event, Network, Send, Tally, sender_of
 from icosian.runtime import codec
 from icosian.runtime.mpi.collective import Collective
 from icosian.runtime.mpi.wire import Wire
@@ -71,7 +71,7 @@ class Shards:
         net.fault = error  # type: ignore[assignment]
         states = [self._take(net, sent, arriving, *codec.unpack(part)) for part in received]
         for sends in (arriving, sent):
-            sends.sort(key=lambda send: send[0][0])
+            sends.sort(key=sender_of)
         lowests, upcomings, lives, busies, busiests = zip(*states, strict=True)
         if bits := max(busiests):
             self.k_machine_rounds += 1 if net.bandwidth == math.inf else -(-bits // net.bandwidth)

@@ -7,11 +7,11 @@ import types
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import ModelViolation
 from icosian.actors.fields import word_bits
 from icosian.actors.message import Message, reader_of
 from icosian.actors.port import Port
+from icosian.actors.wording import brief
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.observers.memory import (
     Kind,

@@ -182,6 +182,13 @@ def test_a_deadlock_under_the_synchronizer_ends_the_run(quiet):
         run(lambda node: toolkit.synchronized(node, protocol), K8, delay=3, stop_when_quiet=quiet)
 
 
+@pytest.mark.parametrize("faults", [{"loss": 1}, {"crash": {0: 1}}])
+def test_a_synchronizer_that_a_fault_stops_does_not_advise_the_quiet(faults):
+    with pytest.raises(Deadlock, match="needs every message and node") as caught:
+        run(lambda node: toolkit.synchronized(node, ask), K8, **faults)
+    assert "falling silent" not in str(caught.value)
+
+
 def test_delayed_mail_is_no_quiet_and_outlives_its_receiver_as_undelivered():
     async def protocol(node):
         node.broadcast(Ping())

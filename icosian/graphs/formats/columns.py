@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import brief, spelled
 from icosian.graphs.formats.source import Hints
 from icosian.graphs.formats.table import is_number
 

@@ -3,8 +3,8 @@
 PACE's files differ in the problem's name, as in `p tw N M`, and in edges that are a bare `U V`.
 """
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.numbered import Numbered, restore_labels
 from icosian.graphs.formats.source import Source

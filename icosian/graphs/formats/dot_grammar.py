@@ -6,8 +6,8 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.limits import check_nesting
 
 # Like Graphviz, it also takes `a, b -- c`. Beyond Graphviz, it takes slips that have one meaning:

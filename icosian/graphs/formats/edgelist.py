@@ -5,9 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, spelled
+from icosian.actors.wording import brief, counted, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends

@@ -4,8 +4,8 @@ import html
 import re
 from dataclasses import dataclass, field
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.declared import Edge, Node, fill
 from icosian.graphs.formats.source import Source

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import brief, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.columns import Row, named_ends
 from icosian.graphs.formats.source import Source

@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Sequence
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.source import Source
 from icosian.graphs.limits import check_memory, check_size

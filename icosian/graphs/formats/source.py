@@ -13,9 +13,8 @@ from typing import IO, Any, TypeVar
 
 import charset_normalizer
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, spelled
+from icosian.actors.wording import brief, counted, spelled
 from icosian.files import suffix_of
 from icosian.graphs import limits
 

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from itertools import chain, pairwise, takewhile
 from typing import Any
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.wording import brief, notify
 from icosian.files import PathLike, suffix_of, write_lines
 from icosian.graphs.formats.columns import Row
 from icosian.graphs.formats.numbered import integer

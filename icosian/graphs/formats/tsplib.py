@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from icosian.actors.blame import brief
 from icosian.actors.errors import InputError
+from icosian.actors.wording import brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.numbered import Numbered, restore_labels
 from icosian.graphs.formats.source import Source
