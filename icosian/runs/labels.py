@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from random import Random
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, spelled
 from icosian.graphs.adjacency import neighbor_lists
+from icosian.graphs.formats.source import opened
 from icosian.graphs.graph import Graph, Ints
 from icosian.runs.options import RunOptions
 from icosian.runtime.topology import Topology
@@ -56,3 +58,23 @@ def _check_keys(option: str, mapping: Mapping[Any, Any], labels: Sequence[Any]) 
             raise InputError(
                 f"{spelled(option)} has the key {brief(key)}, which is no label of the graph"
             )
+
+
+def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
+    """A JSON object whose keys are the labels, as text."""
+    with opened(path) as source:
+        values = source.json()
+        if not isinstance(values, dict):
+            raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
+    return with_labels(values, labels)
+
+
+def with_labels(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]:
+    """Turns keys that are labels as text into those labels."""
+    by_text = {str(label): label for label in labels}
+    return {
+        by_text.get(key, by_text.get(normalize("NFC", key), key))
+        if isinstance(key, str)
+        else key: value
+        for key, value in values.items()
+    }

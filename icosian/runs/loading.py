@@ -1,24 +1,17 @@
-"""Loads a user's functions from `FILE.py:FUNCTION`, and binds a protocol's parameters."""
+"""Loads a user's functions from `FILE.py:FUNCTION`, and calls them."""
 
-import ast
-import contextlib
 import difflib
-import functools
 import inspect
 import sys
 import traceback
 import types
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
-from unicodedata import normalize
-
-import pydantic
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_flags, brief, spelled
-from icosian.graphs.formats.source import opened
+from icosian.actors.wording import brief, spelled
 from icosian.runtime import diagnose
 
 Modules = dict[Path, types.ModuleType]
@@ -50,13 +43,6 @@ def named(value: Any) -> Any:
     """A function's `repr` would differ from run to run."""
     function = getattr(value, "func", value)
     return getattr(function, "__qualname__", type(function).__name__) if callable(value) else value
-
-
-def params_option(name: str | None = None) -> str:
-    """As the user would write the protocol's parameters, or one of them."""
-    if as_flags.get():
-        return f"--param {name}" if name else "--param"
-    return f"params[{name!r}]" if name else "params"
 
 
 def load_function(target: str, modules: Modules | None = None) -> Any:
@@ -131,69 +117,3 @@ def _import(file: str) -> types.ModuleType:
         cause = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
         raise InputError(cause, file, line) from None
     return module
-
-
-def bind(function: Any, params: Mapping[str, Any]) -> functools.partial[Any]:
-    name = getattr(function, "__name__", "the protocol")
-    try:
-        signature = inspect.signature(function, eval_str=True)
-    except Exception:  # An annotation may name what is imported only for type checkers.
-        signature = inspect.signature(function)
-    if not signature.parameters:
-        raise InputError(f"{name} must take the node as its first parameter")
-    rest = list(signature.parameters.values())[1:]
-    named = {p.name: p for p in rest if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-    for key in params:
-        if key not in named and not any(p.kind is p.VAR_KEYWORD for p in rest):
-            raise InputError(
-                f"{name} has no parameter {key!r}: it takes {', '.join(named) or 'none'}"
-            )
-    for key, parameter in named.items():
-        if key not in params and parameter.default is parameter.empty:
-            raise InputError(f"{name} needs {params_option(key)}=VALUE")
-    values = {key: _convert(key, value, named.get(key)) for key, value in params.items()}
-    return functools.partial(function, **values)
-
-
-def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:
-    """Reads text as the annotation says, or else as the default suggests, or else as a literal."""
-    if not isinstance(value, str):
-        return value
-    literal: Any = value
-    with contextlib.suppress(ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
-        literal = ast.literal_eval(value)
-    if parameter is None:
-        return literal
-    hint = parameter.annotation
-    if hint is parameter.empty or isinstance(hint, str):
-        hint = {bool: bool, str: str, int: int | float, float: float}.get(
-            type(parameter.default), Any
-        )
-    if hint is Any:
-        return literal
-    for reading in (None,) * (literal is None) + (value, literal):
-        with contextlib.suppress(pydantic.ValidationError, pydantic.PydanticUserError):
-            return pydantic.TypeAdapter(hint).validate_python(reading)
-    raise InputError(
-        f"{params_option(key)} must be {getattr(hint, '__name__', hint)}, not {brief(value)}"
-    )
-
-
-def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
-    """A JSON object whose keys are the labels, as text."""
-    with opened(path) as source:
-        values = source.json()
-        if not isinstance(values, dict):
-            raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
-    return by_label(values, labels)
-
-
-def by_label(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]:
-    """Turns keys that are labels as text into those labels."""
-    by_text = {str(label): label for label in labels}
-    return {
-        by_text.get(key, by_text.get(normalize("NFC", key), key))
-        if isinstance(key, str)
-        else key: value
-        for key, value in values.items()
-    }

@@ -15,7 +15,7 @@ from icosian.graphs.graph import Graph
 from icosian.hamilton.search import Search
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
-from icosian.runs import judging, loading, records
+from icosian.runs import judging, labels, loading, parameters, records
 from icosian.runs.execution import Execution, Result
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import CycleOptions, FindCycleOptions, RunOptions
@@ -106,14 +106,14 @@ class Request:
         """As the command and sweeps ask: a bundled algorithm, or FILE.py:FUNCTION."""
         if loading.is_own(algorithm):
             modules: loading.Modules = {}
-            protocol = loading.bind(loading.load_function(algorithm, modules), params)
+            protocol = parameters.bind(loading.load_function(algorithm, modules), params)
             return cls(algorithm, protocol, graph, given, files, modules)
         try:
             catalog.named(algorithm)
         except InputError as error:
             raise InputError(f"{error}, or your own FILE.py:FUNCTION") from None
         if params:
-            raise InputError(f"{loading.params_option()} is for your own protocol")
+            raise InputError(f"{parameters.params_option()} is for your own protocol")
         return cls(algorithm, None, graph, given, files)
 
     @functools.cached_property
@@ -192,14 +192,14 @@ class Request:
             read = {name: self._read(name) for name in self._files if name != "check"}
             options = completed(FindCycleOptions, {**options, **read})
         if options["crash"] and isinstance(self._source, GraphSpec):  # Flags give labels as text.
-            options = options | {"crash": loading.by_label(options["crash"], graph.labels)}
+            options = options | {"crash": labels.with_labels(options["crash"], graph.labels)}
         if options["log"] is not None:
             observers = [*observers, Logs(options["log"], options["log_messages"])]
         return Execution(graph, options, observers, ranks)
 
     def _read(self, option: str) -> Any:
         if (function := self._called.get(option)) is None:
-            return loading.load_by_label(self._files[option], self.graph.labels)
+            return labels.load_by_label(self._files[option], self.graph.labels)
         if option != "inputs":
             return function
         if (inputs := loading.call(option, function, self.graph, self.options["seed"])) is None:

@@ -1,20 +1,16 @@
-"""Plots of a sweep, fit for a paper."""
+"""What a plot of a sweep shows: its series, their bands and their bounds."""
 
-import io
-import math
-import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import counted, notify, spelled
-from icosian.files import PathLike, replacing, suffix_of
+from icosian.files import PathLike
 from icosian.protocols.catalog import titled
 from icosian.runs.records import Record
-from icosian.sweeps import stats, theorems
+from icosian.sweeps import layout, stats, theorems
 from icosian.text import printable
 
 if TYPE_CHECKING:
@@ -27,12 +23,6 @@ _COLORS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#5
 _MARKERS = "os^DvPX<>"
 _DASHES = ("-", "--", "-.", (0, (7, 1.5)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _SYMBOLS = {"delta": "δ", "bandwidth": "bandwidth (bits)", "success": "success rate"}
-
-_WIDTH, _HEIGHT = 3.4, 2.4  # Inches: one column of a two-column page.
-_POINTS = 8
-_LINE = 52  # The letters that fit that width.
-_SAVING: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "0"}
-_UNDATED: dict[str, Any] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 def plot(
@@ -56,9 +46,9 @@ def plot(
         return ax
     from matplotlib import pyplot
 
-    ax = _column(pyplot.figure())
+    ax = layout.column(pyplot.figure())
     _draw(ax, rows, x, y, bound)
-    _add_legend_below(ax)
+    layout.add_legend_below(ax)
     return ax
 
 
@@ -71,26 +61,22 @@ def write(
     labels: Sequence[str],
 ) -> None:
     """`texts` replace the `xlabel`, `ylabel` or `title`, and `labels` the series' names."""
-    if (suffix := suffix_of(path)) not in _UNDATED:
-        raise InputError("end the name with .png, .svg or .pdf", str(path))
+    layout.check_suffix(path)
     rows = _plottable(rows, x, y)
     from matplotlib.figure import Figure
 
-    axes = _column(figure := Figure())
+    axes = layout.column(figure := Figure())
     lines = _draw(axes, rows, x, y, None)
     if labels and len(labels) != len(lines):
         names = "; ".join(" ".join(line.get_label().split()) for line in lines)
         raise InputError(f"give {spelled('label')} {counted(len(lines), 'time')}, for: {names}")
     for line, label in zip(lines, labels, strict=False):
-        line.set_label(_legend_entry(label))
+        line.set_label(layout.legend_entry(label))
     shown = {"xlabel": axes.xaxis.label, "ylabel": axes.yaxis.label, "title": axes.title}
     for name, text in texts.items():
-        shown[name].set_text(_literal(text))
-    _add_legend_below(axes)
-    picture = io.BytesIO()
-    figure.savefig(picture, format=suffix[1:], metadata=_UNDATED[suffix])
-    with replacing(path) as file:
-        file.write(picture.getvalue())
+        shown[name].set_text(layout.literal(text))
+    layout.add_legend_below(axes)
+    layout.save(figure, path)
 
 
 def _plottable(rows: Sequence[Record], x: str, y: str) -> list[Record]:
@@ -124,66 +110,9 @@ def _is_numeric(rows: Sequence[Record], x: str) -> bool:
     return all(isinstance(stats.setting(row, x), int | float) for row in rows)
 
 
-def _literal(text: str, width: int = _LINE) -> str:
-    """Matplotlib would read $...$ as a formula."""
-    return textwrap.fill(printable(text), width).replace("$", r"\$")
-
-
-def _legend_entry(text: str) -> str:
-    """A legend skips a label that starts with an underscore."""
-    return (" " if text.startswith("_") else "") + _literal(text, _LINE - 6)
-
-
-def _column(figure: Any) -> "Axes":
-    figure.set(size_inches=(_WIDTH, _HEIGHT), layout_engine="constrained")
-    axes: Axes = figure.subplots()
-    axes.tick_params(which="both", labelsize=_POINTS)
-    axes.xaxis.label.set_fontsize(_POINTS)
-    axes.yaxis.label.set_fontsize(_POINTS)
-    return axes
-
-
-def _add_legend_below(axes: Any) -> None:
-    """There it hides no data. The figure grows to hold it."""
-    from matplotlib import transforms
-
-    figure = axes.figure
-    drop = (axes.bbox.y0 - axes.xaxis.get_tightbbox().y0) / figure.dpi
-    below = axes.transAxes + transforms.ScaledTranslation(0, -drop, figure.dpi_scale_trans)
-    for columns in (3, 2, 1):
-        legend = axes.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            bbox_transform=transforms.blended_transform_factory(figure.transFigure, below),
-            ncols=columns,
-            frameon=False,
-            fontsize=_POINTS - 1,
-            handlelength=3,
-            columnspacing=1,
-        )
-        width, height = legend.get_window_extent().size / figure.dpi
-        if width < _WIDTH - 0.1:
-            break
-    total = _HEIGHT + height + drop - 0.3
-    figure.set_size_inches(max(_WIDTH, width + 0.1), total)
-    # The layout engine starts from here, and gives up if the legend is far outside the figure.
-    axes.set_position((0.2, (height + drop) / total, 0.75, 1.8 / total))
-    axes.set_in_layout(True)
-
-
-def _save(figure: Any, *args: Any, **keywords: Any) -> None:
-    """Matplotlib reads these settings as it saves, and has them only as globals."""
-    import matplotlib
-
-    sharp: Any = {"savefig.dpi": 300} if matplotlib.rcParams["savefig.dpi"] == "figure" else {}
-    with matplotlib.rc_context(_SAVING | sharp):
-        type(figure).savefig(figure, *args, **keywords)
-
-
 def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None) -> list[Any]:
     """Returns the line of each series."""
-    figure = axes.figure.figure  # The first may be a subfigure.
-    figure.savefig = partial(_save, figure)
+    layout.keep_text_as_text(axes)
     numeric = _is_numeric(rows, x)
     series = stats.grouped(rows, without=x)
     differing = stats.varying([cell for cell, _ in series]) or ["algorithm"] * (x != "algorithm")
@@ -191,10 +120,10 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
     for cell, alike in series:
         if not (found := stats.along(alike, x, y)):
             continue
-        points = {at if numeric else _literal(str(at), 24): found[at] for at in found}
+        points = {at if numeric else layout.literal(str(at), 24): found[at] for at in found}
         points = dict(sorted(points.items())) if numeric else points
         line = _draw_series(axes, points, numeric)
-        line.set_label(_legend_entry(describe(cell, differing) or "all"))
+        line.set_label(layout.legend_entry(describe(cell, differing) or "all"))
         lines.append(line)
         ticks.update(points)
         if not numeric:
@@ -212,13 +141,15 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
         label = _once(axes, "hollow: p = 1")
         axes.plot([], [], "o", ms=4, color="0.3", mfc="white", label=label)
 
-    _scale_x(axes, sorted(ticks), numeric, x)
-    _scale_y(axes, y)
+    layout.scale_x(axes, sorted(ticks), numeric, x)
+    layout.scale_y(axes, y)
     fixed = [k for k, v in series[0][0].items() if k not in differing and v != "auto"]
-    axes.set_title(_literal(describe(series[0][0], fixed)), fontsize=axes.xaxis.label.get_size())
+    axes.set_title(
+        layout.literal(describe(series[0][0], fixed)), fontsize=axes.xaxis.label.get_size()
+    )
     note = "95% interval" if y == "success" else "median, quartiles"
-    axes.set_xlabel(_literal(_SYMBOLS.get(x, x)))
-    axes.set_ylabel(_literal(f"{_SYMBOLS.get(y, y)} ({note})", 32))
+    axes.set_xlabel(layout.literal(_SYMBOLS.get(x, x)))
+    axes.set_ylabel(layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32))
     axes.grid(color="0.9", linewidth=0.5)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -264,45 +195,6 @@ def _draw_bound(
 
 def _once(axes: Any, label: str) -> str | None:
     return None if label in axes.get_legend_handles_labels()[1] else label
-
-
-def _scale_x(axes: Any, ticks: list[Any], numeric: bool, x: str) -> None:
-    from matplotlib import ticker
-
-    if not numeric:
-        axes.margins(x=0.15)
-        if max(map(len, ticks)) * len(ticks) > _LINE - 12:
-            for label in axes.get_xticklabels():
-                label.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
-        return
-    if isinstance(earlier := axes.xaxis.get_major_locator(), ticker.FixedLocator):
-        ticks = sorted({*ticks, *earlier()})
-    logarithmic = ticks[0] > 0 and x != "delta"  # δ is an exponent already.
-    axes.set_xscale("log" if logarithmic else "linear")
-    axes.xaxis.set_minor_locator(ticker.NullLocator())
-    place = math.log if logarithmic else float
-    letter = (place(ticks[-1]) - place(ticks[0])) / 34
-    shown = {ticks[0]: f"{ticks[0]:,.10g}"}
-    for tick in ticks[1:]:  # Those whose labels have room.
-        last, text = max(shown), f"{tick:,.10g}"
-        if place(tick) - place(last) >= letter * (len(shown[last]) + len(text) + 1) / 2:
-            shown[tick] = text
-    axes.set_xticks(list(shown), list(shown.values()))
-
-
-def _scale_y(axes: Any, y: str) -> None:
-    from matplotlib import ticker
-
-    if y == "success":
-        axes.set_ylim(-0.03, 1.03)
-        return
-    low, high = axes.dataLim.intervaly
-    axes.set_yscale("log" if low > 0 else "linear")
-    if low > 0:
-        marks = ticker.LogLocator(subs=(1, 2, 5) if high < 999 * low else (1,))
-        axes.yaxis.set_major_locator(marks if high > 5 * low else ticker.MaxNLocator(5))
-        axes.yaxis.set_minor_locator(ticker.NullLocator())
-    axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
 
 
 def describe(cell: Record, names: Sequence[str]) -> str:

@@ -11,7 +11,7 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, notify, spelled
 from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.protocols import catalog
-from icosian.runs import loading
+from icosian.runs import loading, parameters
 from icosian.runs.graph_spec import GraphSpec, is_file
 from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, TrialOptions
 from icosian.runs.records import Record
@@ -58,7 +58,7 @@ def trials(
     if not cells:
         raise InputError("the grid is empty")
     if (params or vary) and not any(trial.params for trial in cells.values()):
-        option = loading.params_option() if params else spelled("vary")
+        option = parameters.params_option() if params else spelled("vary")
         raise InputError(f"{option} is for your own protocol")
     found = []
     for number, trial in product(range(count), cells.values()):
@@ -89,7 +89,9 @@ def _check_names(params: Mapping[str, Any], vary: Any, options: Mapping[str, Any
                 "rename the protocol's parameter"
             )
         if name in params:
-            raise InputError(f"{name!r} is in both {spelled('vary')} and {loading.params_option()}")
+            raise InputError(
+                f"{name!r} is in both {spelled('vary')} and {parameters.params_option()}"
+            )
 
 
 def _values(axis: Any) -> list[Any]:

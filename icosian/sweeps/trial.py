@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from icosian.runs import loading, records
+from icosian.runs import parameters, records
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions
 from icosian.runs.records import Record
@@ -46,7 +46,7 @@ class Trial:
         params = {name: _copied(value) for name, value in self.params.items()}
         if not callable(self.algorithm):
             return Request.named(self.algorithm, graph, options, params, self.files)
-        protocol = loading.bind(self.algorithm, params)
+        protocol = parameters.bind(self.algorithm, params)
         return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
 
     def perform(self) -> Record:

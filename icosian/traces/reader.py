@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import msgpack
 import pydantic
@@ -12,9 +12,9 @@ import pydantic
 from icosian.actors.errors import InputError
 from icosian.actors.wording import notify, spelled
 from icosian.files import PathLike
-from icosian.runtime import codec
 from icosian.runtime.declaring import Positive, check
 from icosian.traces import checksum
+from icosian.traces.framing import checked_records
 from icosian.traces.story import Rotation
 from icosian.traces.writer import FORMAT, MAGIC
 
@@ -87,50 +87,6 @@ class _Header(pydantic.BaseModel):
     m: int
     labels: tuple[Any, ...]
     edges: tuple[int, ...] | None
-
-
-class _Unpadded:
-    """A file without the zeros that a crash may leave at its end, which would pass for values."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._position = 0
-        self.size = file.seek(0, os.SEEK_END)
-        while self.size:
-            start = max(0, self.size - 4096)
-            self.size = start + len(self.between(start, self.size).rstrip(b"\0"))
-            if self.size > start:
-                break
-
-    def between(self, start: int, end: int) -> bytes:
-        self._file.seek(start)
-        return self._file.read(end - start)
-
-    def read(self, size: int) -> bytes:
-        data = self.between(self._position, min(self._position + size, self.size))
-        self._position += len(data)
-        return data
-
-
-def _checked_records(file: _Unpadded, path: str) -> Iterator[Any]:
-    # No record is longer than its file, whatever length it claims.
-    unpacker = codec.unpacker(file, max(1 << 20, file.size))
-    start, has_checksums = 0, False
-    for record in unpacker:
-        if start == 0 and isinstance(record, dict):
-            # Either key is enough, so that damage to one cannot turn the checks off.
-            has_checksums = "checksum" in record or "crc" in record
-        end = unpacker.tell()
-        if has_checksums and (data := file.between(start, end)) != checksum.sealed(data):
-            cause = f"the record at byte {start:,} does not match its checksum"
-            raise InputError(f"the trace is damaged ({cause})", path)
-        start = end
-        yield record
-    # A file that was cut off inside a record would not end as a record does.
-    if start < file.size and checksum.is_tail(
-        file.between(max(start, file.size - checksum.TAIL_BYTES), file.size)
-    ):
-        raise InputError(f"the trace is damaged (the record at byte {start:,} has no end)", path)
 
 
 class Trace:
@@ -215,7 +171,7 @@ class Trace:
     def _records(self) -> Iterator[Iterator[Any]]:
         try:
             with open(self._path, "rb") as file:
-                yield _checked_records(_Unpadded(file), self._path)
+                yield checked_records(file, self._path)
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror or error}", self._path) from None
 
