@@ -2,9 +2,11 @@
 
 import inspect
 import json
+import os
 import re
 from pathlib import Path
 
+import networkx as nx
 import pytest
 import typer
 
@@ -14,7 +16,7 @@ from icosian.cli import app
 from icosian.graphs.formats import MODULES
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.protocols.outcome import Cause
-from tests.helpers import ROOT
+from tests.helpers import ROOT, Ping
 
 PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
 MANUAL = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
@@ -115,8 +117,39 @@ def test_the_commands_and_flags():
 def test_the_names_that_options_take_and_results_give():
     hold("algorithm", ALGORITHMS)
     hold("format", MODULES)
+
+
+async def failing(node, how):
+    if how == "worker_died":
+        os._exit(1)
+    if how == "deadlock":
+        await node.receive()
+    if how == "model_violation":
+        node.send(node.id, Ping())
+    while how in ("queue_full", "round_limit"):
+        if how == "queue_full":
+            node.broadcast(Ping())
+        await node.sleep_until(node.round + 1)
+    assert how != "protocol_error"
+    return how
+
+
+def judge(graph, result):
+    return {"check_failed": False}[result.outputs[0]]
+
+
+def test_the_reason_codes():
     bundled = [kind for kind in Cause.__subclasses__() if kind.__module__.startswith("icosian.")]
-    hold("reason", (cause.code for kind in bundled for cause in kind))
+    codes = [cause.code for kind in bundled for cause in kind]
+    bowtie = nx.windmill_graph(2, 3)
+    for graph in (graphs.path(2), graphs.path(3), bowtie, graphs.grid(3, 3)):
+        codes.append(icosian.find_cycle(graph).reason.code)
+    ways = "worker_died deadlock model_violation queue_full round_limit protocol_error check_failed"
+    vary = {"how": [*ways.split(), "check_error"]}
+    rows = icosian.sweep(failing, 3, model="ring", vary=vary, check=judge, trials=1, max_rounds=20)
+    assert [row["reason"]["code"] for row in rows] == vary["how"]
+    rows += icosian.sweep("dra", 3, model="ring", bandwidth=1, trials=1)
+    hold("reason", codes + [row["reason"]["code"] for row in rows])
 
 
 def keys(name, value):
@@ -131,7 +164,11 @@ def keys(name, value):
 
 
 def test_the_json_keys(cli):
-    Path("own.py").write_text("async def idle(node): pass\nasync def fail(node): 1 / 0")
+    Path("own.py").write_text(
+        "async def idle(node): pass\nasync def fail(node): 1 / 0\n"
+        "def names(graph, seed): return {}\n"
+        "def judge(graph, result): return graph.n == 5 and {'size': 5}"
+    )
     assert cli("graph make --n 5 --model path --out g.txt").status == 0
     commands = [
         "run dhc2 --n 64 --colors 2 --audit --trace dhc2.trace",
@@ -153,8 +190,8 @@ def test_the_json_keys(cli):
         name = command.split()[0] + "".join(re.findall(r"--rotation|--node|--round", command))
         lines += keys(name, cli(command, "--json").json)
     lines += keys("row", {"sweep": sweeps.read("rows.jsonl")[0]["sweep"]})
-    for row in sweeps.read(ROOT / "tests/fixtures/v1-experiment.jsonl"):
-        del row["sweep"]["cell"]["root"]  # The protocol's own parameter.
+    own = {"inputs": "own.py:names", "check": "own.py:judge", "random_weights": True}
+    for row in icosian.sweep("own.py:idle", [5, 6], degree=3, loss=0.1, delay=2, trials=1, **own):
         lines += keys(
             "row", {key: row[key] for key in ("sweep", "measures", "repeat") if key in row}
         )
