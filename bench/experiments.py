@@ -14,14 +14,14 @@ from icosian import sweep
 ROOT = Path(__file__).parent.parent
 ROWS = ROOT / "build" / "experiments"
 
-TRIALS = 3
+TRIALS = 10
 """Unless a grid has its own."""
 SIZES = [256, 512, 1024, 2048, 4096]
 SMALL = [128, 256, 512]
 """For the `paper` variant, which sends far more."""
 BOTH = ["paper", "tuned"]
 ONCE = {"delta": 1, "max_attempts": 1}
-RATE = {"trials": 10, "max_attempts": 1}
+RATE = {"trials": 30, "max_attempts": 1}
 SPARSE = {"algorithm": ["dra", "upcast", "patching"], "delta": 1}
 DELTAS = [0.45, 0.5, 0.6, 0.7, 0.85, 1]
 

@@ -17,13 +17,19 @@ function inkedEdges({ state, drawn }, isKept) {
   return batches;
 }
 
-// A word on a white ground, beside a node and away from the picture's edge.
+// A word on a white ground, on the side of a node where it covers the fewest others.
 function drawTag(stage, v, words) {
-  const { pen, radius, room } = stage;
-  const [x, y] = stage.points[v];
-  const point = [x, y < 45 ? y + radius + 15 : y - radius - 15];
+  const { pen, radius, room, points } = stage;
+  const [x, y] = points[v];
   const width = 7.5 * words.length + 6;
-  if (x > 0 && x < room.w) point[0] = Math.max(width / 2, Math.min(room.w - width / 2, x));
+  const [across, down] = [radius + 10 + width / 2, radius + 15];
+  const covers = ([a, b]) =>
+    a < width / 2 || a > room.w - width / 2 || b < 8 || b > room.h - 8
+      ? Infinity
+      : points.filter(([c, d]) => Math.abs(c - a) < width / 2 + radius && Math.abs(d - b) < 8 + radius).length;
+  const sides = [[x, y - down], [x, y + down], [x + across, y], [x - across, y]];
+  const costs = sides.map(covers);
+  const point = sides[costs.indexOf(Math.min(...costs))];
   pen.fillStyle = "rgba(255, 255, 255, 0.85)";
   pen.fillRect(point[0] - width / 2, point[1] - 8, width, 16);
   stage.text(point, words);
