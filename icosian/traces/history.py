@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.traces.names import event_fields, has_faults, labeled, message_fields
+from icosian.traces.faults import crashes_in, lost_in
+from icosian.traces.names import event_fields, labeled, message_fields
 from icosian.traces.reader import Round, Trace, raw_sends, with_sends
 
 Entry = dict[str, Any]
@@ -13,25 +14,21 @@ Entry = dict[str, Any]
 
 def history(trace: Trace, id: int) -> dict[str, Any]:
     entries = []
-    crashes: dict[int, int] = {}
     for round in trace:
-        crashes |= _crashes(trace, round)
         own = with_sends(round, (raw for raw in raw_sends(round) if raw[0] == id or id in raw[1]))
         entries += [entry for _, entry in _entries(trace, own, id)]
     entries.sort(key=lambda entry: entry["round"])
-    _mark_undelivered(entries, crashes.get(id))
+    _mark_undelivered(entries, crashes_in(trace).get(id))
     return {"node": trace.labels[id], "id": id, "history": entries}
 
 
 def one_round(trace: Trace, number: int) -> dict[str, Any]:
     """Each node's entries of this round."""
     by_node: dict[int, list[Entry]] = defaultdict(list)
-    crashes: dict[int, int] = {}
-    last = 0
+    crashes, last = crashes_in(trace), 0
     for round in trace:
         if (last := round.round) > number:
             break
-        crashes |= _crashes(trace, round)
         if last >= number - 1 or number in round.arrivals.values():
             for id, entry in _entries(trace, round):
                 if entry["round"] == number:
@@ -45,12 +42,6 @@ def one_round(trace: Trace, number: int) -> dict[str, Any]:
     return {"round": number, "nodes": nodes}
 
 
-def _crashes(trace: Trace, round: Round) -> dict[int, int]:
-    if not trace.header["options"].get("crash"):  # Then an event of that name is a protocol's own.
-        return {}
-    return {event["node"]: round.round for event in round.events if event["event"] == "crash"}
-
-
 def _mark_undelivered(entries: list[Entry], crashed_in: int | None) -> None:
     for entry in entries:
         if entry["kind"] == "received" and crashed_in and entry["round"] >= crashed_in:
@@ -59,10 +50,8 @@ def _mark_undelivered(entries: list[Entry], crashed_in: int | None) -> None:
 
 def _entries(trace: Trace, round: Round, only: int | None = None) -> Iterator[tuple[int, Entry]]:
     """Each with its node. A message is `received` as it arrives, and `lost` as it is sent."""
-    now, lost = round.round, set()
+    now, lost = round.round, set(lost_in(trace, round))
     for event in round.events:
-        if event["event"] == "lost" and has_faults(trace):
-            lost.add((event["node"], event.get("to")))
         if only in (None, event["node"]):
             entry = {"round": now, "kind": "event", "name": event["event"]}
             yield event["node"], entry | {"fields": event_fields(trace, event)}

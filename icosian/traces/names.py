@@ -7,17 +7,13 @@ from icosian.actors.errors import InputError
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.runtime.codec import Id
 from icosian.text import jsonable
+from icosian.traces.faults import can_lose
 from icosian.traces.reader import Send, Trace, legend_of
 
 
 def is_bundled(trace: Trace) -> bool:
     """Only then is the meaning of the events known."""
     return trace.header["variant"] is not None
-
-
-def has_faults(trace: Trace) -> bool:
-    """Only then is an event named `lost` the engine's, and not a protocol's own."""
-    return any(map(trace.header["options"].get, ("loss", "adversary")))
 
 
 def labeled(trace: Trace, ids: Any) -> Any:
@@ -41,7 +37,7 @@ def id_of(trace: Trace, text: str) -> int:
 def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
     algorithm = ALGORITHMS.get(trace.header["algorithm"]) if is_bundled(trace) else None
     ids = algorithm.events.get(event["event"], ()) if algorithm else ()
-    if event["event"] == "lost" and has_faults(trace):
+    if event["event"] == "lost" and can_lose(trace):
         ids = ("to",)
     own = {k: v for k, v in event.items() if k not in ("event", "round", "node", "phase")}
     return {key: labeled(trace, value) if key in ids else value for key, value in own.items()}

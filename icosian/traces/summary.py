@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from icosian.actors.errors import InputError
+from icosian.traces.faults import crashes_in, missed
 from icosian.traces.names import event_fields, is_bundled, labeled
 from icosian.traces.reader import Trace, legend_of, raw_sends
 
@@ -75,12 +76,14 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     events: Counter[str] = Counter()
     by_color: Counter[int] = Counter()
     bridges, last, colors = [], 0, set()
-    patching = _Patching()
+    patching, crashes = _Patching(), crashes_in(trace)
     for round in trace:
         last = round.round
         for sender, to, kind, bits, phase, _ in raw_sends(round):
             traffic[kind, phase, bits] += len(to)
             loads.add(sender, to)
+        for id in missed(trace, round, crashes):
+            loads.received[id] -= 1
         for event in round.events:
             events[event["event"]] += 1
             colors.add(event.get("color") if is_bundled(trace) else None)

@@ -2,18 +2,10 @@
 
 from typing import Any
 
-from icosian.traces.names import has_faults
-from icosian.traces.reader import Round, Trace
+from icosian.traces.faults import crashes_in, lost_in
+from icosian.traces.reader import Round
 from icosian.traces.writer import STUCK_CODES
 from icosian.view.frames import Excerpt, Frame
-
-
-def crashes_in(trace: Trace) -> dict[int, int]:
-    """The round of each crash, by id. A protocol's own event of that name is none."""
-    if not trace.header["options"].get("crash"):
-        return {}
-    events = (event for round in trace for event in round.events)
-    return {event["node"]: event["round"] for event in events if event["event"] == "crash"}
 
 
 def has_ending(rounds: list[int], last_busy: int) -> bool:
@@ -51,9 +43,7 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
 
 def _lost(excerpt: Excerpt, round: Round) -> list[tuple[int, int]]:
     at = excerpt.at
-    events = round.events if has_faults(excerpt.trace) else ()
-    pairs = ((event["node"], event.get("to")) for event in events if event["event"] == "lost")
-    return [(at[u], at[v]) for u, v in pairs if u in at and v in at]
+    return [(at[u], at[v]) for u, v in lost_in(excerpt.trace, round) if u in at and v in at]
 
 
 def _late(

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from icosian.text import printable
+from icosian.traces.faults import crashes_in
 from icosian.traces.names import event_fields, is_bundled
 from icosian.traces.reader import Trace, raw_sends
-from icosian.view.faults import crashes_in, has_ending
+from icosian.view.faults import has_ending
 from icosian.view.frames import Excerpt
 
 _LONGEST = 160

@@ -148,3 +148,17 @@ def test_a_round_and_a_node_show_labels_inside_fields_and_every_fault(cli):
     assert "No node" in cli("trace t --round 3").out
     cli("trace t --round 99").refuses("no round 99")
     cli("trace t --round 1 --node a").refuses("--node", "--round")
+
+
+def test_the_summary_counts_as_received_only_what_arrived(cli):
+    async def chat(node):
+        while node.round < 9:
+            node.broadcast(Ping())
+            await node.next_round()
+
+    run(chat, nx.complete_graph(4), loss=0.3, delay=3, crash={1: 5}, trace="t")
+    rows = cli("trace t --json").json["busiest_nodes"]
+    assert len(rows) == 4
+    for row in rows:
+        kinds = [e["kind"] for e in cli(f"trace t --json --node {row['node']}").json["history"]]
+        assert row["received"] == kinds.count("received") and "lost" in kinds
