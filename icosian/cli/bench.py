@@ -112,7 +112,7 @@ def _measure(
         for turn in range(1, repeat + 1):
             line.update(f"{progress}: run {turn} of {repeat}")
             samples.append(sample := subject.sample())
-            if sample["status"] == "error":
+            if sample["status"] in ("error", "wrong"):
                 say(f"error: {name}: {sample['reason']['message']}")
                 return None
             if not sample["seconds"]:

@@ -60,7 +60,8 @@ class Request:
         self._files = dict(files or {})
         for option in sorted(set(given) - set(options_of(RunOptions))):
             if option not in options_of(CycleOptions):
-                raise InputError(f"there is no option {option!r}")
+                hint = ": to give your protocol an argument, pass functools.partial(protocol, ...)"
+                raise InputError(f"there is no option {option!r}" + hint * (protocol is not None))
             if protocol is not None:
                 raise InputError(f"{spelled(option)} is for the bundled algorithms")
         self.options = options = completed(FindCycleOptions, given)
@@ -141,6 +142,8 @@ class Request:
             result = self.run(observers, ranks)
         except RunError as error:
             return records.complete(self.about(), records.of_error(error))
+        except judging.Objection as objection:
+            return records.complete(self.about(), objection.args[0])
         ending = records.of_result(result)
         if "check" in self._called and ending["status"] in ("done", "found"):
             ending |= judging.judged(self._called["check"], self.graph, result)
@@ -201,7 +204,7 @@ class Request:
         if (function := self._called.get(option)) is None:
             return labels.load_by_label(self._files[option], self.graph.labels)
         if option != "inputs":
-            return function
+            return judging.watching(function) if option == "on_round" else function
         if (inputs := loading.call(option, function, self.graph, self.options["seed"])) is None:
             raise InputError(f"the function of {spelled(option)} returned None, not a mapping")
         return inputs

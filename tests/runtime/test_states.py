@@ -61,6 +61,21 @@ def test_what_on_round_raises_reaches_the_caller_as_it_is(error):
     assert raised.value is error
 
 
+@pytest.mark.parametrize(
+    ("line", "status", "ending"),
+    [
+        ("assert round < 2", 1, ("wrong", "check_failed")),
+        ("1 / (2 - round)", 3, ("error", "check_error")),
+    ],
+)
+def test_the_command_tells_what_on_round_raised_and_when(cli, line, status, ending):
+    Path("w.py").write_text(f"def watch(round, states):\n    {line}")
+    done = cli("run dra --n 20 --on-round w.py:watch --json")
+    assert (done.status, (done.json["status"], done.json["reason"]["code"])) == (status, ending)
+    assert "round 2: the function of --on-round raised" in done.err and "w.py:2" in done.err
+    assert cli("bench dra --n 20 --on-round w.py:watch").status == 3
+
+
 def test_on_round_is_a_flag_too(cli):
     Path("w.py").write_text("def watch(round, states): print('saw', round)")
     done = cli("run dra --n 20 --on-round w.py:watch --json")
