@@ -81,6 +81,7 @@ def sweep(
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
     from icosian import sweeps
     from icosian.files import check_outputs, descriptor_of
+    from icosian.runs.loading import is_own
     from icosian.sweeps.export import write_csv
     from icosian.sweeps.runner import source_files
 
@@ -95,6 +96,8 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
             rows = sweeps.sweep(**settings, out=out, progress=_progress(line))
         except KeyboardInterrupt:
             say(f"notice: the finished trials are in {out}, and the same command resumes")
+            if "max_rounds" not in settings and any(map(is_own, settings["algorithm"])):
+                say("notice: if a trial never ends, --max-rounds stops it and says where it waits")
             raise
     if csv:
         check_outputs([csv])  # The sweep has loaded what the protocols import.

@@ -15,6 +15,8 @@ def report(rows: Sequence[dict[str, Any]], json: bool) -> None:
         first = errors[0]["reason"]["message"]
         say(f"notice: {len(errors):,} of the trials failed; the first: {first}")
         say("notice: failed trials stay in the file. To run them anew, use another --out")
+    if wrong := [row["reason"]["message"] for row in rows if row["status"] == "wrong"]:
+        say(f"notice: {len(wrong):,} of the trials gave a wrong answer; the first: {wrong[0]}")
     (show_json if json else _show_summary)(sweeps.summarize(rows))
 
 
@@ -38,7 +40,8 @@ def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
     for name in ("rounds", "messages"):
         columns.append((name, [_quartiles(found[name]) for found in cells]))
     for name in dict.fromkeys(name for found in cells for name in found["measures"]):
-        columns.append((printable(name), [_quartiles(f["measures"].get(name)) for f in cells]))
+        head = printable(f"measures.{name}" if name in dict(columns) else name)
+        columns.append((head, [_quartiles(found["measures"].get(name)) for found in cells]))
     table = [[*settings(f["cell"]), *(of[i] for _, of in columns)] for i, f in enumerate(cells)]
     show_table([*names, *(name for name, _ in columns)], table)
     if fits := summary["exponents"]:

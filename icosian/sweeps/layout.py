@@ -15,14 +15,16 @@ if TYPE_CHECKING:
 
 _WIDTH, _HEIGHT = 3.4, 2.4  # Inches: one column of a two-column page.
 _POINTS = 8
-_LINE = 52  # The letters that fit that width.
+_LINE = 52  # The letters that fit that width,
+_OVER_THE_AXES = 44  # and what the y axis leaves of it.
 _SAVING: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "0"}
 _UNDATED: dict[str, Any] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
-def literal(text: str, width: int = _LINE) -> str:
-    """Matplotlib would read $...$ as a formula."""
-    return textwrap.fill(printable(text), width).replace("$", r"\$")
+def literal(text: str, width: int = _OVER_THE_AXES) -> str:
+    """In lines that keep each `name = value` whole. Matplotlib would read $...$ as a formula."""
+    lines = textwrap.fill(printable(text).replace(" = ", "\xa0=\xa0"), width)
+    return lines.replace("\xa0", " ").replace("$", r"\$")
 
 
 def legend_entry(text: str) -> str:

@@ -50,6 +50,11 @@ def cell_of(row: Record) -> Record:
 def measures(row: Record) -> dict[str, float]:
     """Every number of a row, under the name by which a plot asks for it."""
     found = {name: row.get(name) for name in _COUNTS}
+    # Only with their options, so that a protocol's own counter may otherwise have such a name.
+    if {"loss", "adversary"} & (cell := cell_of(row)).keys():
+        found["lost"] = row.get("lost")
+    if "crash" in cell and isinstance(row.get("crashed"), list):
+        found["crashed"] = len(row["crashed"])
     for name, spread in (row["audit"] or {}).items():
         found |= {name: spread.get("max"), f"{name}.median": spread.get("median")}
     for phase in row["phases"]:

@@ -2,9 +2,11 @@ import csv
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from icosian import InputError, sweep, sweeps
+from tests.helpers import Ping
 
 
 async def nap(node, k):
@@ -55,3 +57,34 @@ def test_the_summary_shows_restarts_and_flatten_has_the_columns_of_the_csv(cli):
     restarts = sum(row["attempts"] - 1 for row in flat)
     assert restarts >= 2 and f"{restarts} in 2 trials" in printed
     assert next(csv.reader(Path("c").read_text("utf-8-sig").splitlines())) == list(flat[0])
+
+
+async def shout(node):
+    node.count("lost")
+    node.broadcast(Ping())
+
+
+def test_lost_and_crashed_are_counts_only_under_those_faults():
+    rows = sweep(shout, 4, model="ring", loss=[0, 1], crash={0: 1}, trials=1, jobs=1)
+    assert [(row["lost"], row["crashed"]) for row in sweeps.flatten(rows)] == [(0, 1), (6, 1)]
+    (plain,) = sweeps.flatten(sweep(shout, 4, model="ring", trials=1, jobs=1))
+    assert plain["lost"] == 4 and "crashed" not in plain  # The protocol's own counter.
+
+
+def test_a_long_title_stays_in_the_figure_and_keeps_each_setting_whole():
+    options = {"degree": 4, "random_weights": True, "max_rounds": 20000, "check": judge}
+    ax = sweeps.plot(sweep(nap, [5, 6], params={"k": 999}, trials=1, jobs=1, **options))
+    ax.figure.draw_without_rendering()
+    assert ax.title.get_window_extent().x1 < ax.figure.bbox.x1
+    assert "degree = 4" in ax.get_title() and "=\n" not in ax.get_title()
+    pyplot.close(ax.figure)
+
+
+def test_the_summary_says_why_a_trial_is_wrong_and_tells_a_measure_from_a_count(cli):
+    Path("p.py").write_text(
+        "async def idle(node): pass\n"
+        "def judge(graph, result):\n    assert graph.n == 3, 'too big'\n    return {'rounds': 9}"
+    )
+    done = cli("sweep --algorithm p.py:idle --n 3,4 --model ring --check p.py:judge --out r")
+    assert "10 of the trials gave a wrong answer" in done.err and "too big" in done.err
+    assert "measures.rounds" in done.out
