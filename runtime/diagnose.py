@@ -22,6 +22,7 @@ _HINTS = {
     "`for sender, message in inbox`.",
     rf"'tuple' object has no attribute '{_CHANGE}": "To change `node.neighbors`, copy it into a "
     "list or a set.",
+    r"no attribute '_port'": "A toolkit part takes the node first, as in parallel(node, f, g).",
     r"'Node' object has no attribute": "A node knows its id, neighbors, n, m, input and round. "
     "Keep all other state in local variables of its protocol.",
 }

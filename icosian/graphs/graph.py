@@ -93,6 +93,12 @@ class Graph:
     def __repr__(self) -> str:
         return f"<Graph of {self.n:,} nodes and {self.m:,} edges>"
 
+    if not TYPE_CHECKING:  # Or type checkers would accept any attribute.
+
+        def __getattr__(self, name):
+            hint = "it has n, m and labels, and to_networkx() has all else"
+            raise AttributeError(f"Icosian's Graph has no attribute {name!r}: {hint}")
+
 
 def edges_of(graph: Graph) -> Edges:
     return graph._edges  # noqa: SLF001

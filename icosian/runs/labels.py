@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, spelled
+from icosian.actors.wording import as_flags, brief, spelled
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.formats.source import opened
 from icosian.graphs.graph import Graph, Ints
@@ -55,9 +55,9 @@ def _check_keys(option: str, mapping: Mapping[Any, Any], labels: Sequence[Any]) 
     labeled = set(labels)
     for key in mapping:
         if key not in labeled:
-            raise InputError(
-                f"{spelled(option)} has the key {brief(key)}, which is no label of the graph"
-            )
+            cause = f"{spelled(option)} has the key {brief(key)}, which is no label of the graph"
+            is_a_list = option == "crash" and as_flags.get() and ":" in str(key)
+            raise InputError(cause + ": repeat the flag for each node" * is_a_list)
 
 
 def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:

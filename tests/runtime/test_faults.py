@@ -143,6 +143,7 @@ def test_the_flags(cli):
     assert (record["crashed"], record["lost"]) == ([1], 0)
     assert record["options"]["crash"] == {"1": 2, "3": 9}
     cli(line, "--crash", "7:2").refuses("--crash", "'7'")
+    cli(line, "--crash", "0:2,2:4").refuses("repeat the flag")
     cli(line, "--crash", "2").refuses("LABEL:ROUND")
     cli("run dhc2 --n 999 --loss 0.1").refuses("--loss", "--delay")
 

@@ -6,7 +6,7 @@ import traceback
 import networkx as nx
 import pytest
 
-from icosian import IcosianError, InputError, run, toolkit
+from icosian import IcosianError, InputError, graphs, run, toolkit
 from tests.helpers import Ping, Pong
 
 
@@ -92,6 +92,10 @@ async def named_the_root_by_id(node):
     await toolkit.bfs_tree(node, 2)  # here
 
 
+async def left_out_the_node(node):
+    await toolkit.parallel(toolkit.elect, toolkit.elect)  # here
+
+
 async def had_nothing_to_broadcast(node):
     await toolkit.broadcast(node, await toolkit.elect(node), None)  # here
 
@@ -102,6 +106,7 @@ async def had_nothing_to_broadcast(node):
         (changed_its_neighbors, "copy it"),
         (forgot_with, "write `with node.phase('setup'):`"),
         (named_the_root_by_id, "node.id == 3"),
+        (left_out_the_node, "takes the node first"),
         (had_nothing_to_broadcast, "its class"),
         (forgot_await, "write `await node.next_round"),
         (forgot_await_in_a_loop, "write `await node.next_round"),
@@ -133,3 +138,10 @@ def test_the_error_shows_the_users_line_and_the_fix(protocol, fix):
 def test_an_algorithms_name_is_no_protocol():
     with pytest.raises(InputError, match="find_cycle"):
         run("dhc2", nx.path_graph(3))
+
+
+def test_a_protocols_argument_is_no_option_and_a_graph_is_not_networkxs():
+    with pytest.raises(InputError, match=r"no option 'k'.*functools\.partial"):
+        run(toolkit.elect, graphs.ring(3), k=2)
+    with pytest.raises(AttributeError, match="to_networkx"):
+        graphs.ring(3).edges()
