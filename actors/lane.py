@@ -19,16 +19,17 @@ from icosian.actors.wording import brief
 
 
 class Lane:
-    __slots__ = ("_coroutine", "_outer", "port", "result")
+    __slots__ = ("_coroutine", "_outer", "node", "port", "result")
 
     def __init__(self, node: Node, protocol: Protocol, round: int) -> None:
         self._outer = outer = port_of(node)
         self.port = port = Port(outer.id, outer.neighbors, outer.net, Driver(round))
         port.task, port.phase = outer.task, port.driver.enter(outer.phase.name, outer.id)
         port.driver.counts_pulses = outer.driver.counts_pulses
+        self.node = Node(port)
         self.result: Any = None
         if callable(protocol):
-            port.coroutine = self._coroutine = protocol(Node(port))
+            port.coroutine = self._coroutine = protocol(self.node)
         if type(port.coroutine) not in COROUTINES:
             raise TypeError(f"a lane runs an async function of one node, not {brief(protocol)}")
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar, overload
 
 from annotated_types import Ge, Lt
 
-from icosian.actors.lane import Lane, drop_from_now, lanes_of, note_wait, stale_kind
+from icosian.actors.lane import Lane, drop_from_now, lanes_of, note_wait, put_back, stale_kind
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 
@@ -60,6 +60,7 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
     first, second = _BUNDLES[lane_bits]
     bundle = second if stale_kind(node) is first else first
     with lanes_of(node, protocols, node.round) as lanes:
+        await _queue_early_mail(node, lanes, bundle)
         ready: Sequence[int] = range(len(lanes))
         while True:
             await _run_and_send(node, lanes, ready, bundle)
@@ -72,6 +73,13 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
             ready = _hand_out(node, lanes, inbox, quiet=not inbox and until is None)
     drop_from_now(node, bundle)
     return tuple(lane.result for lane in lanes)
+
+
+async def _queue_early_mail(node: Node, lanes: list[Lane], bundle: Any) -> None:
+    """What came before this node entered is old mail in its lane too, so a part can tell."""
+    waiting = await node.receive(bundle, until=node.round)
+    for number, letters in _by_lane(waiting, len(lanes)).items():
+        put_back(lanes[number].node, letters)
 
 
 async def _run_and_send(node: Node, lanes: list[Lane], ready: Sequence[int], bundle: Any) -> None:
@@ -95,12 +103,17 @@ def _hand_out(
     node: Node, lanes: list[Lane], inbox: Sequence[tuple[int, Any]], quiet: bool
 ) -> list[int]:
     """Gives each lane its mail, and says which of them wake."""
-    mail: list[list[tuple[int, Message]]] = [[] for _ in lanes]
+    mail = _by_lane(inbox, len(lanes))
+    return [at for at, lane in enumerate(lanes) if lane.offer(node.round, mail[at], quiet)]
+
+
+def _by_lane(inbox: Sequence[tuple[int, Any]], count: int) -> dict[int, list[tuple[int, Message]]]:
+    mail = defaultdict(list)
     for sender, bundle in inbox:
         for number, message in bundle.parts:
-            if number >= len(lanes):
+            if number >= count:
                 raise ValueError(
                     f"node {sender} entered parallel with more protocols than this one"
                 )
             mail[number].append((sender, message))
-    return [at for at, lane in enumerate(lanes) if lane.offer(node.round, mail[at], quiet)]
+    return mail

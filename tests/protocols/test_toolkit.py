@@ -3,7 +3,7 @@ import pytest
 
 from icosian import Message, NodeId, ProtocolError, run
 from icosian.protocols.toolkit.election import elect_on_sample
-from icosian.toolkit import Backlog, barrier, bfs_tree, broadcast, convergecast, elect
+from icosian.toolkit import Backlog, barrier, bfs_tree, broadcast, convergecast, elect, parallel
 from tests.helpers import Ping, Pong, dense
 
 GRAPHS = {
@@ -120,10 +120,14 @@ def late(part, delays):
     ],
     ids=["bfs_tree", "elect", "broadcast", "convergecast", "barrier"],
 )
-def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right):
+@pytest.mark.parametrize("in_a_lane", [False, True])
+def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right, in_a_lane):
+    async def laned(node, tree):
+        return (await parallel(node, lambda lane: part(lane, tree)))[0]
+
     for delays in [{}, *({id: delay} for id in range(12) for delay in (1, 2, 6, 30))]:
         try:
-            outputs = late(part, delays)
+            outputs = late(laned if in_a_lane else part, delays)
         except ProtocolError as error:
             assert (
                 delays and "in the same round" in str(error) and "enter barrier" not in str(error)
