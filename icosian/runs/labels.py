@@ -71,7 +71,8 @@ def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
 
 def with_labels(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]:
     """Turns keys that are labels as text into those labels."""
-    by_text = {str(label): label for label in labels}
+    by_text = {normalize("NFC", str(label)): label for label in labels}
+    by_text |= {str(label): label for label in labels}
     return {
         by_text.get(key, by_text.get(normalize("NFC", key), key))
         if isinstance(key, str)

@@ -116,3 +116,17 @@ def test_a_cycle_as_people_save_it(cli, text):
     )
     Path("c.txt").write_text(text, encoding="utf-8")
     assert cli("verify g.csv c.txt").status == 0
+
+
+def test_a_ditto_mark_swallows_no_row(read):
+    assert read('1 2 road\n2 3 "\n3 4 "\n4 1 rail\n').m == 4
+
+
+def test_a_decomposed_accent_stays_as_typed_and_matches_a_composed_one(cli):
+    Path("g.txt").write_text("a e\u0301\ne\u0301 f\nf b\nb a\n", "utf-8")
+    assert graphs.read("g.txt").labels == ("a", "b", "e\u0301", "f")
+    Path("c.txt").write_text("a, \xe9, f, b", "utf-8")
+    assert cli("verify g.txt c.txt").status == 0
+    Path("p.py").write_text("async def p(node): return node.input")
+    Path("i.json").write_text('{"\\u00e9": 7}')
+    assert cli("run p.py:p --graph g.txt --inputs i.json --json").json["outputs"]["e\u0301"] == 7

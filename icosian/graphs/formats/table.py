@@ -18,12 +18,14 @@ _QUOTED = re.compile(r'(?<![^\s,;|])(?:"[^"]*+")++')
 _RECORD = re.compile(rf"{_COMMENT.pattern}|(?P<row>(?:{_QUOTED.pattern}|.)++)", re.MULTILINE)
 # Spaces separate these, though commas follow: a decimal comma, or networkx's attributes.
 _SPACED = re.compile(r"\s*(-?\d+ +-?\d+( +[^\t;]*)?|[^\s,;]+ +[^\s,;]+ +(-?\d+,\d+|\{.*))\s*")
+_WORD = re.compile(r"""[^\s,;|"']+""")
+_DITTO = re.compile(r'(?<!\S)"(?!\S)')
 _TAIL = re.compile(rf"{_QUOTED.pattern}|(?<!\S)(?:(\{{.*)|(#\s.*))")
 
 
 class Table:
     def __init__(self, source: Source) -> None:
-        source.text = unicodedata.normalize("NFC", source.text)  # An accent has two spellings.
+        source.text = _spelled_one_way(source.text)
         self._source = source
         self.comments: list[str] = []
         """Those that the latest pass over the rows has met."""
@@ -44,6 +46,13 @@ class Table:
             return next(_split([line], self.delimiter, None), [])
         except InputError:
             return []
+
+
+def _spelled_one_way(text: str) -> str:
+    """An accent has two spellings. Labels stay as typed, unless some word has both."""
+    if (composed := unicodedata.normalize("NFC", text)) == text:
+        return text
+    return composed if len(set(_WORD.findall(composed))) < len(set(_WORD.findall(text))) else text
 
 
 def _split_unquoted(
@@ -80,6 +89,8 @@ def _split(
                 line = line.replace("\t", " ") if '"' in line else " ".join(line.split())
                 if ("{" in line or "#" in line) and not in_row:
                     line = _TAIL.sub(_tail, line)
+                if not in_row and line.count('"') == 1:  # On its own, it is a ditto mark.
+                    line = _DITTO.sub('""""', line)
             line, in_row = f" {line}" if in_row else line, True
             yield line
         if in_row:

@@ -64,7 +64,9 @@ def read_cycle(graph: Graph, path: PathLike) -> list[Any]:
 def _spellings(graph: Graph) -> dict[str, Any]:
     """Each label by the ways to write it. Where two labels share one, the plainer way wins."""
     texts = [label for label in graph.labels if isinstance(label, str)]
-    by_text: dict[str, Any] = {unicodedata.normalize("NFC", label): label for label in texts}
+    by_text: dict[str, Any] = {
+        unicodedata.normalize(form, label): label for form in ("NFC", "NFD") for label in texts
+    }
     by_text |= {_line(label, sheet): label for sheet in (True, False) for label in texts}
     return by_text | {str(label): label for label in graph.labels}
 
