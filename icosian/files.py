@@ -109,6 +109,8 @@ def check_outputs(
                 continue
             if place in read or (is_file and place in map(_place, _loaded_code())):
                 raise InputError("will not write it: it is also an input", name)
+            if is_file and os.path.realpath(name).endswith(".py"):  # It may be imported later.
+                raise InputError("will not write it: as Python source, it may be an input", name)
             if is_stream:
                 continue
             path = Path(name).resolve()

@@ -18,9 +18,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.text import jsonable
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+_VAGUE = re.compile(r"<.*>|\.\.\.")
+_TRAILING_DIGEST = re.compile(r' #[0-9a-f]{12}(?=")')
 _SCALARS = (type(None), int, float, str, bytes, enum.Enum)
 _LONGEST_SHOWN = 60
 
@@ -48,8 +51,18 @@ def captured(function: Any) -> dict[str, Any]:
 
 
 def shown(value: Any, plain: Any) -> Any:
-    """Its JSON form `plain`, or a digest if that has an address, which differs in each process."""
-    return _digest(_described(value, {})) if _ADDRESS.search(json.dumps(plain)) else plain
+    """Its JSON form `plain`. Where that is a `repr` which leaves things out, also its digest."""
+    with suppress(TypeError, ValueError):
+        json.dumps(value)
+        return plain
+    if not _VAGUE.search(json.dumps(plain)):
+        return plain
+    return f"{_ADDRESS.sub('', plain)} {digest(value)}" if isinstance(plain, str) else digest(value)
+
+
+def without_digests(text: str) -> str:
+    """JSON with a `shown` value, or with a `repr`, in a form in which the two are alike."""
+    return _TRAILING_DIGEST.sub("", _ADDRESS.sub("", text))
 
 
 def digest(value: Any) -> str:
@@ -105,8 +118,7 @@ def _used(function: types.FunctionType) -> dict[str, Any]:
 
 
 def _constants(values: Mapping[str, Any]) -> dict[str, Any]:
-    kinds = (*_SCALARS, tuple, list, dict, set, frozenset)
-    return {name: value for name, value in values.items() if isinstance(value, kinds)}
+    return {k: v for k, v in values.items() if not (callable(v) or inspect.ismodule(v))}
 
 
 def _names(code: types.CodeType) -> list[str]:
@@ -163,6 +175,12 @@ def _described(value: Any, seen: dict[int, tuple[int, Any]]) -> Any:
         return each(value)
     if isinstance(value, Mapping):
         return each(value.items())
+    # Graphs cache things as they are used, so only their content counts.
+    if isinstance(value, Graph):
+        weights = edges_of(value).weights
+        return each([value.labels, list(pairs(value)), weights and list(weights.values)])
+    if (networkx := sys.modules.get("networkx")) and isinstance(value, networkx.Graph):
+        return each([value.graph, list(value.nodes(data=True)), list(value.edges(data=True))])
     if isinstance(value, types.CodeType):
         return each([value.co_code, value.co_consts, value.co_names])
     if isinstance(value, type):

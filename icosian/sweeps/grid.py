@@ -9,7 +9,6 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, notify, spelled
-from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.protocols import catalog
 from icosian.runs import loading, parameters
 from icosian.runs.graph_spec import GraphSpec, is_file
@@ -143,15 +142,10 @@ def _place(trial: Trial, vary: Iterable[str], files: dict[str, tuple[int, str]])
         if path == "-":
             raise InputError("each trial reads the graph, so it needs a file, not standard input")
         if path not in files:
-            files[path] = request.graph.n, _graph_digest(request.graph)
+            files[path] = request.graph.n, functions.digest(request.graph)
         cell["n"], digests["graph"] = files[path]
     place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
     return {name: value for name, value in place.items() if value}
-
-
-def _graph_digest(graph: Graph) -> str:
-    weights = edges_of(graph).weights
-    return functions.digest([graph.labels, list(pairs(graph)), weights and list(weights.values)])
 
 
 def _settings(trial: Trial, request: Request) -> Record:

@@ -100,6 +100,7 @@ def _finished(
 ) -> dict[str, Record]:
     """The stored rows by key, with a notice where one may be another function's."""
     rows = {grid.key(row["sweep"]): row for row in stored}
+    released = {_by_name(row["sweep"]): row for row in stored if not _digests(row["sweep"])}
     namesakes = Counter(_by_name(trial.place) for trial in planned)
     doubts = {}
     for place in (trial.place for trial in planned):
@@ -112,7 +113,7 @@ def _finished(
                     is_data = keyword == "graph" and "file" in row["graph"]
                     doubts[cell[keyword]] = f"come from {'another graph' if is_data else code}"
         # Release 0.1 stored neither `code` nor `captured`. Its row serves if one function fits.
-        elif (row := rows.get(named)) and not _digests(row["sweep"]) and namesakes[named] == 1:
+        elif (row := released.get(named)) and namesakes[named] == 1:
             rows[grid.key(place)] = row | {"sweep": place}
             doubts[cell["algorithm"]] = "do not say which values it had captured"
     for name, doubt in doubts.items():
@@ -134,7 +135,7 @@ def _without_lambdas(place: Record) -> str:
 
 def _by_name(place: Record) -> str:
     cell = {name: value for name, value in place["cell"].items() if name != "captured"}
-    return grid.key(place | {"cell": cell})
+    return functions.without_digests(grid.key(place | {"cell": cell}))
 
 
 def _digests(place: Record) -> dict[str, str]:

@@ -42,9 +42,8 @@ def rows_of(source: Iterable[Record] | PathLike) -> list[Record]:
 
 
 def cell_of(row: Record) -> Record:
-    """Its cell, with the n that only reading a graph file can tell."""
     cell: Record = row["sweep"]["cell"]
-    return cell | {"n": row.get("n")} if cell.get("n") is None else cell
+    return cell
 
 
 def measures(row: Record) -> dict[str, float]:
@@ -114,9 +113,10 @@ def grouped(rows: Iterable[Record], without: str = "") -> list[tuple[Record, lis
     """The rows by cell, with the setting `without` left out of it."""
     groups: dict[str, tuple[Record, list[Record]]] = {}
     for row in rows:
-        cell = {key: value for key, value in row["sweep"]["cell"].items() if key != without}
-        if without == "n" and row["sweep"]["cell"].get("n") is None:
-            cell.pop("graph", None)  # Each file has one n, so together they make one series.
+        left_out = {without}
+        if without in ("n", "graph") and "file" in (row.get("graph") or ()):
+            left_out = {"n", "graph"}  # Each file has one n, so together they make one series.
+        cell = {key: value for key, value in cell_of(row).items() if key not in left_out}
         groups.setdefault(identity(cell), (cell, []))[1].append(row)
     names = dict.fromkeys(name for cell, _ in groups.values() for name in cell)
 

@@ -14,9 +14,10 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
-from icosian import InputError, sweep, sweeps
+from icosian import InputError, graphs, run, sweep, sweeps
 from icosian.actors.wording import Notice
 from icosian.graphs import limits
 from icosian.sweeps.packing import packed
@@ -239,3 +240,49 @@ def test_a_plot_names_every_series_and_its_errors_and_keeps_dollars(cli):
 
 def test_a_packed_function_keeps_its_file_for_errors_to_name():
     assert pickle.loads(packed(make(2))).__code__.co_filename == __file__
+
+
+async def widest(node, shape):
+    graph = shape if isinstance(shape, nx.Graph) else shape.to_networkx()
+    await node.sleep_until(1 + max(degree for _, degree in graph.degree))
+
+
+@pytest.mark.parametrize("convert", [lambda graph: graph, lambda graph: graph.to_networkx()])
+def test_values_with_one_repr_are_different_cells_and_resume_after_use(convert):
+    shapes = [convert(graphs.path(4)), convert(graphs.star(4))]
+    options = {"model": "ring", "trials": 1, "jobs": 1, "out": "shapes"}
+    rows = sweep(widest, 3, vary={"shape": shapes}, **options)
+    assert [row["rounds"] for row in rows] == [2, 3]
+    for shape in shapes:
+        run(partial(widest, shape=shape), shape)
+    assert sweep(widest, 3, vary={"shape": shapes}, **options) == rows
+
+
+async def call(node, helper):
+    return helper()
+
+
+def test_a_released_row_with_a_function_as_a_parameter_is_not_run_again():
+    options = {"model": "ring", "trials": 1, "jobs": 1, "params": {"helper": Path.cwd}}
+    (row,) = sweep(call, 3, **options)
+    del row["sweep"]["code"]
+    row["sweep"]["cell"]["params"]["helper"] = repr(Path.cwd)[:-1] + " at 0x7f00>"
+    Path("old").write_text(json.dumps(row | {"rounds": 77}) + "\n")
+    with pytest.warns(UserWarning, match="do not say which values"):
+        assert sweep(call, 3, out="old", **options)[0]["rounds"] == 77
+
+
+def test_a_changed_object_that_the_protocol_reads_gives_a_notice(cli):
+    source = "import types\nSET = types.SimpleNamespace(k={})\nasync def p(node): return SET.k"
+    for k, is_noticed in ((1, False), (1, False), (2, True)):
+        Path("p.py").write_text(source.format(k))
+        done = cli("sweep --algorithm p.py:p --n 3 --model ring --trials 1 --out r")
+        assert ("other code" in done.err) == is_noticed
+
+
+def test_no_output_replaces_a_module_that_is_imported_late(cli):
+    Path("p.py").write_text("async def p(node): import lazy")
+    Path("lazy.py").write_text("k = 1")
+    cli("sweep --algorithm p.py:p --n 3 --out r --csv lazy.py").refuses("Python source")
+    cli("run p.py:p --n 3 --log lazy.py").refuses("Python source")
+    assert Path("lazy.py").read_text() == "k = 1"

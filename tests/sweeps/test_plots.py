@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from icosian import InputError, sweep, sweeps
+from icosian import InputError, graphs, sweep, sweeps
 from tests.helpers import Ping
 
 
@@ -88,3 +88,14 @@ def test_the_summary_says_why_a_trial_is_wrong_and_tells_a_measure_from_a_count(
     done = cli("sweep --algorithm p.py:idle --n 3,4 --model ring --check p.py:judge --out r")
     assert "10 of the trials gave a wrong answer" in done.err and "too big" in done.err
     assert "measures.rounds" in done.out
+
+
+def test_graph_files_make_one_curve(tmp_path):
+    files = [tmp_path / f"{n}.txt" for n in (4, 8, 16)]
+    for file in files:
+        graphs.write(graphs.ring(int(file.stem)), file)
+    rows = sweep(nap, graph=files, params={"k": 1}, trials=1, jobs=1)
+    assert [fit["exponent"] for fit in sweeps.summarize(rows)["exponents"]] == pytest.approx([1])
+    for x in ("n", "graph"):
+        (line,) = sweeps.plot(rows, x, ax=Figure().subplots()).lines
+        assert sorted(line.get_ydata()) == [4, 8, 16]
