@@ -52,6 +52,8 @@ def test_what_a_protocol_imports_is_an_input(cli):
     Path("imported_part.py").write_text(PROTOCOL)
     Path("q.py").write_text("from imported_part import f\n")
     cli("run q.py:f --graph g.txt --log imported_part.py").refuses("an input")
+    Path("part.log").hardlink_to("imported_part.py")
+    cli("run q.py:f --graph g.txt --log part.log").refuses("an input")
     with pytest.raises(InputError, match="an input"):
         run(sys.modules["imported_part"].f, graphs.ring(3), trace="imported_part.py")
     assert Path("imported_part.py").read_text() == PROTOCOL
