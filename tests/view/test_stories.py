@@ -57,6 +57,18 @@ def test_the_drawing_arrives_at_the_cycle_by_itself(recorded, algorithm, options
     assert drawn == edge_set(result.cycle)
 
 
+@pytest.mark.parametrize("algorithm", ["upcast", "collect", "patching"])
+def test_the_legend_names_links_and_arrows_before_they_are_drawn(recorded, algorithm):
+    names, drawn = {}, set()
+    for _, op, *arguments in page(recorded(algorithm, colors=3)[0])["ops"]:
+        if (op, *arguments[:1]) == ("use", "names"):
+            names = arguments[1]
+        elif op in ("link", "arrow"):
+            drawn.add(op)
+            assert f"{op}s" in names
+    assert drawn
+
+
 def test_a_rotation_moves_each_node_in_the_round_in_which_it_hears(recorded):
     trace, _ = recorded("dra", 30, 0.2)
     rotation = next(r for k in range(1, 9) if (r := trace.rotation(k)).j and len(r.renumbered) > 5)

@@ -28,10 +28,7 @@ class Upcast(CycleStory):
         self._sent: set[frozenset[int]] = set()
         self._is_solved = False
         self._failures: list[Event] = []
-
-    def enter(self, phase: str) -> None:
-        if phase == "upcast":
-            self.scene.use("names", {"links": f"a {self.edge}", "arrows": "the root's cycle"})
+        self.scene.use("names", {"links": f"a {self.edge}", "arrows": "the root's cycle"})
 
     def on_tree(self, event: Event) -> str:
         self._parents[event["node"]] = event["parent"]
