@@ -17,6 +17,7 @@ from icosian.graphs.limits import check_memory
 from icosian.hamilton import proofs
 from icosian.hamilton.search import NO_STEPS, Search
 from icosian.runs import records
+from icosian.runs.judging import Objection
 from icosian.runs.labels import place
 from icosian.runs.options import RunOptions
 from icosian.runs.results import Audit, CycleResult, RunResult
@@ -88,6 +89,9 @@ class Execution:
                 result = await self._result(work)
             except RunError as error:
                 writer.fail(records.of_error(error))
+                raise
+            except Objection as objection:
+                writer.fail(objection.args[0])
                 raise
             writer.end(records.of_result(result))
         return result

@@ -25,7 +25,9 @@ def watching(on_round: Callable[..., Any]) -> Callable[..., Any]:
             return on_round(round, states)
         except (Exception, SystemExit) as error:
             cause = f"round {round}: the function of {spelled('on_round')} {raised(error)}"
-            raise Objection(_objection(error, cause)) from error
+            ending = _objection(error, cause)
+            ending["reason"]["round"] = round
+            raise Objection(ending) from error
 
     return watch
 

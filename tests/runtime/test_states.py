@@ -70,7 +70,9 @@ def test_what_on_round_raises_reaches_the_caller_as_it_is(error):
 )
 def test_the_command_tells_what_on_round_raised_and_when(cli, line, status, ending):
     Path("w.py").write_text(f"def watch(round, states):\n    {line}")
-    done = cli("run dra --n 20 --on-round w.py:watch --json")
+    done = cli("run dra --n 20 --on-round w.py:watch --json --trace t")
+    assert cli("trace t --json").json["reason"] == done.json["reason"]
+    assert cli("view t --out p.html").status == 0 and "w.py:2" in Path("p.html").read_text("utf-8")
     assert (done.status, (done.json["status"], done.json["reason"]["code"])) == (status, ending)
     assert "round 2: the function of --on-round raised" in done.err and "w.py:2" in done.err
     assert cli("bench dra --n 20 --on-round w.py:watch").status == 3
