@@ -4,7 +4,7 @@ import dataclasses
 import enum
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.compounds import in_order
@@ -54,8 +54,8 @@ def from_cell(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def jsonable(value: Any, depth: int = 0) -> Any:
-    """The nearest thing that strict JSON can hold; failing that, the `repr`."""
+def jsonable(value: Any, other: Callable[[Any], str] = repr, depth: int = 0) -> Any:
+    """The nearest thing that strict JSON can hold; failing that, what `other` calls it."""
     if isinstance(value, enum.Enum):
         return value.name
     if type(value) is int and value.bit_length() > MOST_DECIMAL_BITS:
@@ -71,12 +71,12 @@ def jsonable(value: Any, depth: int = 0) -> Any:
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     elif type(value).__module__ == "numpy" and hasattr(value, "tolist"):
-        return jsonable(value.tolist(), depth + 1)
+        return jsonable(value.tolist(), other, depth + 1)
     if isinstance(value, Mapping):
         name = str if len(set(map(str, value))) == len(value) else repr  # Keeps 1 and "1" apart.
-        return {name(key): jsonable(item, depth + 1) for key, item in value.items()}
+        return {name(key): jsonable(item, other, depth + 1) for key, item in value.items()}
     if isinstance(value, set | frozenset):
         value = in_order(value)
     if isinstance(value, list | tuple | range):
-        return [jsonable(item, depth + 1) for item in value]
-    return value.hex() if isinstance(value, bytes) else repr(value)
+        return [jsonable(item, other, depth + 1) for item in value]
+    return value.hex() if isinstance(value, bytes) else other(value)

@@ -9,6 +9,7 @@ import functools
 import hashlib
 import inspect
 import json
+import numbers
 import os
 import re
 import sys
@@ -16,16 +17,19 @@ import sysconfig
 import types
 from collections.abc import Mapping
 from contextlib import suppress
+from random import Random
 from typing import Any
+
+from numpy.random import Generator
 
 from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.text import jsonable
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
-_VAGUE = re.compile(r"<.*>|\.\.\.")
 _TRAILING_DIGEST = re.compile(r' #[0-9a-f]{12}(?=")')
 _SCALARS = (type(None), int, float, str, bytes, enum.Enum)
 _LONGEST_SHOWN = 60
+_MOST_DEPTH = 60
 
 
 def _inner(function: Any) -> Any:
@@ -50,14 +54,15 @@ def captured(function: Any) -> dict[str, Any]:
     return {k: v if len(json.dumps(v)) <= _LONGEST_SHOWN else _digest(v) for k, v in found.items()}
 
 
-def shown(value: Any, plain: Any) -> Any:
-    """Its JSON form `plain`. Where that is a `repr` which leaves things out, also its digest."""
-    with suppress(TypeError, ValueError):
-        json.dumps(value)
-        return plain
-    if not _VAGUE.search(json.dumps(plain)):
-        return plain
-    return f"{_ADDRESS.sub('', plain)} {digest(value)}" if isinstance(plain, str) else digest(value)
+def shown(value: Any) -> Any:
+    """Its JSON form. A `repr` may leave things out, so it gets the digest of what it stands for."""
+
+    def named(part: Any) -> str:
+        if isinstance(part, numbers.Number | os.PathLike):
+            return repr(part)
+        return f"{_ADDRESS.sub('', repr(part))} {digest(part)}"
+
+    return jsonable(value, named)
 
 
 def without_digests(text: str) -> str:
@@ -118,7 +123,12 @@ def _used(function: types.FunctionType) -> dict[str, Any]:
 
 
 def _constants(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in values.items() if not (callable(v) or inspect.ismodule(v))}
+    """Without random generators, whose state is new in each process."""
+    return {
+        name: value
+        for name, value in values.items()
+        if not (callable(value) or isinstance(value, types.ModuleType | Random | Generator))
+    }
 
 
 def _names(code: types.CodeType) -> list[str]:
@@ -154,18 +164,20 @@ def _held(function: Any) -> dict[str, Any]:
     return held
 
 
-def _described(value: Any, seen: dict[int, tuple[int, Any]]) -> Any:
+def _described(value: Any, seen: dict[int, tuple[int, Any]], depth: int = 0) -> Any:
     """Not its pickle, which has line numbers, paths and the order of sets."""
 
     def each(items: Any) -> list[Any]:
-        return [_described(item, seen) for item in items]
+        return [_described(item, seen, depth + 1) for item in items]
 
     if isinstance(value, _SCALARS):
         return jsonable(value)
+    if depth == _MOST_DEPTH:  # As in a long chain of linked objects.
+        return type(value).__qualname__
     if isinstance(value, tuple):
         return each(value)
     if isinstance(value, set | frozenset):
-        return sorted((_described(item, dict(seen)) for item in value), key=json.dumps)
+        return sorted((_described(item, dict(seen), depth + 1) for item in value), key=json.dumps)
     if isinstance(value, types.ModuleType):
         return value.__name__
     if id(value) in seen:

@@ -167,9 +167,8 @@ def _settings(trial: Trial, request: Request) -> Record:
 def _own(trial: Trial, request: Request, vary: Iterable[str]) -> Record:
     """The protocol's parameters, and the values that tell a user's functions apart."""
     keywords = getattr(trial.algorithm, "keywords", {})  # A partial's, which are among the params.
-    given = {**keywords, **trial.params}
-    plain = request.about(loaded=False)["options"].get("params") or {}
-    params = {name: functions.shown(given[name], value) for name, value in plain.items()}
+    bound = getattr(request.functions.get("algorithm"), "keywords", {})
+    params = {name: functions.shown(value) for name, value in bound.items()}
     captured: Record = {}
     for name, source in trial.sources.items():
         held = functions.captured(source) if callable(source) else {}

@@ -94,7 +94,7 @@ def _flags(values: Mapping[str, Any]) -> Iterator[str]:
 
 def _copied(value: Any) -> Any:
     """So that what a trial does to a parameter reaches no other trial."""
-    with suppress(TypeError, copy.Error):  # A lock or an open file has no copy.
+    with suppress(TypeError, copy.Error, RecursionError):  # A lock or a long chain has no copy.
         return copy.deepcopy(value)
     return value
 

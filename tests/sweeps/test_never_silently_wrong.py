@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
@@ -258,6 +259,26 @@ def test_values_with_one_repr_are_different_cells_and_resume_after_use(convert):
     assert sweep(widest, 3, vary={"shape": shapes}, **options) == rows
 
 
+class Chain:
+    def __init__(self, length):
+        self.length, self.rest = length, None
+        for _ in range(length):
+            self.rest = SimpleNamespace(rest=self.rest)
+
+    def __repr__(self):
+        return "Chain()"
+
+
+async def measure(node, chains):
+    node.count("length", chains[0].length)
+
+
+def test_objects_that_hide_their_values_or_nest_deeply_are_different_cells():
+    vary = {"chains": [[Chain(500)], [Chain(501)]]}
+    rows = sweep(measure, 3, model="ring", vary=vary, trials=1, jobs=1)
+    assert [row["counters"]["length"] for row in rows] == [1500, 1503]
+
+
 async def call(node, helper):
     return helper()
 
@@ -273,7 +294,10 @@ def test_a_released_row_with_a_function_as_a_parameter_is_not_run_again():
 
 
 def test_a_changed_object_that_the_protocol_reads_gives_a_notice(cli):
-    source = "import types\nSET = types.SimpleNamespace(k={})\nasync def p(node): return SET.k"
+    source = (
+        "import random, types\nSET, DICE = types.SimpleNamespace(k={}), random.Random()\n"
+        "async def p(node): return SET.k + DICE.random()"
+    )
     for k, is_noticed in ((1, False), (1, False), (2, True)):
         Path("p.py").write_text(source.format(k))
         done = cli("sweep --algorithm p.py:p --n 3 --model ring --trials 1 --out r")
