@@ -308,7 +308,7 @@ class Port:
     # `asyncio.Task` asks of a future.
 
     def __await__(self) -> Generator[Port, None, None]:
-        return iter((self,))  # type: ignore[return-value]
+        yield self
 
     def add_done_callback(self, resume: Callable[[Any], object], *, context: Context) -> None:
         self._resume = resume

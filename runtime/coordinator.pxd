@@ -33,14 +33,17 @@ cdef class Coordinator:
     cdef _settle(self, Port port)
     cdef _work_soon(self)
 
-    @cython.locals(at=Py_ssize_t)
+    @cython.locals(steps=Py_ssize_t, count=Py_ssize_t)
     cpdef _work(self)
 
     @cython.locals(port=Port)
-    cdef _prefetch(self)
+    cdef _prefetch(self, Py_ssize_t at)
 
-    @cython.locals(letters=list, delivery=Delivery)
-    cdef _visit(self, Port port)
+    @cython.locals(
+        net=Network, delivery=Delivery, boxes=primitives.Boxes, port=Port, at=Py_ssize_t,
+        ports=list, ids=list, letters=list, due_next=list, is_pushed=bint, is_too_late=bint
+    )
+    cdef _visit(self, Py_ssize_t count)
 
     @cython.locals(
         net=Network, driver=Driver, sent=list, arriving=list, phase=Tally, live=Py_ssize_t

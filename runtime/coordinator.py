@@ -197,15 +197,14 @@ class Coordinator:
 
     def _work(self) -> None:
         try:
-            for _ in range(_STEPS_A_TURN):
+            steps = _STEPS_A_TURN
+            while steps > 0:
                 if self.net.closed:
                     return
-                at = self._visited
-                if at < len(self._to_visit):
-                    if _PREFETCHING and at + 4 < len(self._to_visit):
-                        self._prefetch()
-                    self._visited = at + 1
-                    self._visit(self._ports[self._to_visit[at]])
+                count = min(steps, len(self._to_visit) - self._visited)
+                steps -= count or 1
+                if count:
+                    self._visit(count)
                 elif self._away:
                     self._paused = True
                     return
@@ -222,39 +221,49 @@ class Coordinator:
         else:
             self._work_soon()
 
-    def _prefetch(self) -> None:
+    def _prefetch(self, at: int) -> None:
         """Thousands of nodes outgrow the cache, so the next few are loaded while this one runs."""
-        primitives.prefetch(self._ports[self._to_visit[self._visited + 4]])
-        port = self._ports[self._to_visit[self._visited + 2]]
+        primitives.prefetch(self._ports[self._to_visit[at + 4]])
+        port = self._ports[self._to_visit[at + 2]]
         primitives.prefetch(port.coroutine)
 
-    def _visit(self, port: Port) -> None:
-        """Hands a node its mail, and runs it if that ends its wait."""
-        delivery = self._delivery
-        letters = delivery.boxes.take(port.id) if delivery.board is None else delivery.pull(port)
-        if port.task is None:
-            self.net.undelivered += len(letters)
-            return
-        if not port.accept(letters, self._kind):
-            return
-        now = self._driver.round
-        if self._max_rounds is not None and now > self._max_rounds + 1:
-            self._refuse(port)
-            return
-        if port.until is not None and port.until != now:
-            self._deadlines.cancel(port.id, port.until)
-        if self._lowest is None or (not self._in_order and port.id < self._lowest):
-            self._lowest, self._lowest_phase = port.id, port.phase
-        if self.observers:
-            self._ran.append(port.id)
-        try:
-            port.wake()
-        finally:
-            # The usual case is inlined for speed.
-            if port.waiting and port.until == self._next_round:
-                self._deadlines.next_round.append(port.id)
-            else:
-                self._settle(port)
+    def _visit(self, count: int) -> None:
+        """Hands the next few nodes their mail, and runs each whose wait that ends."""
+        # What holds for the whole round is read once, which speeds up the Python engine.
+        net, ports, ids, delivery = self.net, self._ports, self._to_visit, self._delivery
+        now, next_round, kind = self._driver.round, self._next_round, self._kind
+        boxes, is_pushed = delivery.boxes, delivery.board is None
+        due_next = self._deadlines.next_round
+        is_too_late = self._max_rounds is not None and now > self._max_rounds + 1
+        for at in range(self._visited, self._visited + count):
+            if net.closed:
+                return
+            if _PREFETCHING and at + 4 < len(ids):
+                self._prefetch(at)
+            self._visited = at + 1
+            port = ports[ids[at]]
+            letters = boxes.take(port.id) if is_pushed else delivery.pull(port)
+            if port.task is None:
+                net.undelivered += len(letters)
+                continue
+            if not port.accept(letters, kind):
+                continue
+            if is_too_late:
+                self._refuse(port)
+                continue
+            if port.until is not None and port.until != now:
+                self._deadlines.cancel(port.id, port.until)
+            if self._lowest is None or (not self._in_order and port.id < self._lowest):
+                self._lowest, self._lowest_phase = port.id, port.phase
+            if self.observers:
+                self._ran.append(port.id)
+            try:
+                port.wake()
+            finally:
+                if port.waiting and port.until == next_round:  # The usual case, inlined for speed.
+                    due_next.append(port.id)
+                else:
+                    self._settle(port)
 
     def _refuse(self, port: Port) -> None:
         if self.net.fault is None or port.id < self.net.fault.node:
