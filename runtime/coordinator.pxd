@@ -41,7 +41,8 @@ cdef class Coordinator:
 
     @cython.locals(
         net=Network, delivery=Delivery, boxes=primitives.Boxes, port=Port, at=Py_ssize_t,
-        ports=list, ids=list, letters=list, due_next=list, is_pushed=bint, is_too_late=bint
+        ports=list, ids=list, board=list, letters=list, due_next=list, has_gaps=bint,
+        is_too_late=bint
     )
     cdef _visit(self, Py_ssize_t count)
 

@@ -232,7 +232,7 @@ class Coordinator:
         # What holds for the whole round is read once, which speeds up the Python engine.
         net, ports, ids, delivery = self.net, self._ports, self._to_visit, self._delivery
         now, next_round, kind = self._driver.round, self._next_round, self._kind
-        boxes, is_pushed = delivery.boxes, delivery.board is None
+        boxes, board, has_gaps = delivery.boxes, delivery.board, delivery.has_gaps
         due_next = self._deadlines.next_round
         is_too_late = self._max_rounds is not None and now > self._max_rounds + 1
         for at in range(self._visited, self._visited + count):
@@ -242,7 +242,10 @@ class Coordinator:
                 self._prefetch(at)
             self._visited = at + 1
             port = ports[ids[at]]
-            letters = boxes.take(port.id) if is_pushed else delivery.pull(port)
+            if board is None:
+                letters = boxes.take(port.id)
+            else:
+                letters = primitives.pull(board, port.neighbors, has_gaps)
             if port.task is None:
                 net.undelivered += len(letters)
                 continue

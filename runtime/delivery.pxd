@@ -1,6 +1,5 @@
 cimport cython
 
-from icosian.actors cimport primitives
 from icosian.actors.port cimport Port
 from icosian.actors.primitives cimport Boxes
 
@@ -23,11 +22,11 @@ cdef class Deadlines:
 cdef class Delivery:
     cdef public Boxes boxes
     cdef public list board
+    cdef public bint has_gaps
     cdef list _ports, _ids, _sends
     cdef Py_ssize_t _pull_from
 
     cpdef list sort(self, list sends, list timed)
-    cpdef list pull(self, Port port)
 
     @cython.locals(board=list, send=tuple, letter=tuple, port=Port)
     cdef bint _pin(self, list sends) except -1

@@ -4,7 +4,6 @@ import heapq
 import math
 from typing import Any
 
-from icosian.actors import primitives
 from icosian.actors.inbox import Letter
 from icosian.actors.network import Send
 from icosian.actors.port import Port
@@ -62,6 +61,7 @@ class Delivery:
         self._ids = [None if port is None else port.id for port in ports]
         self.boxes = Boxes(len(ports))
         self.board: list[Letter | None] | None = None
+        self.has_gaps = False  # Whether some node has no letter on the board.
         self._sends: list[Send] = []
         self._pull_from = math.ceil(_PULL_FROM_SHARE * len(ports)) if can_pull else -1
 
@@ -77,11 +77,6 @@ class Delivery:
             return self._ids
         return self.boxes.fill(sends, timed)
 
-    def pull(self, port: Port) -> list[Letter]:
-        """A node's letters from the board, by sender."""
-        board: Any = self.board
-        return primitives.pull(board, port.neighbors, len(self._sends) < len(board))
-
     def _pin(self, sends: list[Send]) -> bool:
         """Fills the board, if every send goes to all its sender's neighbors."""
         board: list[Letter | None] = [None] * len(self._ports)
@@ -91,5 +86,5 @@ class Delivery:
             if len(send[1]) != len(port.neighbors):
                 return False
             board[letter[0]] = letter
-        self.board = board
+        self.board, self.has_gaps = board, len(sends) < len(board)
         return True
