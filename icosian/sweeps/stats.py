@@ -177,7 +177,7 @@ def _of_cell(rows: Sequence[Record], y: str) -> Record:
                 checked.setdefault(name, []).append(value)
     asked = {} if y in standard else {y: spread(rows, y)}
     return {
-        "cell": cell_of(max(rows, key=succeeded)),
+        "cell": cell_of(rows[0]),
         "trials": len(rows),
         "statuses": dict(Counter(row["status"] for row in rows)),
         **standard,

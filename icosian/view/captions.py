@@ -8,5 +8,8 @@ _LONGEST = 160
 
 
 def call(name: str, fields: dict[str, Any]) -> str:
-    text = as_call(name, fields)
+    return shortened(as_call(name, fields))
+
+
+def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"

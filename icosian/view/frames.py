@@ -33,6 +33,12 @@ def too_large(what: str) -> InputError:
     )
 
 
+def edges_in(trace: Trace) -> Iterator[tuple[int, int]]:
+    """There are none where the trace leaves the graph out."""
+    ends = trace.header["edges"] or ()
+    return zip(ends[::2], ends[1::2], strict=True)
+
+
 class Excerpt:
     """The rounds and nodes that a page shows."""
 
@@ -107,8 +113,7 @@ class Excerpt:
                 frame = self._frame(round, earlier + operations, cap, texts)
                 frames.append(frame | {"text": texts[text]})
         frames = list(_filled(frames + self._ending(story, frames, texts)))
-        pairs = zip(*[iter(trace.header["edges"] or ())] * 2, strict=True)
-        edges = [at[end] for pair in pairs if at.keys() >= set(pair) for end in pair]
+        edges = [at[end] for pair in edges_in(trace) if at.keys() >= set(pair) for end in pair]
         drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
         return {
             "labels": [printable(trace.labels[id]) for id in at],

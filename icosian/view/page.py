@@ -2,17 +2,16 @@
 
 import html
 import json
-import pkgutil
-from importlib import import_module, resources
+from importlib import resources
 from string import Template
 from typing import Any
 
-from icosian import view
 from icosian.actors.errors import InputError
 from icosian.actors.wording import counted, notify
 from icosian.protocols.catalog import titled
 from icosian.text import printable
 from icosian.traces.reader import Trace
+from icosian.view import faults, shown
 from icosian.view.frames import Excerpt, too_large
 
 MOST_BYTES = 10_000_000
@@ -41,12 +40,10 @@ def _script() -> str:
 
 
 def _data(excerpt: Excerpt, budget: int) -> dict[str, Any]:
-    """The frames, and what each module has for its layer: see assets/layers.js."""
+    """The frames, and each layer's own part: see assets/layers.js."""
     data = excerpt.data(budget)
-    for found in pkgutil.iter_modules(view.__path__):
-        module = import_module(f"{view.__name__}.{found.name}")
-        if hasattr(module, "layer_data"):
-            data[found.name] = module.layer_data(excerpt, data)
+    data["faults"] = faults.layer_data(excerpt, data)
+    data["shown"] = shown.layer_data(excerpt, data)
     return data
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from icosian.text import printable
 from icosian.traces.faults import crashes_in
-from icosian.traces.names import event_fields, is_bundled
+from icosian.traces.names import event_fields, is_bundled, labeled
 from icosian.traces.reader import Trace, raw_sends
+from icosian.view.captions import shortened
 from icosian.view.faults import has_ending
-from icosian.view.frames import Excerpt
+from icosian.view.frames import Excerpt, edges_in
 
-_LONGEST = 160
 _MOST_OUTPUT_FIELDS = 12
 _FEW_VALUES = 3
 """So few numbers are told apart better by hue than on a scale."""
@@ -87,15 +87,10 @@ def _claimed_edges(changes: Changes, n: int) -> set[tuple[int, int]]:
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
 
 
-def _edges(trace: Trace) -> Iterator[tuple[int, int]]:
-    ends = trace.header["edges"] or ()
-    return zip(ends[::2], ends[1::2], strict=True)
-
-
 def _not_edges(trace: Trace, pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
     """Where the trace leaves the graph out, a message is the proof of an edge."""
     if trace.header["edges"] is not None or not pairs:
-        return pairs.difference(_edges(trace))
+        return pairs.difference(edges_in(trace))
     sends = (raw for round in trace for raw in raw_sends(round))
     return pairs.difference((min(u, v), max(u, v)) for u, to, *_ in sends for v in to)
 
@@ -121,7 +116,7 @@ def _key(excerpt: Excerpt, changes: Changes, edges: int) -> dict[str, Any]:
         key["neighbors"] = [[at[v] for v in _items(value) if v in at] for value in values]
         key["directed"] = not any(isinstance(value, tuple) for value in values)
         if key["likely"]:
-            key["texts"] = [_text(_labeled(trace, value)) for value in values]
+            key["texts"] = [_text(labeled(trace, value)) for value in values]
     numbers = [_number(value) for value in values]
     if key.get("likely") or _names_leaders(changes):
         return key
@@ -142,25 +137,20 @@ def _number(value: Any) -> float | None:
     return value if type(value) in (int, float) and abs(value) < 1e300 else None
 
 
-def _labeled(trace: Trace, value: Any) -> Any:
-    if isinstance(value, tuple):
-        return tuple(trace.labels[id] for id in value)
-    return None if value is None else trace.labels[value]
-
-
 def _words(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{key}: {_words(item)}' for key, item in value.items())}}}"
-    return f"[{', '.join(map(_words, value))}]" if isinstance(value, tuple) else str(value)
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_words, value))}]"
+    return str(value)
 
 
 def _text(value: Any) -> str:
-    text = printable(_words(value))
-    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
+    return shortened(printable(_words(value)))
 
 
 def _weights(excerpt: Excerpt) -> Iterator[tuple[int, int, str]]:
     at, weights = excerpt.at, excerpt.trace.header.get("weights")
-    for (u, v), weight in zip(_edges(excerpt.trace), weights, strict=True) if weights else ():
+    for (u, v), weight in zip(edges_in(excerpt.trace), weights, strict=True) if weights else ():
         if u in at and v in at:
             yield at[u], at[v], f"{weight:g}" if type(weight) is float else _text(weight)

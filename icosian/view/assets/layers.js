@@ -1,6 +1,6 @@
 // Layers decide what the picture shows. Any script in this folder joins the page, and calls
-// `addLayer({...})` with the hooks that it needs. A Python module of icosian.view that defines
-// `layer_data(excerpt, data)` has the result put in `data`, under the module's name.
+// `addLayer({...})` with the hooks that it needs. icosian/view/page.py adds each layer's own
+// part to `data`.
 //
 //   order              Layers run from low to high (0 by default), and a later one paints over.
 //   show(stage)        The round, the room or a setting changed. Do the costly work here. It may
