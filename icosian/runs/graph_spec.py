@@ -150,7 +150,7 @@ class GraphSpec:
 
     def _hints(self) -> dict[str, Any]:
         names = [name for name in options_of(FileOptions) if name != "format"]
-        return {name: value for name in names if (value := self.options.get(name)) is not None}
+        return {name: self.options.get(name) for name in names if self._is_set(name)}
 
     def _density(self, n: int) -> dict[str, Any]:
         delta, c, p = None, None, self.options["p"]
@@ -171,6 +171,8 @@ class GraphSpec:
         return {"delta": delta, "c": c, "p": min(p, 1.0), **asked}
 
     def _refuse(self, chosen: str, *others: str) -> None:
-        for name in others:
-            if self.options.get(name) is not None:
-                raise InputError(f"{spelled(name)} does not go with {chosen}")
+        for name in filter(self._is_set, others):
+            raise InputError(f"{spelled(name)} does not go with {chosen}")
+
+    def _is_set(self, name: str) -> bool:
+        return self.options.get(name) is not options_of(GraphOptions)[name].default

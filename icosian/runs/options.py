@@ -142,6 +142,9 @@ class FileOptions(TypedDict, total=False):
     index: Annotated[
         Positive | None, Option(GRAPH, int, "K", "Which graph, from 1, of a file of several.")
     ]
+    plain: Annotated[
+        bool, Option(GRAPH, bool, "", "Drop the file's directions, fixed edges and times.", False)
+    ]
 
 
 class GeneratorOptions(TypedDict, total=False):

@@ -54,6 +54,7 @@ def read(
     header: bool | None = None,
     columns: Sequence[str | int] | None = None,
     index: int | None = None,
+    plain: bool = False,
 ) -> Graph:
     """Reads a graph file, plain or gzipped, or standard input for "-".
 
