@@ -7,11 +7,12 @@ from icosian.actors.message import Message, fields_of, reader_of
 from icosian.actors.plain import is_flat, readable
 from icosian.actors.port import Port
 from icosian.files import PathLike, open_output, write_all, writing
+from icosian.privacy import short_message, short_values
 from icosian.runtime import codec
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
-from icosian.traces import checksum, privacy
+from icosian.traces import checksum
 from icosian.version import __version__
 
 MAGIC = "icosian-trace"
@@ -59,7 +60,7 @@ class TraceWriter(Observer):
             "format": FORMAT,
             "checksum": "crc32",
             "version": __version__,
-            **privacy.short_values(jsonable(about)),
+            **short_values(jsonable(about)),
             "labels": jsonable(topology.labels),
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
             "weights": _weights(topology) if topology.m <= MOST_EDGES else None,
@@ -106,7 +107,7 @@ class TraceWriter(Observer):
         self._write({"result": result})
 
     def fail(self, result: Mapping[str, Any]) -> None:
-        reason = {**result["reason"], "message": privacy.short_message(result["reason"]["message"])}
+        reason = {**result["reason"], "message": short_message(result["reason"]["message"])}
         if reason["code"] in STUCK_CODES:
             gone = self._returned.union(self._ports[0].net.crashed)
             reason["stuck"] = [id for id in range(len(self._ports)) if id not in gone]

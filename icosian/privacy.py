@@ -1,4 +1,4 @@
-"""Keeps the user's folders out of a trace, which is made to be passed on."""
+"""Keeps the user's folders out of what is stored, since files are passed on and published."""
 
 import os
 import re
