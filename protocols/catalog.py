@@ -5,7 +5,7 @@ from icosian.actors.wording import brief
 from icosian.protocols import dhc1, dhc2, dra, insertion, levy, patching, upcast
 from icosian.protocols.algorithm import Algorithm
 
-__all__ = ["ALGORITHMS", "Algorithm", "named", "titled"]
+__all__ = ["ALGORITHMS", "UNUSED", "Algorithm", "named", "titled"]
 
 ALGORITHMS = {
     "dra": dra.DRA,
@@ -17,6 +17,13 @@ ALGORITHMS = {
     "levy": levy.LEVY,
     "patching": patching.PATCHING,
 }
+
+UNUSED = {
+    **dict.fromkeys(("dra", "upcast", "collect"), ("colors",)),
+    **dict.fromkeys(("levy", "patching"), ("colors", "step_budget")),
+    "insertion": ("colors", "step_budget", "max_attempts"),
+}
+"""The settings that an algorithm takes, so that one sweep may compare several, but never reads."""
 
 
 def titled(name: str, variant: str | None = None) -> str:

@@ -28,6 +28,7 @@ def info(
     loaded, _ = flags.graph_spec(asked | {"graph": graph}).load()
 
     from icosian.cli.graph_facts import describe
+    from icosian.graphs.graph import edges_of
 
     facts = describe(loaded)
     if json:
@@ -39,11 +40,13 @@ def info(
     proof = facts["obstacle"]
     degrees = "from {min_degree:,} to {max_degree:,}, mean {mean_degree:,.1f}".format_map(facts)
     connected = "yes" if facts["connected"] else f"no: {facts['components']:,} components"
+    has = str(edges_of(loaded).restrictions)
     show_facts(
         [
             ("format", facts["format"]),
             ("nodes", facts["n"]),
             ("edges", facts["m"]),
+            *([("has", f"{has}, so a search for a cycle needs --plain")] if has else []),
             ("degrees", degrees),
             ("connected", connected),
             ("density", density),

@@ -16,6 +16,7 @@ def describe(graph: Graph) -> dict[str, Any]:
     n, m, found = graph.n, graph.m, structure(graph.n, rows)
     degrees = list(map(len, rows.values())) or [0]
     p = m / math.comb(n, 2) if n > 1 else None
+    restrictions = edges_of(graph).restrictions
     return {
         "format": edges_of(graph).file_format,
         "n": n,
@@ -29,5 +30,9 @@ def describe(graph: Graph) -> dict[str, Any]:
         # One equation has two unknowns, so each is given at the other's default.
         "c": p * n**DELTA / math.log(n) if p else None,
         "delta": math.log(C * math.log(n) / p, n) if p else None,
+        "one_way_edges": restrictions.one_way,
+        "fixed_edges": len(restrictions.fixed),
+        "times": restrictions.times,
+        # Restrictions only rule cycles out, so a proof against the plain graph holds under them.
         "obstacle": jsonable(obstacle(graph.labels, m, rows, found=found)),
     }

@@ -23,6 +23,9 @@ def verify(
       icosian run dhc2 --n 256 --save-graph graph.txt --out cycle.txt
       icosian verify graph.txt cycle.txt
 
+    The cycle must use a TSPLIB file's fixed edges. A file with one-way edges or times
+    needs --plain.
+
     Exit status: 0 valid, 1 invalid, 2 bad input.
     """
     loaded, _ = flags.graph_spec(asked | {"graph": graph}).load()

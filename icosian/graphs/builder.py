@@ -14,6 +14,7 @@ import numpy as np
 from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, counted, notify
 from icosian.graphs.graph import Graph, Ints, Weights, edges_of, stored
+from icosian.graphs.restrictions import Restrictions
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 
@@ -21,8 +22,9 @@ is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 class Builder:
     """Collects nodes and edges as they come. `weight` names the weights, if they are wanted."""
 
-    def __init__(self, weight: str | int | None = None) -> None:
+    def __init__(self, weight: str | int | None = None, plain: bool = False) -> None:
         self.weight = weight
+        self._plain = plain
         self.places: dict[Any, int] = defaultdict(itertools.count().__next__)
         """Looking a label up adds it."""
         self.labels: Sequence[Hashable] | None = None
@@ -31,6 +33,12 @@ class Builder:
         self.weights: list[Any] = []
         self._marks: set[str] = set()
         self.directed = False
+        """Whether every edge is an arc, from its first end to its second."""
+        self.arcs = array("q")
+        """Otherwise, which edges are, by their order."""
+        self.fixed: list[int] = []
+        """The places of the fixed edges' ends, in pairs."""
+        self.times = False
         self.remarks: list[str] = []
 
     def node(self, label: Hashable) -> int:
@@ -40,6 +48,11 @@ class Builder:
         self.ends.extend((self.places[a], self.places[b]))
         if self.weight is not None:
             self.weigh(weight, a, b)
+
+    def direct(self, is_arc: bool) -> None:
+        """Says whether the last edge is an arc."""
+        if is_arc:
+            self.arcs.append(len(self.ends) // 2 - 1)
 
     def edges(self, ends: list[str], earlier: list[Ints]) -> None:
         """Adds labels in pairs: first those of `earlier`, which it empties, and then `ends`.
@@ -77,14 +90,34 @@ class Builder:
 
     def build(self, name: str, labels_are_text: bool = False) -> Graph:
         labels = list(self.places) if self.labels is None else self.labels
-        ends = np.asarray(self.ends, np.int64)
+        ends, fixed = np.asarray(self.ends, np.int64), np.array(self.fixed, np.int64)
         if not isinstance(labels, range):
             if labels_are_text and all(map(is_plain_integer, labels)):  # type: ignore[arg-type]
                 labels = list(map(int, labels))  # type: ignore[arg-type]
             order = _order(labels)
-            ends = np.argsort(order)[ends]
+            position = np.argsort(order)
+            ends, fixed = position[ends], position[fixed]
             labels = tuple(labels[place] for place in order)
-        return self._clean(name, labels, ends[0::2], ends[1::2])
+        u, v = ends[0::2], ends[1::2]
+        graph = self._clean(name, labels, u, v)
+        if not self._plain:
+            pairs = sorted({(min(pair), max(pair)) for pair in fixed.reshape(-1, 2).tolist()})
+            one_way = self._one_way(len(labels), u, v)
+            edges_of(graph).restrictions = Restrictions(one_way, tuple(pairs), self.times)
+        return graph
+
+    def _one_way(self, n: int, u: Ints, v: Ints) -> int:
+        """How many pairs of nodes are joined in one direction only."""
+        if not (self.directed or self.arcs):
+            return 0
+        two_way = np.full(len(u), not self.directed)
+        two_way[np.asarray(self.arcs)] = False
+        tails, heads = np.concatenate([u, v[two_way]]), np.concatenate([v, u[two_way]])
+        # The lowest bit is the direction, so the two arcs of a pair sort side by side.
+        keys = (np.minimum(tails, heads) * n + np.maximum(tails, heads)) * 2 + (tails < heads)
+        keys = np.sort(keys[tails != heads])
+        pairs = keys[np.diff(keys, prepend=-1) != 0] // 2
+        return len(pairs) - 2 * int(np.count_nonzero(np.diff(pairs) == 0))
 
     def _clean(self, name: str, labels: Sequence[Hashable], u: Any, v: Any) -> Graph:
         n, proper = len(labels), u != v
@@ -104,8 +137,10 @@ class Builder:
         dropped = [
             *([counted(loops, "self-loop")] if loops else []),
             *([counted(repeats, "repeated edge") + kept] if repeats else []),
-            *(["the edges' direction"] if self.directed else []),
         ]
+        if not self._plain:
+            dropped += ["the edges' direction"] * bool(self.directed or self.arcs)
+            dropped += ["the times, taking all times together"] * self.times
         if remarks := [f"dropped {', '.join(dropped)}"] * bool(dropped) + self.remarks:
             notify(f"{name}: {'; '.join(remarks)}")
         low, high = np.divmod(keys[first], max(n, 1))

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from icosian.graphs.restrictions import Restrictions
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -37,6 +39,7 @@ class Edges:
     file: str | None = None
     """Where it was read from, which no output of its runs may replace."""
     file_format: str | None = None
+    restrictions: Restrictions = Restrictions()  # noqa: RUF009
 
 
 class Graph:

@@ -29,4 +29,5 @@ def with_random_weights(graph: Any, seed: int = 0) -> Graph:
     values = (rng.permutation(len(order)) + 1).astype(object)
     weighted = stored(graph.labels, low[order], high[order], Weights("weight", values))
     edges_of(weighted).file, edges_of(weighted).file_format = edges.file, edges.file_format
+    edges_of(weighted).restrictions = edges.restrictions
     return weighted

@@ -31,6 +31,7 @@ def write(graph: Any, path: PathLike) -> None:
     check_outputs([path])
     weighted = hasattr(graph, "adj") and any("weight" in d for *_, d in graph.edges(data=True))
     graph = as_graph(graph, "weight" if weighted else None)
+    edges_of(graph).restrictions.refuse("the written file would lose", but_fixed=writer is _hcp)
     labels = list(map(str, graph.labels))
     if len(set(labels)) < graph.n:
         raise InputError("two labels are the same as text, such as 7 and '7': rename one")
@@ -92,6 +93,8 @@ def _hcp(graph: Graph, labels: list[str]) -> Iterator[str]:
     yield from _label_comments(labels, "COMMENT :")
     yield from ("EDGE_DATA_FORMAT : EDGE_LIST", "EDGE_DATA_SECTION")
     yield from (f"{u + 1} {v + 1}" for u, v in pairs(graph))
+    if fixed := edges_of(graph).restrictions.fixed:
+        yield from ("-1", "FIXED_EDGES_SECTION", *(f"{u + 1} {v + 1}" for u, v in fixed))
     yield from ("-1", "EOF")
 
 

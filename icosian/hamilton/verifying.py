@@ -24,7 +24,8 @@ def assemble(places: Sequence[Place]) -> list[int]:
 
 
 def first_fault(graph: Graph, cycle: Iterable[Any]) -> str | None:
-    labels, n = graph.labels, graph.n
+    labels, n, restrictions = graph.labels, graph.n, edges_of(graph).restrictions
+    restrictions.refuse("verification ignores", but_fixed=True)
     place = {label: at for at, label in enumerate(labels)}
     seen: dict[int, int] = {}
     fault = None
@@ -50,6 +51,9 @@ def first_fault(graph: Graph, cycle: Iterable[Any]) -> str | None:
     if fault is None and not closed:
         missing = next(label for at, label in enumerate(labels) if at not in seen)
         fault = f"it has {len(ring):,} of the {n:,} nodes: node {brief(missing)} is missing"
+    for u, v in () if fault else restrictions.fixed:
+        if abs(seen[u] - seen[v]) not in (1, n - 1):
+            return f"it leaves out the fixed edge between {brief(labels[u])} and {brief(labels[v])}"
     return fault or (None if n >= 3 else f"a cycle needs 3 nodes, and the graph has {n}")
 
 

@@ -20,9 +20,9 @@ from icosian.runs.options import DELTA, C, FileOptions, GraphOptions
 from icosian.runtime.declaring import Natural, check, completed, options_of
 
 
-def _regular(n: int, p: float, seed: int) -> Graph:
-    degree = round(p * (n - 1)) if n % 2 == 0 else 2 * round(p * (n - 1) / 2)
-    return models.regular(n, degree, seed)
+def _regular_degree(n: int, p: float) -> int:
+    """The nearest that a regular graph of n nodes can have."""
+    return round(p * (n - 1)) if n % 2 == 0 else 2 * round(p * (n - 1) / 2)
 
 
 def _chung_lu(n: int, p: float, seed: int) -> Graph:
@@ -40,7 +40,7 @@ def _chung_lu(n: int, p: float, seed: int) -> Graph:
 _RANDOM: dict[str, Callable[[int, float, int], Graph]] = {
     "gnp": models.gnp,
     "gnm": lambda n, p, seed: models.gnm(n, round(p * math.comb(n, 2)), seed),
-    "regular": _regular,
+    "regular": lambda n, p, seed: models.regular(n, _regular_degree(n, p), seed),
     "chung-lu": _chung_lu,
 }
 
@@ -120,8 +120,8 @@ class GraphSpec:
 
     def _unweighted(self) -> dict[str, Any]:
         options = self.options
+        seeds = () if options["random_weights"] else ("graph_seed",)
         if is_file(options["graph"]):
-            seeds = () if options["random_weights"] else ("graph_seed",)
             self._refuse(spelled("graph"), "n", *_DENSITY, "model", *seeds)
             return {"file": options["graph"], "format": options["format"], **self._hints()}
         if self.function is not None:
@@ -137,7 +137,7 @@ class GraphSpec:
         check_size(self.n)
         model = options["model"] or "gnp"
         if model in _NAMED:
-            self._refuse(spelled("model", model), *_DENSITY)
+            self._refuse(spelled("model", model), *_DENSITY, *seeds)
             if model == "hypercube" and self.n & (self.n - 1):
                 example = spelled("n", 1 << self.n.bit_length())
                 raise InputError(f"a hypercube needs a power of 2, such as {example}")
@@ -145,6 +145,9 @@ class GraphSpec:
         if model not in _RANDOM:
             raise InputError(f"there is no model {model!r}: choose {', '.join(_RANDOM | _NAMED)}")
         density = self._density(self.n)
+        if model == "regular":
+            degree = _regular_degree(self.n, density["p"])
+            density |= {"p": degree / max(self.n - 1, 1), "degree": degree}
         check_size(self.n, density["p"] * math.comb(self.n, 2))
         return {"model": model, **density, "seed": self._seed}
 
@@ -157,6 +160,11 @@ class GraphSpec:
         asked: dict[str, float] = {}
         if (degree := self.options["degree"]) is not None:
             self._refuse(spelled("degree"), "p", "delta", "c")
+            if degree > n - 1:
+                raise InputError(
+                    f"{spelled('degree')} is {degree:g}, but with {spelled('n', n)} "
+                    f"no node can have a degree over {n - 1}"
+                )
             if self.options["model"] == "regular" and (degree % 1 or n * degree % 2):
                 raise InputError(f"no regular graph has {n} nodes of degree {degree:g}")
             asked, p = {"degree": degree if degree % 1 else int(degree)}, degree / max(n - 1, 1)

@@ -157,7 +157,7 @@ class GeneratorOptions(TypedDict, total=False):
         Option(GRAPH, float, "C", f"The c of that formula. Default {C:g}.", rule="above 0"),
     ]
     p: Annotated[
-        Annotated[float, Ge(0), _FINITE] | None,
+        Annotated[float, Ge(0), Le(1)] | None,
         Option(GRAPH, float, "P", "The edge probability, in their place.", rule="from 0 to 1"),
     ]
     degree: Annotated[

@@ -9,9 +9,9 @@ from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from icosian.actors.errors import IcosianError, InputError, RunError
-from icosian.actors.wording import brief, notify, spelled
+from icosian.actors.wording import brief, spelled
 from icosian.graphs.builder import as_graph
-from icosian.graphs.graph import Graph
+from icosian.graphs.graph import Graph, edges_of
 from icosian.hamilton.search import Search
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
@@ -71,6 +71,9 @@ class Request:
             raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
         if protocol is None:
             catalog.named(name, options["variant"])
+            unused = catalog.UNUSED.get(name, ())
+            used = {option: value for option, value in given.items() if option not in unused}
+            self.options = options = completed(FindCycleOptions, used)
             for fault in filter({**options, **self._files}.get, ("loss", "crash", "adversary")):
                 raise InputError(
                     f"{name} cannot run with {spelled(fault)}: the bundled algorithms need every "
@@ -79,7 +82,10 @@ class Request:
         if (options["adversary"] or "adversary" in self._files) and (
             options["loss"] or options["delay"]
         ):
-            notify(f"the adversary replaces {spelled('loss')} and {spelled('delay')}")
+            raise InputError(
+                f"{spelled('loss' if options['loss'] else 'delay')} does not go with "
+                f"{spelled('adversary')}, which alone decides what is lost or late"
+            )
         self._described = graph.describe() if isinstance(graph, GraphSpec) else {}
         options["delta"] = options["delta"] or self._described.get("delta")
         modules = modules or {}
@@ -119,10 +125,13 @@ class Request:
 
     @functools.cached_property
     def graph(self) -> Graph:
-        if not isinstance(self._source, GraphSpec):
-            return as_graph(self._source, self.options["weight"])
-        graph, self._described = self._source.load()
-        return as_graph(graph, self.options["weight"])
+        source = self._source
+        if isinstance(source, GraphSpec):
+            source, self._described = source.load()
+        graph = as_graph(source, self.options["weight"])
+        if self._protocol is None:
+            edges_of(graph).restrictions.refuse("a search for a cycle ignores")
+        return graph
 
     def run(self, observers: Sequence[Observer] = (), ranks: Collective | None = None) -> Result:
         """On an event loop of its own."""
@@ -153,7 +162,11 @@ class Request:
         """What a record or a trace says of the run beforehand."""
         n, m = (self.graph.n, self.graph.m) if loaded else (self._source.n, None)
         options: dict[str, Any] = {**self.options, "colors": self._colors(n), **self._files}
-        bundled = self._protocol is None
+        if bundled := self._protocol is None:  # Only what the run uses is recorded.
+            unused = catalog.UNUSED.get(self.name, ())
+            options |= dict.fromkeys(unused)
+            if "colors" in unused or self.options["colors"]:  # Then δ can only shape the graph.
+                options["delta"] = self._described.get("delta")
         names = [*(options_of(CycleOptions) if bundled else ()), *options_of(ModelOptions)]
         kept = {
             name: loading.named(options[name]) for name in names if name not in ("variant", "seed")
@@ -175,11 +188,11 @@ class Request:
         }
 
     def _colors(self, n: int | None) -> int | None:
-        """As asked, or the paper's for δ. None leaves them to the graph's density."""
+        """As asked, up to n, or the paper's for δ. None leaves them to the graph's density."""
         colors, delta = self.options["colors"], self.options["delta"]
         if self._protocol is None and colors is None and delta and n:
             return catalog.named(self.name).paper_colors(n, delta)
-        return colors
+        return min(colors, n) if colors and n else colors
 
     def _work(self) -> Any:
         if self._protocol is not None:

@@ -345,7 +345,11 @@ def test_a_long_edge_list_keeps_each_label_and_weight(odd, tmp_path):
 
 
 def test_what_a_spreadsheet_adds_is_not_taken_silently(read):
-    with pytest.warns(UserWarning, match="took 'Total' for a node; took '#N/A'"):
-        read("from,to\na,b\nb,#N/A\nb,a\nTotal,3\n")
+    for last, cause in (("Total,3", "may be sums"), ("b,#N/A", "failed formula")):
+        with pytest.raises(InputError, match=f"{cause}.*format='edgelist'"):
+            read(f"from,to\na,b\nb,c\n{last}\n")
+    assert read("from,to\na,b\nb,#N/A\n", format="edgelist").n == 3
+    with pytest.warns(UserWarning, match="took 'Total' for a node; took 'NA'"):
+        assert read("from,to\na,b\nb,NA\nb,Total\nTotal,a\n").n == 4
     with pytest.raises(InputError, match="dots and commas"):
         read("from;to;km\nA;B;1.200\nB;C;950,5\nC;A;2.500\n", weight="km")

@@ -162,7 +162,7 @@ def test_gexf_labels_defaults_direction_and_time(read):
         </attributes><attributes class="node">
         <attribute id="0" title="age"><default>9</default></attribute></attributes>
         <nodes><node id="0" label="oak"><nodes><node id="1" label="elm"/></nodes></node></nodes>
-        <edges><edge source="0" target="1">{}</edge></edges></graph></gexf>"""
+        <edges><edge source="0" target="1" end="3">{}</edge></edges></graph></gexf>"""
     with pytest.warns(Notice, match="direction.*all times"):
         assert edges(read(text.format(""), weight="km")) == {"elm-oak": 4}
     values = '<attvalues><attvalue for="0" value="1"/><attvalue for="0" value="2"/></attvalues>'

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import brief, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.detect import detect
 from icosian.graphs.formats.source import Hints, opened
@@ -42,8 +42,9 @@ _NAMED_WEIGHTS = ("edgelist", "gml", "graphml", "gexf", "json", "dot")
 _TABLES = ("edgelist", "matrix", "adjlist")
 _SHEET_WORDS = (
     *("Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "SUM", "NA", "N/A", "NaN", "nan"),
-    *("NULL", "null", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"),
+    *("NULL", "null"),
 )
+_SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
 
 
 def read(
@@ -58,14 +59,17 @@ def read(
 ) -> Graph:
     """Reads a graph file, plain or gzipped, or standard input for "-".
 
-    `weight` names the column or attribute of the weights. The other arguments settle a file that
-    could mean two things, and the error for such a file says which is needed.
+    `weight` names the column or attribute of the weights. No cycle is sought in a file with
+    one-way edges, fixed edges or times, unless `plain` drops them. The other arguments settle a
+    file that could mean two things, and the error for such a file says which is needed.
     """
+    if not isinstance(plain, bool):
+        raise InputError(f"plain must be True or False, not {brief(plain)}")
     if format is not None:
         format = _ALIASES.get(str(format).lower(), str(format).lower())
         if format not in MODULES:
             raise InputError(f"there is no format {format!r}: choose {', '.join(MODULES)}")
-    builder = Builder(weight)
+    builder = Builder(weight, plain)
     with opened(path) as source:
         source.hints = Hints(format is not None, header, columns, index)
         chosen = format or detect(source)
@@ -83,6 +87,11 @@ def read(
         check_size(len(builder.labels or builder.places))
         if chosen in _TABLES:
             labels = builder.labels or builder.places
+            for word in (w for w in _SHEET_ERRORS if w in labels and not source.hints.forced):
+                raise InputError(
+                    f"{word!r} is a spreadsheet's mark of a failed formula: mend those cells, "
+                    f"or add {spelled('format', chosen)} if that is a node"
+                )
             builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
     edges_of(graph).file, edges_of(graph).file_format = os.path.abspath(path), chosen
@@ -96,5 +105,7 @@ def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
     if format not in _TABLES and (hints.header is not None or hints.columns is not None):
         options = f"{spelled('header')} and {spelled('columns')}"
         raise InputError(f"{options} are for tables, and this is {format}")
+    if format != "edgelist" and hints.columns is not None:
+        raise InputError(f"{spelled('columns')} is for edge lists, and this is {format}")
     if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):
         raise InputError(f"{spelled('index')} picks among graphs, and a {format} file has one")

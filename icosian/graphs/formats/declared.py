@@ -20,6 +20,7 @@ class Edge(NamedTuple):
     source: str | None
     target: str | None
     weight: Any = None
+    is_arc: bool = False
 
 
 def fill(source: Source, builder: Builder, nodes: list[Node], edges: Iterable[Edge]) -> None:
@@ -30,11 +31,12 @@ def fill(source: Source, builder: Builder, nodes: list[Node], edges: Iterable[Ed
                 f"two nodes have the id {brief(node.id)}" if node.id else "a node has no id"
             )
         builder.node(node.id)
-    for source.line, a, b, weight in edges:
+    for source.line, a, b, weight, is_arc in edges:
         for end in (a, b):
             if end not in builder.places:
                 fault = "lacks an end" if end is None else f"ends at {brief(end)}, which is no node"
                 raise InputError(f"an edge {fault}")
         builder.edge(a, b, weight)
+        builder.direct(is_arc)
     if any(node.name is not None for node in nodes):
         builder.name([str(node.id if node.name is None else node.name) for node in nodes])

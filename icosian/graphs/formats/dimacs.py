@@ -27,7 +27,7 @@ def parse(source: Source, builder: Builder) -> None:
             raise InputError("an edge comes before the line `p edge NODES EDGES`")
         elif kind in ("e", "a") and graph is not None and len(words) in (2, 3):
             graph.edge(words[0], words[1], words[2:])
-            builder.directed |= kind == "a"
+            builder.direct(kind == "a")
         elif kind not in ("n", "v", "d", "x") and (graph is not None or kind == "p"):
             found = brief(" ".join([kind, *words]))
             raise InputError(

@@ -3,10 +3,9 @@
 from collections import ChainMap
 from dataclasses import dataclass, field
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from icosian.graphs.builder import Builder
-from icosian.graphs.formats.declared import Edge
 from icosian.graphs.formats.dot_grammar import graphs_in, text_of
 from icosian.graphs.formats.source import Source
 from icosian.graphs.limits import check_size
@@ -21,12 +20,20 @@ class _Scope:
     subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
 
 
+class _Edge(NamedTuple):
+    line: int
+    tail: str
+    head: str
+    weight: str | None
+    way: str
+    """Its `dir`: forward, back, both or none."""
+
+
 class _Walk:
     def __init__(self, weight: str, strict: bool, directed: bool) -> None:
         self._weight, self._strict, self._directed = weight, strict, directed
         self._known: dict[object, int] = {}
-        self.edges: list[Edge] = []
-        self.has_arrows = False
+        self.edges: list[_Edge] = []
 
     def body(self, body: Any, scope: _Scope) -> None:
         for statement in body.children:
@@ -38,12 +45,13 @@ class _Walk:
     def _chain(self, parts: list[Any], scope: _Scope) -> None:
         groups = [self._group(part, scope) for part in parts[:-1:2]]
         given = _attributes(parts[-1])
-        weight = given.get(self._weight, scope.edge_defaults.get(self._weight))
+        attributes = scope.edge_defaults.new_child(given)
         for sign, (tails, heads) in zip(parts[1:-1:2], pairwise(groups), strict=True):
-            self.has_arrows |= sign.type == "ARROW"
+            usual = "forward" if self._directed or sign.type == "ARROW" else "none"
+            weight, way = attributes.get(self._weight), attributes.get("dir") or usual
             check_size(0, len(self.edges) + len(tails) * len(heads))
             for a, b in product(sorted(tails), sorted(heads)):
-                self._add(Edge(sign.line, a, b, weight), given)
+                self._add(_Edge(sign.line, a, b, weight, way), given)
 
     def _group(self, part: Any, scope: _Scope) -> set[str]:
         if part.data == "nodes":
@@ -58,16 +66,19 @@ class _Walk:
         scope.nodes |= nodes
         return nodes
 
-    def _add(self, edge: Edge, given: dict[str, str]) -> None:
+    def _add(self, edge: _Edge, given: dict[str, str]) -> None:
         """In a strict graph, or under the same `key`, naming an edge again only amends it."""
         at = len(self.edges)
         if self._strict or "key" in given:
-            ends = (tuple if self._directed else frozenset)((edge.source, edge.target))
+            ends = (tuple if self._directed else frozenset)((edge.tail, edge.head))
             at = self._known.setdefault(ends if self._strict else (ends, given["key"]), at)
         if at == len(self.edges):
             self.edges.append(edge)
-        elif self._weight in given:
-            self.edges[at] = edge
+            return
+        if self._weight in given:
+            self.edges[at] = self.edges[at]._replace(weight=edge.weight)
+        if "dir" in given:
+            self.edges[at] = edge._replace(weight=self.edges[at].weight)
 
 
 def _attributes(tree: Any) -> dict[str, str]:
@@ -80,8 +91,8 @@ def parse(source: Source, builder: Builder) -> None:
     directed, graph = kind.type == "DIGRAPH", _Scope()
     walk = _Walk(str(builder.weight), strict is not None, directed)
     walk.body(body, graph)
-    builder.directed = directed or walk.has_arrows
     for label in sorted(graph.nodes):
         builder.node(label)
-    for source.line, a, b, weight in walk.edges:
-        builder.edge(a, b, weight)
+    for source.line, a, b, weight, way in walk.edges:
+        builder.edge(*((b, a) if way == "back" else (a, b)), weight)
+        builder.direct(way not in ("both", "none"))

@@ -10,6 +10,7 @@ from icosian.actors.wording import brief, counted, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
+from icosian.graphs.formats.matrix import SUMS
 from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import SAMPLE, Table, is_number
 from icosian.graphs.graph import Ints
@@ -43,6 +44,9 @@ def parse(source: Source, builder: Builder) -> None:
     # KONECT numbers each side of a bipartite graph from 1.
     two_sided = any(re.match(r"%\s*bip\b", comment) for comment in above)
     builder.directed = any(re.match(r"%\s*asym\b|#\s*directed", c, re.IGNORECASE) for c in above)
+    # KONECT's fourth column is the time of an edge.
+    is_konect = any(re.match(r"%\s*(a?sym|bip)\b", comment) for comment in above)
+    builder.times = is_konect and any(len(row) > 3 for row in sample)
     if two_sided:
         builder.remarks.append("the graph is bipartite, so its labels start with L or R")
 
@@ -117,8 +121,13 @@ def _read_edges(
     if weight in columns.ends:
         raise InputError(f"{spelled('weight')} names a column that holds an edge's end")
     header, last, width = columns.names, max(a, b), 0
+    # Gephi's tables say of each edge whether it is an arc, and when it exists.
+    names = [name.lower() for name in header]
+    kind, times = (names.index(name) if name in names else None for name in ("type", "timeset"))
+    row: Row = []
     ends: list[str] = []
     numbers: list[Ints] = []
+    count = 0
     for row in islice(table.rows(), columns.skip, None):
         if len(row) <= last or not row[a] or not row[b]:
             raise InputError(f"an edge needs two nodes, and this row has {brief(row)}")
@@ -130,6 +139,11 @@ def _read_edges(
             continue
         if two_sided:
             row[a], row[b] = f"L{row[a]}", f"R{row[b]}"
+        if kind is not None and kind < len(row) and row[kind].lower() == "directed":
+            builder.arcs.append(count)
+        if times is not None and any(row[times : times + 1]):
+            builder.times = True
+        count += 1
         ends += row[a], row[b]
         if len(ends) > _BATCH:
             if _SMALL_INTEGERS.fullmatch(text := "\n".join(ends)):
@@ -140,6 +154,11 @@ def _read_edges(
         if weight is not None:
             builder.weigh(_weight(row, weight, builder.weight), row[a], row[b])
     builder.edges(ends, numbers)
+    if row and not forced and SUMS.fullmatch(row[a]) and builder.ends.count(builder.ends[-2]) == 1:
+        raise InputError(
+            f"the last row, {brief(row)}, may be sums: delete it, or add "
+            f"{spelled('format', 'edgelist')} if that is an edge"
+        )
 
 
 def _weight(row: Row, column: int, name: object) -> str | None:

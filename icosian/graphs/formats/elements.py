@@ -19,7 +19,6 @@ class Element(NamedTuple):
 
 @dataclass
 class XmlGraph:
-    directed: bool
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
 

@@ -6,6 +6,8 @@ from icosian.graphs.formats.declared import Edge, Node, fill
 from icosian.graphs.formats.elements import Element, XmlGraph, XmlReader
 from icosian.graphs.formats.source import Source
 
+_TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")
+
 
 class _Reader(XmlReader):
     def __init__(self, weight: object) -> None:
@@ -16,14 +18,15 @@ class _Reader(XmlReader):
         """The weights that the open edge lists among its attributes. None outside an edge."""
         self._arrows = False
         self.default: str | None = None
-        self.dynamic = False
+        self.times = False
 
     def start(self, element: Element, parent: Element) -> None:
         line, where, get = element.line, (parent.tag, element.tag), element.attributes.get
+        if element.tag in ("node", "edge", "spell", "slice"):
+            self.times |= any(map(get, _TIMES))
         if where == ("gexf", "graph"):
-            self.graphs.append(XmlGraph(False))
-            self._arrows = get("defaultedgetype") == "directed"
-            self.dynamic = get("mode") == "dynamic"
+            self.graphs.append(XmlGraph())
+            self._arrows = get("defaultedgetype", "").lower() == "directed"
         elif where == ("attributes", "attribute") and parent.attributes.get("class") == "edge":
             if self._weight in (get("title", 0), get("id", 0)):
                 self._declared.append(element.attributes)
@@ -32,8 +35,8 @@ class _Reader(XmlReader):
         elif where == ("edges", "edge") and self.graphs:
             self._values = set()
             graph, weight = self.graphs[-1], get(str(self._weight))
-            graph.edges.append(Edge(line, get("source"), get("target"), weight))
-            graph.directed |= get("type") == "directed" if get("type") else self._arrows
+            is_arc = get("type", "").lower() == "directed" if get("type") else self._arrows
+            graph.edges.append(Edge(line, get("source"), get("target"), weight, is_arc))
         elif element.tag == "attvalue" and self._values is not None:
             key = get("for", get("id", ""))  # GEXF 1.0 says `id`.
             # Gephi does not always declare `weight`.
@@ -56,9 +59,7 @@ class _Reader(XmlReader):
 def parse(source: Source, builder: Builder) -> None:
     reader = _Reader(builder.weight)
     graph, default = reader.read(source, "gexf"), reader.default
-    builder.directed = graph.directed
-    if reader.dynamic:
-        builder.remarks.append("took the nodes and edges of all times together")
+    builder.times = reader.times
     if builder.weight == "weight" and any(edge.weight for edge in graph.edges):
         default = default or "1"  # The format's own default, which Gephi leaves out.
     edges = (edge._replace(weight=edge.weight or default) for edge in graph.edges)

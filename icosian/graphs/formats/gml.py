@@ -23,12 +23,15 @@ class _List:
 
 def parse(source: Source, builder: Builder) -> None:
     graph = source.pick(_tree(source).lists.get("graph", []))
-    builder.directed = graph.values.get("directed") == "1"
+    builder.directed = graph.values.get("directed", "0").lower() not in ("0", "false")
     nodes = [
         Node(n.line, n.values.get("id"), n.values.get("label")) for n in graph.lists.get("node", ())
     ]
-    keys = ("source", "target", str(builder.weight).lower())
-    edges = (Edge(e.line, *map(e.values.get, keys)) for e in graph.lists.get("edge", ()))
+    weight = str(builder.weight).lower()
+    edges = (
+        Edge(e.line, e.values.get("source"), e.values.get("target"), e.values.get(weight))
+        for e in graph.lists.get("edge", ())
+    )
     fill(source, builder, nodes, edges)
 
 

@@ -37,13 +37,14 @@ class _Reader(XmlReader):
             self._keys.append(element.attributes)
             self._weight_keys = self._find_weight_keys()
         elif where == ("graphml", "graph"):
-            self.graphs.append(XmlGraph(get("edgedefault") == "directed"))
+            self.graphs.append(XmlGraph())
         elif where == ("graph", "node") and self.graphs:
             self.graphs[-1].nodes.append(Node(line, get("id")))
         elif where == ("graph", "edge") and self.graphs:
             default = next(filter(None, map(self._defaults.get, self._weight_keys)), None)
-            self.graphs[-1].edges.append(Edge(line, get("source"), get("target"), default))
-            self.graphs[-1].directed |= get("directed") == "true"
+            usual = parent.attributes.get("edgedefault") == "directed"
+            is_arc = get("directed", str(usual)).lower() in ("true", "1")
+            self.graphs[-1].edges.append(Edge(line, get("source"), get("target"), default, is_arc))
 
     def end(self, element: Element, parent: Element, text: str) -> None:
         where = parent.tag, element.tag
@@ -56,5 +57,4 @@ class _Reader(XmlReader):
 
 def parse(source: Source, builder: Builder) -> None:
     graph = _Reader(builder.weight).read(source, "graphml")
-    builder.directed = graph.directed
     fill(source, builder, graph.nodes, graph.edges)

@@ -13,7 +13,7 @@ from icosian.graphs.formats.source import Source
 from icosian.graphs.formats.table import Table, is_number
 
 _SAMPLE = 12
-_SUMS = re.compile(r"(grand )?totals?|sums?", re.IGNORECASE)
+SUMS = re.compile(r"(grand )?totals?|sums?", re.IGNORECASE)
 _WORDS = {"true": 1.0, "false": 0.0} | dict.fromkeys(("", "-", "inf", "na", "nan"), 0.0)
 
 
@@ -112,7 +112,7 @@ def parse(source: Source, builder: Builder) -> None:
         labels[place], entries[place] = label or labels[place], nonzero(row)
     if len(entries) != n:
         raise InputError(f"the matrix has {n} columns, but {len(entries)} rows")
-    if not source.hints.forced and n and _SUMS.fullmatch(labels[-1]):
+    if not source.hints.forced and n and SUMS.fullmatch(labels[-1]):
         raise InputError(
             f"the last row and column, {brief(labels[-1])}, may be sums: delete them, or add "
             f"{spelled('format', 'matrix')} if that is a node"
@@ -131,8 +131,8 @@ def add_entries(builder: Builder, entries: Iterable[tuple[int, int, str]]) -> No
     cells = {(u, v): cell for u, v, cell in entries}
     for (u, v), cell in cells.items():
         mirrored = cells.get((v, u)) == cell
-        builder.directed |= not mirrored
         if u <= v or not mirrored:
             builder.ends.extend((u, v))
+            builder.direct(not mirrored)
             if builder.weight is not None:
                 builder.weigh(cell, f"row {u + 1}", f"column {v + 1}")

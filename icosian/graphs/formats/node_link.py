@@ -34,7 +34,7 @@ def _fields(entry: dict[str, Any], *choices: tuple[str, ...]) -> list[Any]:
 def parse(source: Source, builder: Builder) -> None:
     data = source.json()
     nodes, links = _objects(data, "nodes"), _objects(data, "links", "edges")
-    builder.directed = data.get("directed") is True
+    builder.directed = str(_fields(data, ("directed",))[0]).lower() in ("true", "1")
     ends = [_fields(link, ("source", "target"), ("from", "to")) for link in links]
     given = [_fields(node, ("id",))[0] for node in nodes]
     ids = [

@@ -10,6 +10,8 @@ from icosian.graphs.formats.source import Source
 
 _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _NAME = re.compile(r'\s*\S+\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))')
+_TIMES = re.compile(r"\s\[\d[-\d,* ]*+\]\s*$")
+"""When a node or an edge exists, as in `[5-10,12-*]`."""
 
 
 def parse(source: Source, builder: Builder) -> None:
@@ -41,10 +43,12 @@ def parse(source: Source, builder: Builder) -> None:
             place = graph.place(words[0])
             if name := _NAME.match(line):
                 names[place] = name[2] or name[1].replace('\\"', '"')
+                builder.times |= bool(_TIMES.search(line, name.end()))
         elif section == "*matrix":
             matrix.append(words)
         elif graph is not None and section in _EDGES:
             _add(graph, section, words)
+            builder.times |= bool(_TIMES.search(line))
     if graph is None:
         raise InputError("there is no line `*Vertices N`")
     if matrix:
@@ -65,11 +69,12 @@ def _add_matrix(graph: Numbered, matrix: list[list[str]], first_mode: str) -> No
 
 
 def _add(graph: Numbered, section: str, words: list[str]) -> None:
-    graph.builder.directed |= "arcs" in section
     if section.endswith("list"):
-        for neighbor in words[1:]:
-            graph.edge(words[0], neighbor, ["1"])
+        heads, weight = words[1:], []
     elif len(words) < 2:
         raise InputError("an edge needs two nodes")
     else:
-        graph.edge(words[0], words[1], words[2:] or ["1"])
+        heads, weight = words[1:2], words[2:]
+    for head in heads:
+        graph.edge(words[0], head, weight or ["1"])
+        graph.builder.direct("arcs" in section)

@@ -18,7 +18,9 @@ def numbers_of(section: str, source: Source, header: dict[str, str]) -> Iterator
     for line in source.lines():
         if keyword := _KEYWORD.match(line):
             key = keyword[1].upper()
-            if inside and not (key in ("EOF", "FIXED_EDGES") or key.endswith("_SECTION")):
+            may_follow = key in ("EOF", "FIXED_EDGES") or key.endswith("_SECTION")
+            # Unlike the other sections, the fixed edges may stand amid the header.
+            if inside and not (may_follow or section.startswith("FIXED")):
                 raise InputError(f"expected node numbers, not {brief(line.strip())}")
             header[key] = keyword[2].strip()
             inside = key == section
@@ -48,11 +50,14 @@ def parse(source: Source, builder: Builder) -> None:
             row = [word]
     if row or not (last == "-1" or "EOF" in header):
         raise InputError("the edges do not end with -1: the file may be cut short")
-    if graph is None:
-        _declared(header, builder)
+    graph = graph or _declared(header, builder)
     restore_labels(source, builder)
-    if "FIXED_EDGES" in header or "FIXED_EDGES_SECTION" in header:
-        builder.remarks.append("ignored FIXED_EDGES, so a cycle need not use them")
+    builder.directed = header.get("TYPE", "").upper().startswith("ATSP")
+    for section in filter(header.__contains__, ("FIXED_EDGES", "FIXED_EDGES_SECTION")):
+        ends = (word for word in numbers_of(section, source, {}) if word != "-1")
+        builder.fixed += map(graph.place, ends)
+        if len(builder.fixed) % 2:
+            raise InputError(f"the fixed edge from node {builder.fixed[-1] + 1} has no other end")
 
 
 def _declared(header: dict[str, str], builder: Builder) -> Numbered:
