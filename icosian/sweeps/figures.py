@@ -23,6 +23,9 @@ _COLORS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#5
 _MARKERS = "os^DvPX<>"
 _DASHES = ("-", "--", "-.", (0, (7, 1.5)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _SYMBOLS = {"delta": "δ", "bandwidth": "bandwidth (bits)", "success": "success rate"}
+_SOME_CUT_OFF = {"marker": "x", "ms": 6}
+_ALL_CUT_OFF = {"marker": r"$\uparrow$", "ms": 7, "mew": 0.3}
+_FAILURES = {"error": "ended in an error", "wrong": "gave a wrong answer"}
 
 
 def plot(
@@ -87,7 +90,7 @@ def _plottable(rows: Sequence[Record], x: str, y: str) -> list[Record]:
     if x not in xs:
         raise InputError(f"{spelled('x')} takes one of {', '.join(xs)}; not {x!r}")
     placed = [row for row in rows if stats.setting(row, x) is not None]
-    if not stats.along(placed, x, y):
+    if not any(point.spread for point in stats.along(placed, x, y)):
         raise InputError(f"no trial that succeeded has both {x} and {y}")
     if find_spec("matplotlib") is None:
         raise InputError("plots need matplotlib: pip install matplotlib")
@@ -99,7 +102,7 @@ def _plottable(rows: Sequence[Record], x: str, y: str) -> list[Record]:
 
 def _mention_faults(rows: Sequence[Record], y: str) -> None:
     fate = "count as failures" if y == "success" else "are left out"
-    for status, ending in (("error", "ended in an error"), ("wrong", "gave a wrong answer")):
+    for status, ending in _FAILURES.items():
         codes = Counter((r["reason"] or {}).get("code") for r in rows if r["status"] == status)
         if codes:
             causes = printable(", ".join(f"{count:,} {code}" for code, count in codes.items()))
@@ -107,7 +110,8 @@ def _mention_faults(rows: Sequence[Record], y: str) -> None:
 
 
 def _is_numeric(rows: Sequence[Record], x: str) -> bool:
-    return all(isinstance(stats.setting(row, x), int | float) for row in rows)
+    points = stats.along(rows, x, "success")
+    return all(isinstance(point.at, int | float) for point in points)
 
 
 def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None) -> list[Any]:
@@ -116,31 +120,30 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
     numeric = _is_numeric(rows, x)
     series = stats.grouped(rows, without=x)
     differing = stats.varying([cell for cell, _ in series]) or ["algorithm"] * (x != "algorithm")
-    ticks, lines = set[Any](), []
+    drawn, lines = list[stats.Point](), []
     for cell, alike in series:
-        if not (found := stats.along(alike, x, y)):
+        points = [point for point in stats.along(alike, x, y) if point.spread or point.cut_off]
+        if not points:
             continue
-        points = {at if numeric else layout.literal(str(at), 24): found[at] for at in found}
-        points = dict(sorted(points.items())) if numeric else points
-        line = _draw_series(axes, points, numeric)
-        line.set_label(layout.legend_entry(describe(cell, differing) or "all"))
+        if numeric:
+            points.sort(key=lambda point: point.at)
+        else:
+            points = [point._replace(at=layout.literal(str(point.at), 24)) for point in points]
+        line = _draw_series(axes, points, numeric, y)
+        unnamed = f"default {', '.join(differing)}" if differing else "all"
+        line.set_label(layout.legend_entry(describe(cell, differing) or unnamed))
         lines.append(line)
-        ticks.update(points)
+        drawn += points
         if not numeric:
             continue
-        complete = {stats.setting(row, x) for row in alike if stats.is_complete(row)}
-        if hollow := [(at, points[at][1]) for at in points if at in complete]:
-            mark = {"color": line.get_color(), "marker": line.get_marker(), "ms": 4}
-            axes.plot(*zip(*hollow, strict=True), ls="", zorder=3, mfc="white", **mark)
         if bound:
             name = getattr(bound, "__name__", "")
             _draw_bound(axes, line, bound, name if name.isidentifier() else "bound", "black")
         else:
             _draw_theorem(axes, line, cell, x, y)
-    if numeric and any(map(stats.is_complete, rows)):
-        label = _once(axes, "hollow: p = 1")
-        axes.plot([], [], "o", ms=4, color="0.3", mfc="white", label=label)
+    _explain_marks(axes, drawn)
 
+    ticks = {point.at for point in drawn}
     layout.scale_x(axes, sorted(ticks), numeric, x)
     layout.scale_y(axes, y)
     fixed = [k for k, v in series[0][0].items() if k not in differing and v != "auto"]
@@ -148,6 +151,8 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
         layout.literal(describe(series[0][0], fixed)), fontsize=axes.xaxis.label.get_size()
     )
     note = "95% interval" if y == "success" else "median, quartiles"
+    if y != "success" and not all(map(stats.succeeded, rows)):
+        note += " of the successes"
     axes.set_xlabel(layout.literal(_SYMBOLS.get(x, x)))
     axes.set_ylabel(layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32))
     axes.grid(color="0.9", linewidth=0.5)
@@ -156,21 +161,48 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
     return lines
 
 
-def _draw_series(axes: Any, points: Mapping[Any, stats.Spread], numeric: bool) -> Any:
+def _draw_series(axes: Any, points: Sequence[stats.Point], numeric: bool, y: str) -> Any:
+    """Returns its line, which leaves out the medians of cells that a limit cut off."""
     number = len(axes.collections)  # One a series, so a second plot on these axes looks different.
     color, marker, dashes = (of[number % len(of)] for of in (_COLORS, _MARKERS, _DASHES))
-    xs, (lows, middles, highs) = list(points), zip(*points.values(), strict=True)
-    if numeric and len(xs) > 1:
+    axes.xaxis.update_units([point.at for point in points])  # Keeps the order of named values.
+    sound = [(p.at, *p.spread) for p in points if p.spread and (y == "success" or not p.cut_off)]
+    xs, lows, middles, highs = ([point[column] for point in sound] for column in range(4))
+    is_curve = numeric and len(set(xs)) == len(xs)  # Two graph files may have one size.
+    if is_curve and len(xs) > 1:
         axes.fill_between(xs, lows, highs, color=color, alpha=0.18, linewidth=0)
     else:
         axes.vlines(xs, lows, highs, color=color, linewidth=1)
-    dashes = dashes if numeric else ""
-    return axes.plot(xs, middles, color=color, marker=marker, ms=4, ls=dashes, lw=1.1)[0]
+    style = {"color": color, "marker": marker, "ms": 4}
+    (line,) = axes.plot(xs, middles, ls=dashes if is_curve else "", lw=1.1, **style)
+
+    def mark(places: Sequence[tuple[Any, float]], **how: Any) -> None:
+        if places:
+            axes.plot(*zip(*places, strict=True), ls="", zorder=3, **style | how)
+
+    medians = [(point, point.spread[1]) for point in points if point.spread]
+    mark([(p.at, median) for p, median in medians if p.complete and not p.cut_off], mfc="white")
+    mark([(p.at, median) for p, median in medians if p.cut_off], **_SOME_CUT_OFF)
+    top = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+    mark([(p.at, 0.97) for p in points if not p.spread], **_ALL_CUT_OFF, **top)
+    return line
+
+
+def _explain_marks(axes: Any, points: Sequence[stats.Point]) -> None:
+    hollow = {"marker": "o", "ms": 4, "mfc": "white"}
+    for label, style, is_used in (
+        ("hollow: p = 1", hollow, any(p.complete and not p.cut_off for p in points)),
+        ("a limit cut off some trials", _SOME_CUT_OFF, any(p.cut_off and p.spread for p in points)),
+        ("cut off, with no success", _ALL_CUT_OFF, not all(p.spread for p in points)),
+    ):
+        if is_used:
+            axes.plot([], [], ls="", color="0.3", label=_once(axes, label), **style)
 
 
 def _draw_theorem(axes: Any, line: Any, cell: Record, x: str, y: str) -> None:
     # Below 16 nodes, ln ln n is less than 1.
-    if (bound := theorems.bound(cell, x, y)) and cell.get("n", line.get_xdata()[0]) >= 16:
+    smallest = cell.get("n", min(line.get_xdata(), default=0))
+    if (bound := theorems.bound(cell, x, y)) and smallest >= 16:
 
         def curve(at: float) -> float:
             return bound.at(*((cell | {x: at})[key] for key in ("n", "delta", "c")))
@@ -184,7 +216,7 @@ def _draw_bound(
 ) -> None:
     xs, ys = line.get_data(orig=True)
     xs = [at.item() if hasattr(at, "item") else at for at in xs]  # numpy's integers overflow.
-    if len(xs) < 2:
+    if len(set(xs)) < 2:
         return
     values = [curve(at) for at in xs]
     scale = 1 if exact else next((y / v for y, v in zip(ys, values, strict=True) if y and v), 1)
@@ -199,7 +231,7 @@ def _once(axes: Any, label: str) -> str | None:
 
 def describe(cell: Record, names: Sequence[str]) -> str:
     def part(name: str, value: Any) -> str:
-        value = f"{value:g}" if isinstance(value, float) else value
+        value = f"{value:.12g}" if isinstance(value, float) else value
         if name == "algorithm":
             return titled(str(value))
         return (

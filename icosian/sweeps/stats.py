@@ -5,7 +5,7 @@ import os
 import statistics
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import spelled
@@ -18,6 +18,8 @@ Spread = tuple[float, float, float]
 """A lower mark, the estimate, and an upper mark."""
 
 SUCCESSES = ("found", "done")
+_LIMITS = ("round_limit", "time_limit", "queue_full", "worker_died")
+"""These end the costliest trials first. A worker mostly dies for want of memory."""
 _COUNTS = (
     "m",
     "rounds",
@@ -29,7 +31,18 @@ _COUNTS = (
     "attempts",
     "seconds",
 )
+_Item = TypeVar("_Item")
 _Z = statistics.NormalDist().inv_cdf(0.975)
+
+
+class Point(NamedTuple):
+    """One cell of a series."""
+
+    at: Any
+    spread: Spread | None
+    cut_off: bool
+    """Whether a limit ended any trial, so that the others make the cell look too cheap."""
+    complete: bool
 
 
 def rows_of(source: Iterable[Record] | PathLike) -> list[Record]:
@@ -81,7 +94,13 @@ def succeeded(row: Record) -> bool:
     return row["status"] in SUCCESSES
 
 
-def is_complete(row: Record) -> bool:
+def limits_hit(rows: Iterable[Record]) -> Counter[str]:
+    """How many of the trials each limit cut off."""
+    codes = ((row["reason"] or {}).get("code") for row in rows if row["status"] == "error")
+    return Counter(code for code in codes if code in _LIMITS)
+
+
+def _is_complete(row: Record) -> bool:
     """Where p was cut to 1, δ and c do not describe the graph."""
     return isinstance(graph := row.get("graph"), dict) and graph.get("p") == 1
 
@@ -94,12 +113,21 @@ def wilson(successes: int, trials: int) -> Spread:
     return max(0, min(rate, center - half)), rate, min(1, max(rate, center + half))
 
 
-def spread(rows: Sequence[Record], name: str) -> Spread | None:
+def _is_tally(rows: Iterable[Record], name: str) -> bool:
+    """Whether it is a counter or a phase's count, which a row leaves out if it stayed at 0."""
+    phase, counter = name.rpartition(".")[0], name.removeprefix("counters.")
+    return name not in _COUNTS and any(
+        counter in row["counters"] or any(one.get("name") == phase for one in row["phases"])
+        for row in rows
+    )
+
+
+def _spread(rows: Sequence[Record], name: str, is_tally: bool = False) -> Spread | None:
     """The success rate; or a measure's quartiles, over the trials that succeeded."""
     if name == "success":
         return wilson(sum(map(succeeded, rows)), len(rows))
-    values = [found[name] for found in map(measures, filter(succeeded, rows)) if name in found]
-    return _quartiles(values)
+    successes = map(measures, filter(succeeded, rows))
+    return _quartiles([found.get(name, 0) for found in successes if is_tally or name in found])
 
 
 def _quartiles(values: Sequence[float]) -> Spread | None:
@@ -115,16 +143,21 @@ def grouped(rows: Iterable[Record], without: str = "") -> list[tuple[Record, lis
     for row in rows:
         left_out = {without}
         if without in ("n", "graph") and "file" in (row.get("graph") or ()):
-            left_out = {"n", "graph"}  # Each file has one n, so together they make one series.
+            left_out = {"n", "graph"}  # Each file has one n, so together they make a series.
         cell = {key: value for key, value in cell_of(row).items() if key not in left_out}
         groups.setdefault(identity(cell), (cell, []))[1].append(row)
-    names = dict.fromkeys(name for cell, _ in groups.values() for name in cell)
+    return _in_order(list(groups.values()), [cell for cell, _ in groups.values()])
 
-    def order(group: tuple[Record, Any]) -> list[tuple[int, Any]]:
-        values = (group[0].get(name, -math.inf) for name in names)
+
+def _in_order(items: Sequence[_Item], cells: Sequence[Record]) -> list[_Item]:
+    """Sorts the items by the settings of their cells."""
+    names = dict.fromkeys(name for cell in cells for name in cell)
+
+    def order(index: int) -> list[tuple[int, Any]]:
+        values = (cells[index].get(name, -math.inf) for name in names)
         return [(0, v) if isinstance(v, int | float) else (1, str(v)) for v in values]
 
-    return sorted(groups.values(), key=order)
+    return [items[index] for index in sorted(range(len(items)), key=order)]
 
 
 def setting(row: Record, name: str) -> Any:
@@ -135,12 +168,15 @@ def setting(row: Record, name: str) -> Any:
     return str(value) if isinstance(value, dict | list | bool) else value
 
 
-def along(rows: Iterable[Record], x: str, y: str) -> dict[Any, Spread]:
-    """The spread of `y` at each value of the setting `x` that has one."""
-    groups: dict[Any, list[Record]] = {}
-    for row in rows:
-        groups.setdefault(setting(row, x), []).append(row)
-    return {at: found for at, alike in groups.items() if (found := spread(alike, y))}
+def along(series: Sequence[Record], x: str, y: str) -> list[Point]:
+    """A point for each cell, so that two graph files of one size are never pooled."""
+    points, is_tally = [], _is_tally(series, y)
+    for _, rows in grouped(series):
+        # A trial that ended in an error does not know the number behind a bandwidth of `auto`.
+        at = setting(next(filter(succeeded, rows), rows[0]), x)
+        marks = bool(limits_hit(rows)), any(map(_is_complete, rows))
+        points.append(Point(at, _spread(rows, y, is_tally), *marks))
+    return list(dict.fromkeys(points))
 
 
 def varying(cells: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -148,38 +184,51 @@ def varying(cells: Sequence[Mapping[str, Any]]) -> list[str]:
     return [name for name in names if len({identity(cell.get(name)) for cell in cells}) > 1]
 
 
-def exponent(rows: Sequence[Record], name: str = "rounds") -> float | None:
+def _fit(series: Sequence[Record], y: str) -> Record | None:
     """The least-squares slope of the logarithm of a measure's medians against that of n."""
-    medians = along(rows, "n", name).items()
-    points = [(math.log(n), math.log(mid)) for n, (_, mid, _) in medians if n and mid > 0]
-    if len(points) < 2:
+    medians = [(p.at, p.spread[1]) for p in along(series, "n", y) if p.spread and not p.cut_off]
+    medians = [(n, median) for n, median in medians if n and median > 0]
+    if len(sizes := sorted({n for n, _ in medians})) < 2:
         return None
-    return statistics.linear_regression([x for x, _ in points], [y for _, y in points]).slope
+    xs, ys = ([math.log(value) for value in axis] for axis in zip(*medians, strict=True))
+    return {"exponent": statistics.linear_regression(xs, ys).slope, "sizes": sizes}
 
 
-def summarize(rows: Iterable[Record] | PathLike, y: str = "rounds") -> dict[str, list[Record]]:
-    """`cells` has each cell's statistics, and `exponents` the growth of `y` in n."""
+def summarize(
+    rows: Iterable[Record] | PathLike, y: str = "rounds", mix_versions: bool = False
+) -> dict[str, list[Record]]:
+    """`cells` has each cell's statistics, and `exponents` the growth of `y` in n.
+
+    A trial counts once, and no exponent is fitted to a cell that a limit cut off. Rows of another
+    version of the code, of a graph file or of Icosian are apart, unless `mix_versions` pools them.
+    """
     rows = rows_of(rows)
     if y != "rounds":
         check_measure(rows, y)
-    cells = [_of_cell(alike, y) for _, alike in grouped(rows)]
-    fits = [{"cell": cell, "exponent": exponent(alike, y)} for cell, alike in grouped(rows, "n")]
-    return {"cells": cells, "exponents": [fit for fit in fits if fit["exponent"] is not None]}
+    cells, fits = [], []
+    for cell, series in grouped(rows, "n"):
+        is_tally = _is_tally(series, y)
+        cells += [_of_cell(alike, y, is_tally) for _, alike in grouped(series)]
+        if fit := _fit(series, y):
+            fits.append({"cell": cell, **fit})
+    return {"cells": _in_order(cells, [found["cell"] for found in cells]), "exponents": fits}
 
 
-def _of_cell(rows: Sequence[Record], y: str) -> Record:
-    standard = {name: spread(rows, name) for name in ("success", "rounds", "messages")}
+def _of_cell(rows: Sequence[Record], y: str, is_tally: bool) -> Record:
+    standard = {name: _spread(rows, name) for name in ("success", "rounds", "messages")}
     restarts = [max(0, (row.get("attempts") or 0) - 1) for row in rows]
     checked: dict[str, list[float]] = {}
     for row in filter(succeeded, rows):
         for name, value in (row.get("measures") or {}).items():
             if isinstance(value, int | float):
                 checked.setdefault(name, []).append(value)
-    asked = {} if y in standard else {y: spread(rows, y)}
+    asked = {} if y in standard else {y: _spread(rows, y, is_tally)}
     return {
         "cell": cell_of(rows[0]),
         "trials": len(rows),
         "statuses": dict(Counter(row["status"] for row in rows)),
+        "cut_off": dict(limits_hit(rows)),
+        "complete": any(map(_is_complete, rows)),
         **standard,
         "restarts": sum(restarts),
         "restarted": sum(map(bool, restarts)),
