@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from icosian.cli.console import show_written
-from icosian.cli.flags import option
+from icosian.cli.flags import option, switch
 
 
 def plot(
@@ -23,18 +23,20 @@ def plot(
     label: Annotated[
         list[str] | None, option("TEXT", "A series' name. Give one for each, in order.")
     ] = None,
+    mix_versions: Annotated[
+        bool, switch("--mix-versions", "Pool rows of other code, graph files or Icosian versions.")
+    ] = False,
 ) -> None:
     """Plot a sweep's counts or success rate against a setting.
 
     \b
       icosian plot results.jsonl --x n --y rounds --out rounds.png
     """
-    from icosian import sweeps
     from icosian.files import check_outputs
     from icosian.sweeps import figures
 
     check_outputs([out], [file])
     texts = {"xlabel": xlabel, "ylabel": ylabel, "title": title}
     given = {name: text for name, text in texts.items() if text is not None}
-    figures.write(sweeps.read(file), x, y, out, given, label or ())
+    figures.write(file, x, y, out, given, label or (), mix_versions)
     show_written(out, f"Wrote {out}.")

@@ -11,15 +11,18 @@ from icosian.sweeps.stats import cell_of, measures, rows_of
 from icosian.text import as_cell
 
 
-def flatten(rows: Iterable[Record] | PathLike) -> list[Record]:
-    """One flat dict a row, each with all the columns of `--csv`."""
-    table = [_flat(row) for row in rows_of(rows)]
+def flatten(rows: Iterable[Record] | PathLike, mix_versions: bool = False) -> list[Record]:
+    """One flat dict a trial, each with all the columns of `--csv`.
+
+    Rows of several versions have a column `version`, unless `mix_versions` pools them.
+    """
+    table = [_flat(row) for row in rows_of(rows, mix_versions)]
     blank = dict.fromkeys(column for row in table for column in row)
     return [blank | row for row in table]
 
 
-def write_csv(rows: Sequence[Record], path: PathLike) -> None:
-    table = flatten(rows)
+def write_csv(rows: Sequence[Record], path: PathLike, mix_versions: bool = False) -> None:
+    table = flatten(rows, mix_versions)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(as_cell, table[0] if table else ()))

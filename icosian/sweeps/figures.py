@@ -23,7 +23,7 @@ _COLORS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#5
 _MARKERS = "os^DvPX<>"
 _DASHES = ("-", "--", "-.", (0, (7, 1.5)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _SYMBOLS = {"delta": "δ", "bandwidth": "bandwidth (bits)", "success": "success rate"}
-_SOME_CUT_OFF = {"marker": "x", "ms": 6}
+_SOME_CUT_OFF = {"marker": "x", "ms": 7}
 _ALL_CUT_OFF = {"marker": r"$\uparrow$", "ms": 7, "mew": 0.3}
 _FAILURES = {"error": "ended in an error", "wrong": "gave a wrong answer"}
 
@@ -34,13 +34,15 @@ def plot(
     y: str = "rounds",
     ax: "Axes | None" = None,
     bound: Curve | None = None,
+    mix_versions: bool = False,
 ) -> "Axes":
     """Medians with quartiles, or rates with Wilson intervals: a series for each other setting.
 
     `bound(x)` is drawn through each series' first point. Without `ax`, pyplot makes a figure
-    that is one column wide.
+    that is one column wide. Each version of the code, of a graph file or of Icosian has a series
+    of its own, unless `mix_versions` pools them.
     """
-    rows = _plottable(stats.rows_of(rows_or_path), x, y)
+    rows = _plottable(stats.rows_of(rows_or_path, mix_versions), x, y)
     if bound is not None and not (callable(bound) and _is_numeric(rows, x)):
         raise InputError(f"bound takes a function of {x}, whose values must be numbers")
     if ax is not None:
@@ -56,16 +58,17 @@ def plot(
 
 
 def write(
-    rows: Sequence[Record],
+    file: PathLike,
     x: str,
     y: str,
     path: PathLike,
     texts: Mapping[str, str],
     labels: Sequence[str],
+    mix_versions: bool,
 ) -> None:
     """`texts` replace the `xlabel`, `ylabel` or `title`, and `labels` the series' names."""
     layout.check_suffix(path)
-    rows = _plottable(rows, x, y)
+    rows = _plottable(stats.rows_of(file, mix_versions), x, y)
     from matplotlib.figure import Figure
 
     axes = layout.column(figure := Figure())
@@ -142,6 +145,8 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
         else:
             _draw_theorem(axes, line, cell, x, y)
     _explain_marks(axes, drawn)
+    if not all(point.spread for point in drawn):
+        axes.margins(y=0.15)  # Keeps the arrows above the data.
 
     ticks = {point.at for point in drawn}
     layout.scale_x(axes, sorted(ticks), numeric, x)
@@ -151,10 +156,11 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
         layout.literal(describe(series[0][0], fixed)), fontsize=axes.xaxis.label.get_size()
     )
     note = "95% interval" if y == "success" else "median, quartiles"
+    ylabel = layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32)
     if y != "success" and not all(map(stats.succeeded, rows)):
-        note += " of the successes"
+        ylabel = layout.literal(f"{y} of the successes", 32) + f"\n({note})"
     axes.set_xlabel(layout.literal(_SYMBOLS.get(x, x)))
-    axes.set_ylabel(layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32))
+    axes.set_ylabel(ylabel)
     axes.grid(color="0.9", linewidth=0.5)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -236,7 +242,7 @@ def describe(cell: Record, names: Sequence[str]) -> str:
             return titled(str(value))
         return (
             str(value)
-            if name in ("variant", "model")
+            if name in ("variant", "model", "version")
             else f"{name.replace('delta', 'δ')} = {value}"
         )
 

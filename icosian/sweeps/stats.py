@@ -11,8 +11,10 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import spelled
 from icosian.files import PathLike
 from icosian.runs.records import Record
+from icosian.sweeps import labels
 from icosian.sweeps.grid import identity
 from icosian.sweeps.store import read
+from icosian.sweeps.versions import distinct
 
 Spread = tuple[float, float, float]
 """A lower mark, the estimate, and an upper mark."""
@@ -45,13 +47,15 @@ class Point(NamedTuple):
     complete: bool
 
 
-def rows_of(source: Iterable[Record] | PathLike) -> list[Record]:
+def rows_of(source: Iterable[Record] | PathLike, mix_versions: bool = False) -> list[Record]:
+    """The rows as they are shown: each trial once, with versions apart and paths shortened."""
     if isinstance(source, str | os.PathLike):
-        return read(source)
+        source = read(source)
     rows = list(source) if isinstance(source, Iterable) else [source]
     if not all(isinstance(row, Mapping) and "sweep" in row for row in rows):
         raise InputError("give the rows of `sweep` or `sweeps.read`, or the path of their file")
-    return rows
+    rows = distinct(rows, mix_versions)
+    return labels.without_folders(rows if mix_versions else labels.with_versions(rows))
 
 
 def cell_of(row: Record) -> Record:
@@ -202,7 +206,7 @@ def summarize(
     A trial counts once, and no exponent is fitted to a cell that a limit cut off. Rows of another
     version of the code, of a graph file or of Icosian are apart, unless `mix_versions` pools them.
     """
-    rows = rows_of(rows)
+    rows = rows_of(rows, mix_versions)
     if y != "rounds":
         check_measure(rows, y)
     cells, fits = [], []

@@ -1,0 +1,104 @@
+"""Names each row's cell for a summary, a plot or a table, which users publish."""
+
+from collections.abc import Callable, Hashable, Sequence
+from pathlib import PureWindowsPath
+from typing import Any
+
+from icosian.privacy import short_message, short_values
+from icosian.runs.records import Record
+from icosian.sweeps.versions import version_of
+
+_PARTS = ("Icosian", "code", "graph file")
+_SOURCES = ("algorithm", "inputs", "check", "adversary", "graph")
+
+
+def with_versions(rows: Sequence[Record]) -> list[Record]:
+    """Where rows differ in what made them, their cells get a setting `version` that says how.
+
+    Two protocols or two graph files differ anyway, so digests are compared only under one name.
+    """
+    digests: dict[Hashable, dict[str, int]] = {}
+    made = []
+    for row in rows:
+        parts = version_of(row)
+        made.append([(part, parts.get(part, ""), _subject(row, part)) for part in _PARTS])
+        for _, digest, subject in made[-1]:
+            numbers = digests.setdefault(subject, {})
+            numbers.setdefault(digest, len(numbers) + 1)
+
+    def words(part: str, digest: str, subject: Hashable) -> str:
+        if part == "Icosian" or not digest:
+            return f"{part} {digest or 'unknown'}"
+        return f"{part} {digests[subject][digest]}"
+
+    is_taken = any("version" in row["sweep"]["cell"] for row in rows)  # By a name of `vary`.
+    name = "sweep.version" if is_taken else "version"
+    told = (", ".join(words(*one) for one in own if len(digests[one[2]]) > 1) for own in made)
+    return [
+        _with_cell(row, row["sweep"]["cell"] | {name: text}) if text else row
+        for row, text in zip(rows, told, strict=True)
+    ]
+
+
+def _subject(row: Record, part: str) -> Hashable:
+    """What this part is a version of. Digests compare only within one version of Icosian."""
+    if part == "Icosian":
+        return part
+    names = {name: row["sweep"]["cell"].get(name) for name in _SOURCES}
+    file = names.pop("graph") if "file" in (row.get("graph") or ()) else None
+    return part, str(row.get("version")), str(file if part == "graph file" else names)
+
+
+def without_folders(rows: Sequence[Record]) -> list[Record]:
+    """Shortens the paths in cells and reasons. Those that end up alike are numbered."""
+    cells = [row["sweep"]["cell"] for row in rows]
+    sources = {text for cell in cells for k in _SOURCES if isinstance(text := cell.get(k), str)}
+    short: dict[str, str] = {}
+
+    def shorten(text: str) -> str:
+        if text not in short:
+            short[text] = short_message(short_values(text))
+            # A source is known to be a path, even if it is one of another machine.
+            if text in sources:
+                short[text] = short[text].removeprefix(_outer_folder(short[text]))
+        return short[text]
+
+    namesakes: dict[str, list[str]] = {}
+    _map_texts(cells, shorten)
+    for text, name in short.items():
+        namesakes.setdefault(name, []).append(text)
+    for name, texts in namesakes.items():
+        if len(texts) > 1:
+            short |= {text: f"{name} ({number})" for number, text in enumerate(texts, 1)}
+    return [
+        _with_cell(row, _map_texts(cell, shorten)) | {"reason": _short_reason(row)}
+        for row, cell in zip(rows, cells, strict=True)
+    ]
+
+
+def _short_reason(row: Record) -> Record | None:
+    if not (reason := row["reason"]):
+        return None
+    message = reason.get("message", "")
+    for name in _SOURCES:
+        if len(folder := _outer_folder(str(row["sweep"]["cell"].get(name)))) > 1:
+            message = message.replace(folder, "")
+    return {**reason, "message": short_message(message)}
+
+
+def _outer_folder(text: str) -> str:
+    """The folder of a path that is absolute or leads upward, with either kind of slash; or ""."""
+    path = PureWindowsPath(text)
+    return text.removesuffix(path.name) if path.root or path.parts[:1] == ("..",) else ""
+
+
+def _map_texts(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _map_texts(item, change) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_map_texts(item, change) for item in value]
+    return change(value) if isinstance(value, str) else value
+
+
+def _with_cell(row: Record, cell: Record) -> Record:
+    return {**row, "sweep": row["sweep"] | {"cell": cell}}
