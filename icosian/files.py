@@ -2,10 +2,13 @@
 
 import gzip
 import inspect
+import json
 import os
+import re
 import secrets
 import stat
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -14,6 +17,10 @@ from typing import IO, Any
 from icosian.actors.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+_HEAD_BYTES = 1 << 22
+_ROW_START = b'{"format": '
+_ROW_END = re.compile(rb'"sweep": ?\{"(?:cell|code|seed|sources|trial)"')
 
 
 def suffix_of(path: PathLike) -> str:
@@ -88,6 +95,50 @@ def _beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
 
 
+def _is_locked(file: IO[bytes]) -> bool:
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        fcntl.flock(file, fcntl.LOCK_UN)
+    except OSError as error:  # Some network file systems have no locks.
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _has_rows(head: bytes) -> bool:
+    """Looser than reading them, since a damaged file's rows can still be rescued."""
+    with suppress(zlib.error):
+        head = zlib.decompressobj(wbits=31).decompress(head, _HEAD_BYTES)
+    # Without zeros and byte order marks, ASCII is the same in each of Unicode's encodings.
+    head = head.translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
+    if _ROW_END.search(head):
+        return True
+    try:
+        json.JSONDecoder().raw_decode(head.decode("latin-1"))
+    except (ValueError, RecursionError):  # A first row may be torn, or longer than the head.
+        return head.startswith(_ROW_START)
+    return False
+
+
+def spare_sweeps(*outputs: PathLike | None) -> None:
+    """Refuses a sweep's file, whose rows may be days of work.
+
+    Every output passes this as it is opened. Call it earlier too, if long work comes first.
+    """
+    for path in outputs:
+        if path is None or not os.path.isfile(path):
+            continue
+        with suppress(FileNotFoundError, PermissionError), open(path, "rb") as file:
+            if _is_locked(file):
+                raise InputError("will not write it: a sweep has locked it", os.fspath(path))
+            if _has_rows(file.read(_HEAD_BYTES)):
+                cause = "will not write it: it holds a sweep's rows, so name another file"
+                raise InputError(cause, os.fspath(path))
+
+
 def check_outputs(
     outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
 ) -> None:
@@ -126,6 +177,7 @@ def check_outputs(
 def open_output(path: PathLike, buffering: int = -1) -> IO[bytes]:
     """For output that grows as the work goes. It empties a file, so call it as the work starts."""
     with writing(path):
+        spare_sweeps(path)
         if (number := descriptor_of(path)) is None:
             return open(path, "wb", buffering)
         with suppress(AttributeError, ValueError):  # What was printed comes first, if it can.
@@ -149,6 +201,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
+            spare_sweeps(path)  # At the last moment, since a sweep may have started meanwhile.
             if target.exists():
                 part.chmod(target.stat().st_mode)
             part.replace(target)

@@ -9,6 +9,7 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, notify
 from icosian.benchmark.measuring import FORMAT
 from icosian.graphs.formats.source import opened
+from icosian.privacy import short_names
 from icosian.runs.records import Record
 from icosian.runtime.declaring import Natural, check
 
@@ -35,7 +36,7 @@ def _saved(place: int, entry: Record) -> Record:
 
 
 def read(path: str) -> dict[str, Record]:
-    """The file's workloads, by name."""
+    """The file's workloads, by the names that a report gives them."""
     with opened(path) as source:
         report = source.json()
         entries = report.get("workloads") if isinstance(report, dict) else None
@@ -48,7 +49,7 @@ def read(path: str) -> dict[str, Record]:
             saved = _saved(place, entry)
             if found.setdefault(saved["name"], saved) is not saved:
                 raise InputError(f"it has the workload {brief(saved['name'])} twice")
-    return found
+    return {short: found[name] for name, short in short_names(found).items()}
 
 
 def ratios(entry: Record, baseline: Mapping[str, Record], path: str) -> Record | None:

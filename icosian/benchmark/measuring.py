@@ -33,7 +33,8 @@ class Subject:
     def sample(self) -> Record:
         gc.collect()  # Or this run would pay for the garbage of the last.
         record = self.perform()
-        return {key: record[key] for key in ("status", "reason", "rounds", "messages", "seconds")}
+        sample = {key: record[key] for key in ("status", "rounds", "messages", "seconds")}
+        return sample | {"message": records.message_of(record)}
 
 
 def standard(name: str) -> Subject:
@@ -46,15 +47,16 @@ def standard(name: str) -> Subject:
 
 def throughput(subject: Subject, samples: Sequence[Record]) -> Record:
     """The entry of `subject` in a report."""
-    if len({(sample["rounds"], sample["messages"]) for sample in samples}) > 1:
-        notify(
-            f"the counts of {subject.name} differ between repeats, so these are their medians: "
-            "a protocol repeats itself if it draws only from node.rng and keeps no global state"
-        )
-    rounds = statistics.median_low(sample["rounds"] for sample in samples)
-    messages = statistics.median_low(sample["messages"] for sample in samples)
     times = [sample["seconds"] for sample in samples]
     seconds = statistics.median(times)
+    middle = samples[times.index(statistics.median_low(times))]
+    rounds, messages = middle["rounds"], middle["messages"]
+    if len({(sample["rounds"], sample["messages"]) for sample in samples}) > 1:
+        seconds = middle["seconds"]  # One run's counts over another's time would be no rate.
+        notify(
+            f"the counts of {subject.name} differ between repeats, so these are the middle run's: "
+            "a protocol repeats itself if it draws only from node.rng and keeps no global state"
+        )
     return {
         "name": subject.name,
         "n": subject.n,

@@ -11,6 +11,7 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks, run
 from icosian.cli.console import Exit, StatusLine, say, show, show_json, show_table
 from icosian.cli.flags import option
+from icosian.privacy import short_names
 
 _USUAL_N = 1024
 
@@ -104,7 +105,7 @@ def _measure(
     """An entry for each name, or None once a protocol has failed."""
     from icosian.benchmark import measuring
 
-    entries = []
+    entries, short = [], short_names(names)
     for place, name in enumerate(names, 1):
         progress = f"{name} ({place} of {len(names)})"
         line.update(f"{progress}: building its graph")
@@ -113,13 +114,13 @@ def _measure(
             line.update(f"{progress}: run {turn} of {repeat}")
             samples.append(sample := subject.sample())
             if sample["status"] in ("error", "wrong"):
-                say(f"error: {name}: {sample['reason']['message']}")
+                say(f"error: {name}: {sample['message']}")
                 return None
             if not sample["seconds"]:
-                raise InputError(f"{name} has no run to measure: {sample['reason']['message']}")
-        if reason := samples[0]["reason"]:
-            say(f"notice: {name} found no cycle: {reason['message']}")
-        entries.append(measuring.throughput(subject, samples))
+                raise InputError(f"{name} has no run to measure: {sample['message']}")
+        if message := samples[0]["message"]:
+            say(f"notice: {name} found no cycle: {message}")
+        entries.append(measuring.throughput(subject, samples) | {"name": short[name]})
     return entries
 
 

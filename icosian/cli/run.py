@@ -118,7 +118,7 @@ def _files(asked: dict[str, Any]) -> dict[str, str]:
 def _check_outputs(
     algorithm: str, asked: dict[str, Any], out: str | None, save_graph: str | None, log: str | None
 ) -> None:
-    from icosian.files import check_outputs
+    from icosian.files import check_outputs, spare_sweeps
     from icosian.graphs.writing import writer_for
     from icosian.runs import loading
 
@@ -130,22 +130,26 @@ def _check_outputs(
         loading.file_of(algorithm),
         *map(loading.path_of, [asked["graph"], *_files(asked).values()]),
     ]
-    check_outputs([out, asked["trace"], save_graph, None if log == "-" else log], inputs)
+    outputs = [out, asked["trace"], save_graph, None if log == "-" else log]
+    check_outputs(outputs, inputs)
+    spare_sweeps(*outputs)
 
 
 def _report(record: dict[str, Any], graph: Any, json: bool, out: str | None) -> None:
     from icosian.cli import summary
     from icosian.graphs.formats.tours import write_cycle
+    from icosian.runs.records import message_of
 
     if failed := record["status"] in ("error", "wrong"):
-        say(f"{record['status']}: {record['reason']['message']}")
+        say(f"{record['status']}: {message_of(record)}")
     if json:
         show_json(record)
     elif not failed:
         summary.show_record(record)
         if measures := record.get("measures"):
-            show_facts(list(measures.items()))
+            show_facts(summary.marked("measure", measures, record))
     if out is not None and record["cycle"] is not None:
         write_cycle(graph, record["cycle"], out)
     elif out is not None:
-        say(f"notice: there is no cycle to save, so {out} was not written")
+        older = ": what it holds is not from this run" * os.path.isfile(out)
+        say(f"notice: there is no cycle to save, so {out} was not written{older}")

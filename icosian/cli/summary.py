@@ -86,7 +86,7 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
     if crashed := record.get("crashed"):
         more = ", ..." * (len(crashed) > _SHOWN_LABELS)
         facts.append(("crashed", ", ".join(map(str, crashed[:_SHOWN_LABELS])) + more))
-    facts += record["counters"].items()
+    facts += marked("counter", record["counters"], record)
     for name, spread in (record["audit"] or {}).items():
         facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))
     if shards := record.get("shards"):
@@ -96,6 +96,14 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
         facts.append(("k-machine rounds", shards["k_machine_rounds"]))
     speed = f"{rounds / seconds:,.0f} rounds/s, {messages / seconds:,.0f} messages/s"
     return [*facts, ("time", f"{seconds:.2f} s ({speed})")]
+
+
+def marked(
+    kind: str, figures: Mapping[str, object], record: Mapping[str, Any]
+) -> list[tuple[str, object]]:
+    """A user's figure must not pass for Icosian's own of the same name."""
+    taken = {*record, "time"}
+    return [(f"{kind} {name}" if name in taken else name, one) for name, one in figures.items()]
 
 
 def _outputs(outputs: Mapping[str, Any]) -> str:

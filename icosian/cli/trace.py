@@ -8,6 +8,7 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags
 from icosian.cli.console import show_json
 from icosian.cli.flags import option
+from icosian.privacy import short_record
 
 TraceFile = Annotated[str, Argument(metavar="FILE", help="A file from `icosian run --trace`.")]
 
@@ -50,6 +51,6 @@ def trace(
         else:
             found, tell = summary.summarize(opened, color), narration.tell_summary
         if json:
-            show_json(jsonable(found))
+            show_json(short_record(jsonable(found)))
         else:
             tell(found)

@@ -6,6 +6,7 @@ from icosian.cli import flags
 from icosian.cli.console import show_written
 from icosian.cli.flags import option
 from icosian.cli.trace import TraceFile
+from icosian.privacy import short_record
 from icosian.text import printable
 
 
@@ -33,7 +34,7 @@ def view(
     check_outputs([out], [file])
     trace = traces.read(file)
     with reporting_damage(file):
-        heading = title(trace.header) + ("" if color is None else f": color {color}")
+        heading = title(short_record(trace.header)) + ("" if color is None else f": color {color}")
         page = render(trace, printable(heading), window, color)
     write_lines(out, [page])
     show_written(out, f"Wrote {out} ({len(page) / 1e6:.1f} MB). Open it in a browser.")

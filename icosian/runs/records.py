@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from icosian.actors.errors import RunError
+from icosian.privacy import short_record
 from icosian.runs.results import CycleResult, RunResult
 from icosian.text import jsonable
 from icosian.version import __version__
@@ -25,9 +26,25 @@ _COUNTS = (
 _SEARCH = ("status", "reason", "colors", "attempts", "cycle")
 
 
+class Completed(dict[str, Any]):
+    """A record that is fit to publish, since its paths are shortened."""
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(short_record(record))
+        self.whole_message = message_of(record)
+        """For the terminal, where a path must lead an editor to the line."""
+
+
+def message_of(record: Record) -> str | None:
+    """Its reason in words, with whole paths where they are still known."""
+    if isinstance(record, Completed):
+        return record.whole_message
+    return record["reason"]["message"] if record["reason"] else None
+
+
 def complete(about: Record, ending: Record) -> Record:
     """Every key in its place, with None for what a failed run cannot tell."""
-    return {
+    record = {
         "format": FORMAT,
         "version": __version__,
         "status": None,
@@ -41,6 +58,7 @@ def complete(about: Record, ending: Record) -> Record:
         "outputs" if about["variant"] is None else "cycle": None,
         **ending,
     }
+    return Completed(record)
 
 
 def of_result(result: RunResult[Any] | CycleResult) -> Record:

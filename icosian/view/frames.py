@@ -8,6 +8,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import spelled
+from icosian.privacy import short_record
 from icosian.text import printable
 from icosian.traces.names import event_fields, is_bundled, message_fields
 from icosian.traces.reader import Round, Trace, legend_of, raw_sends, with_sends
@@ -158,7 +159,7 @@ class Excerpt:
 
     def _ending(self, story: Story, frames: list[Frame], texts: dict[str, int]) -> list[Frame]:
         """One more frame, in which the last messages arrive."""
-        result = self.trace.result or {"status": "cut off", "reason": None}
+        result = short_record(self.trace.result or {"status": "cut off", "reason": None})
         last = frames[-1]["round"] + 1 if frames else 1
         last = max(last, result.get("rounds", 0) + 1, (result["reason"] or {}).get("round", 0))
         if last not in self.rounds:

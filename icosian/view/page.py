@@ -8,6 +8,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import counted, notify
+from icosian.privacy import short_record
 from icosian.protocols.catalog import titled
 from icosian.text import printable
 from icosian.traces.reader import Trace
@@ -66,7 +67,7 @@ def render(trace: Trace, title: str, rounds: range | None, color: int | None) ->
 
 def embedded(trace: Trace) -> str:
     """The page in a frame, which keeps its keys and styles apart from a notebook's."""
-    header = trace.header
+    header = short_record(trace.header)
     name = titled(header["algorithm"], header["variant"])
     title = printable(f"{name} on {counted(header['n'], 'node')}, seed {header['seed']}")
     try:
