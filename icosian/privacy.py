@@ -62,7 +62,7 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
 def short_record(record: dict[str, Any]) -> dict[str, Any]:
     """For a run's record, or a part of one. Labels and outputs are the user's text, and stay."""
     settings = {key: record[key] for key in ("algorithm", "graph", "options") if key in record}
-    record = record | short_values(settings)
+    record = {**record, **short_values(settings)}
     if record.get("status") in ("error", "wrong"):  # Other reasons name only labels.
         reason = record["reason"]
         record["reason"] = reason | {"message": short_message(reason["message"])}

@@ -1,4 +1,7 @@
-"""The public surface, held against fixtures/surface.txt. A line there is a promise: only add."""
+"""The public surface, held against fixtures/surface.txt.
+
+A line there is a promise, so it stays, and it holds only what the manual shows.
+"""
 
 import inspect
 import json
@@ -20,6 +23,9 @@ from tests.helpers import ROOT, Ping
 
 PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
 MANUAL = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+CODE = " ".join(re.findall(r"```.*?```|`.*?`", MANUAL, re.S))
+# The manual passes it by position, and never gives this name.
+UNNAMED = {"rows_or_path": "_"}
 # Their keys are data, such as the user's own names.
 OPEN_ENDED = {"outputs", "counters", "events", "fields", "params", "statuses", "measures"}
 
@@ -36,9 +42,11 @@ def parameters(name, function):
     own = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for place, p in enumerate(own, 1):
         stars = {p.VAR_POSITIONAL: "*", p.VAR_KEYWORD: "**"}.get(p.kind, "")
-        default = "" if p.default is p.empty else f"={p.default!r}"
+        # Any other default is an object of a private class.
+        value = repr(p.default) if isinstance(p.default, str | int | float | None) else "..."
+        default = "" if p.default is p.empty else f"={value}"
         position = f"{place}: " if p.kind is p.POSITIONAL_OR_KEYWORD else ""
-        yield f"{name}({position}{stars}{p.name}{default})"
+        yield f"{name}({position}{stars}{UNNAMED.get(p.name, p.name)}{default})"
 
 
 def members(name, thing):
@@ -52,7 +60,7 @@ def members(name, thing):
 
 
 def instances(folder):
-    """One of each class whose objects reach users."""
+    """One of each class whose objects reach users, under the name that the manual has for it."""
 
     async def look(node):
         return node, await toolkit.elect(node), toolkit.Backlog(node)
@@ -62,17 +70,22 @@ def instances(folder):
     trace = traces.read(folder / "t")
     round = next(iter(trace))
     errors = [icosian.InputError("cause"), icosian.ModelViolation("cause", 0, 1)]
-    things = [result, result.audit, result.phases[0], failed, failed.reason, graphs.ring(3)]
     icosian.find_cycle(graphs.gnp(30, 0.2, seed=1), "dra", seed=1, trace=folder / "dra")
-    things += [
-        traces.read(folder / "dra").rotation(1),
-        trace,
-        round,
-        round.sends[0],
-        *errors,
-        *result.outputs[0],
-    ]
-    return {type(thing).__name__: thing for thing in things}
+    things = [result, failed, graphs.ring(3), trace, round, round.sends[0], *errors]
+    return {type(thing).__name__: thing for thing in (*things, *result.outputs[0])} | {
+        "RunResult.audit": result.audit,
+        "RunResult.phases": result.phases[0],
+        "CycleResult.reason": failed.reason,
+        "Trace.rotation": traces.read(folder / "dra").rotation(1),
+    }
+
+
+def is_unshown_alias(module, name):
+    """Whether it is a second name for something in `icosian`, which the manual never uses."""
+    if module is icosian or getattr(icosian, name, None) is not getattr(module, name):
+        return False
+    home = module.__name__.removeprefix("icosian.")
+    return not re.search(rf"\b{home}(\.| import [\w, ]*)\b{name}\b", CODE)
 
 
 @pytest.fixture
@@ -80,6 +93,8 @@ def python_names(tmp_path):
     lines = []
     for module in (icosian, graphs, sweeps, toolkit, traces):
         for name in module.__all__:
+            if is_unshown_alias(module, name):
+                continue
             lines.append(full := f"{module.__name__}.{name}")
             thing = getattr(module, name)
             if inspect.isfunction(thing) or thing in (icosian.Words, toolkit.Backlog):
@@ -96,11 +111,33 @@ def test_the_python_names(python_names):
     hold("python", python_names)
 
 
-def test_the_manual_spells_every_name_and_key():
-    dotted = [line for line in PROMISED if re.fullmatch(r"(?!command)\w+ [\w.-]+", line)]
-    names = {re.split("[ .]", line)[-1] for line in dotted}
-    spelled = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`.*?`", MANUAL, re.S))))
-    assert sorted(names - spelled) == []
+def unshown(lines):
+    """The lines with a name, parameter, default, key or flag that is not in the manual's code."""
+    spelled = {"_", *re.findall(r"\w+", CODE), *re.findall(r"--[\w-]+", CODE)}
+    # Each option is a flag of the same name, and a switch may have an opposite.
+    spelled |= {f"--{no}{word.replace('_', '-')}" for word in spelled for no in ("", "no-")}
+
+    def words(line):
+        text = re.sub(r"^(json row|\w+)| is a ", " ", line)
+        return re.findall(r"--[\w-]+|[A-Za-z_]\w*", text)
+
+    return [line for line in lines if not spelled.issuperset(words(line))]
+
+
+def test_only_what_the_manual_shows_is_promised():
+    assert unshown(PROMISED) == []
+
+
+def test_the_rule_sees_what_the_manual_does_not_show():
+    lines = [
+        "python icosian.toolkit.barrier(3: report=Arrived())",
+        "python icosian.run(unheard_of=None)",
+        "python Unheard.rounds",
+        "command icosian run --unheard-of",
+        "json run.unheard_of",
+    ]
+    assert unshown(lines) == lines
+    assert not is_unshown_alias(icosian, "sweep") and not is_unshown_alias(sweeps, "read")
 
 
 def test_the_commands_and_flags():
