@@ -1,13 +1,16 @@
 """Names each row's cell for a summary, a plot or a table, which users publish."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
 from icosian.privacy import short_message, short_values
 from icosian.runs.records import Record
+from icosian.sweeps.functions import digest as digest_of
 from icosian.sweeps.versions import version_of
 
+_DIGEST = re.compile(r"#[0-9a-f]{12}")
 _PARTS = ("Icosian", "code", "graph file")
 _SOURCES = ("algorithm", "inputs", "check", "adversary", "graph")
 
@@ -49,9 +52,9 @@ def _subject(row: Record, part: str) -> Hashable:
     return part, str(row.get("version")), str(file if part == "graph file" else names)
 
 
-def without_folders(rows: Sequence[Record]) -> list[Record]:
-    """Shortens the paths in cells and reasons. Those that end up alike are numbered."""
-    cells = [row["sweep"]["cell"] for row in rows]
+def publishable(rows: Sequence[Record]) -> list[Record]:
+    """Hides captured text, and shortens paths. Paths that end up alike are numbered."""
+    cells = [_without_secrets(row["sweep"]["cell"]) for row in rows]
     sources = {text for cell in cells for k in _SOURCES if isinstance(text := cell.get(k), str)}
     short: dict[str, str] = {}
 
@@ -74,6 +77,15 @@ def without_folders(rows: Sequence[Record]) -> list[Record]:
         _with_cell(row, _map_texts(cell, shorten)) | {"reason": _short_reason(row)}
         for row, cell in zip(rows, cells, strict=True)
     ]
+
+
+def _without_secrets(cell: Record) -> Record:
+    """Rows of release 0.2 hold the text that a function captured, which may be a token."""
+
+    def hidden(text: str) -> str:
+        return text if _DIGEST.fullmatch(text) else digest_of(text)
+
+    return cell | {"captured": _map_texts(cell["captured"], hidden)} if "captured" in cell else cell
 
 
 def _short_reason(row: Record) -> Record | None:

@@ -55,7 +55,7 @@ def rows_of(source: Iterable[Record] | PathLike, mix_versions: bool = False) -> 
     if not all(isinstance(row, Mapping) and "sweep" in row for row in rows):
         raise InputError("give the rows of `sweep` or `sweeps.read`, or the path of their file")
     rows = distinct(rows, mix_versions)
-    return labels.without_folders(rows if mix_versions else labels.with_versions(rows))
+    return labels.publishable(rows if mix_versions else labels.with_versions(rows))
 
 
 def cell_of(row: Record) -> Record:

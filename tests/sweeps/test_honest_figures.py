@@ -12,6 +12,7 @@ from icosian import graphs, sweep, sweeps
 from icosian.cli.sweep_summary import report
 from icosian.sweeps.export import write_csv
 from tests.helpers import ROOT
+from tests.sweeps.test_plots import nap
 
 STORED = sweeps.read(ROOT / "tests/fixtures/v1.jsonl")[0]
 
@@ -135,6 +136,18 @@ def test_stored_paths_lose_their_folders_and_namesakes_stay_apart(home, tmp_path
     ax = drawn(rows, "algorithm")
     for text in (table.read_text(), str([ax.get_title(), legend(ax), ax.get_xticklabels()])):
         assert "ann" not in text and "p.py:f" in text and "g.txt (2)" in text
+
+
+def test_stored_text_that_a_function_captured_is_not_shown():
+    rows = [row(8, 1, cell={"captured": {"check.key": f"secret{k}", "k": 7}}) for k in (1, 2)]
+    shown = [json.loads(flat["captured"]) for flat in sweeps.flatten(rows)]
+    assert shown[0] != shown[1] and shown[0]["k"] == 7
+    assert "secret" not in str([shown, legend(drawn(rows)), sweeps.summarize(rows)])
+
+
+def test_an_axis_of_a_parameter_is_no_new_version():
+    rows = sweep(nap, [3, 4], model="ring", vary={"k": [1, 2]}, trials=1, jobs=1)
+    assert legend(drawn(rows, "k")) == ["n = 3", "n = 4"]
 
 
 def test_graph_files_of_one_size_are_not_pooled():
