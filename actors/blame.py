@@ -2,16 +2,28 @@
 
 import asyncio
 import contextlib
+import functools
 import linecache
+import os
+import site
 import sys
 import warnings
 from collections.abc import Iterable
 from types import FrameType
+from typing import Any
 
 Place = tuple[str, int]
 
 _ACTORS = __name__.rpartition(".")[0]
 _ICOSIAN = _ACTORS.partition(".")[0]
+_LIBRARY_FOLDERS = tuple(
+    folder + os.sep
+    for folder in (
+        os.path.dirname(os.__file__),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    )
+)
 
 # The runtime lies above this module, and so adds itself to both.
 # Python 3.14 keeps the code of `warnings` in a module of another name.
@@ -30,6 +42,18 @@ def is_engine(frame: FrameType) -> bool:
 def is_bundled(module: object) -> bool:
     """Whether the module of this name holds one of Icosian's own protocols, or a part of one."""
     return _inside(module, [_ICOSIAN]) and not _inside(module, engine_packages)
+
+
+def is_library(definition: Any) -> bool:
+    """Whether a function or class is Python's, Icosian's or an installed package's."""
+    return _is_library(str(definition.__module__))
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_library(module: str) -> bool:
+    file = getattr(sys.modules.get(module), "__file__", None) or ""
+    is_builtin = not file and module in sys.builtin_module_names
+    return is_builtin or _inside(module, [_ICOSIAN]) or file.startswith(_LIBRARY_FOLDERS)
 
 
 def culprit(frames: Iterable[tuple[FrameType, int]]) -> Place | None:

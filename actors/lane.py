@@ -136,13 +136,14 @@ def is_synchronized(port: Port) -> bool:
     return port.driver.counts_pulses or any(map(is_synchronized, port.lanes))
 
 
-def stale_kind(node: Node) -> type | None:
-    return port_of(node).stale
+def last_call(node: Node) -> tuple[type | None, int]:
+    """What `drop_from_now` was last told."""
+    return port_of(node).stale, port_of(node).stale_since
 
 
-def drop_from_now(node: Node, kind: type[Message]) -> None:
-    """Mail of this type is for lanes that have ended, as if for a node that has returned."""
-    port_of(node).stale = kind
+def drop_from_now(node: Node, kind: type[Message], entry: int) -> None:
+    """Mail of this type is for lanes that began in round `entry`, and have all ended."""
+    port_of(node).stale, port_of(node).stale_since = kind, entry
 
 
 def put_back(node: Node, letters: list[Letter]) -> None:

@@ -27,6 +27,21 @@ def meter(kind: type, n: int, tagged: dict[type, Meter] | None = None) -> Meter:
     return meters[n]
 
 
+def add_tag(tagged: dict[type, Meter], kind: type, n: int) -> Meter:
+    """Gives a type one of the run's tags, or raises `Unfit` if none is left."""
+    if len(tagged) >= 2**TYPE_BITS:
+        raise Unfit(too_many_types(len(tagged) + 1))
+    tagged[kind] = meter(kind, n, tagged)
+    return tagged[kind]
+
+
+def too_many_types(count: int) -> str:
+    return (
+        f"the run has {count:,} message types, and a tag of {TYPE_BITS} bits tells only "
+        f"{2**TYPE_BITS} apart: join types, with a field that says which is meant"
+    )
+
+
 def most_bits(kind: type[Message], n: int) -> float:
     """The widest that a message of this type can be: infinite if a field has no bound."""
     return TYPE_BITS + sum(field.most_bits(n) for field in fields_of(kind).values())
@@ -34,7 +49,7 @@ def most_bits(kind: type[Message], n: int) -> float:
 
 def _measure(known: dict[type, Meter], n: int, tagged: dict[type, Meter], inner: Message) -> int:
     if (kind := type(inner)) not in known:
-        known[kind] = meter(kind, n, tagged)
+        known[kind] = add_tag(tagged, kind, n) if known is tagged else meter(kind, n, tagged)
     return known[kind](inner)
 
 

@@ -11,7 +11,7 @@ cdef int _MOST_EMPTY_WAITS, _MOST_EMPTY_WAITS_AFTER_A_FAULT
 
 @cython.final
 cdef class Port:
-    cdef public object id, task, coroutine, until, on_park, stale, _loop
+    cdef public object id, task, coroutine, until, on_park, stale, stale_since, _loop
     cdef public tuple neighbors, kinds, lanes
     cdef public Network net
     cdef public Driver driver

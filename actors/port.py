@@ -34,7 +34,7 @@ from icosian.actors.escape import raise_in_protocol
 from icosian.actors.fields import Unfit
 from icosian.actors.inbox import Inbox, Kinds, Letter, Overflow
 from icosian.actors.message import Message
-from icosian.actors.meter import meter
+from icosian.actors.meter import add_tag
 from icosian.actors.network import Driver, Network
 
 
@@ -62,7 +62,7 @@ class Port:
 
     __slots__ = (
         *("id", "neighbors", "net", "driver", "task", "coroutine", "phase"),
-        *("waiting", "kinds", "until", "mail", "inbox", "on_park", "lanes", "stale"),
+        *("waiting", "kinds", "until", "mail", "inbox", "on_park", "lanes", "stale", "stale_since"),
         *("_used", "_is_cut_off", "_empty_waits", "_resume", "_context"),
         *("_asyncio_future_blocking", "_loop"),
     )
@@ -82,6 +82,7 @@ class Port:
         self.on_park: Callable[[Port], object] | None = None
         self.lanes: tuple[Port, ...] = ()  # The ports of the lanes that this node is driving.
         self.stale: type | None = None  # The type of the mail for lanes that have all ended.
+        self.stale_since = 0
         self._used: Collection[int] | None = None
         self.mail: list[Letter] | None = None
         self._is_cut_off = False
@@ -140,10 +141,8 @@ class Port:
     def measure(self, message: Message, receivers: tuple[int, ...]) -> int:
         """Checks the fields, and gives the bits."""
         meters = self.net.meters
-        bits_of = meters.get(type(message))
-        if bits_of is None:
-            bits_of = meters[type(message)] = meter(type(message), self.net.n, meters)
         try:
+            bits_of = meters.get(type(message)) or add_tag(meters, type(message), self.net.n)
             return bits_of(message)
         except Unfit as unfit:
             raise misuse.unfit(self, receivers, message, unfit) from None

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from icosian.actors.compounds import TYPE_BITS
+from icosian.actors.errors import ModelViolation
 from icosian.actors.message import qualified_name
+from icosian.actors.meter import too_many_types
 from icosian.actors.network import Network
-from icosian.actors.wording import notify
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Ledger:
     crashed: list[int]
     types: Counter[str]
     """The message types in use, by name: classes made in a loop may share one."""
+    pulsed: int = 0
+    """What synchronized protocols have sent, less what they were handed."""
 
     @classmethod
     def of(cls, net: Network) -> "Ledger":
@@ -46,6 +49,7 @@ class Ledger:
             sum(net.lost_to.values()),
             net.crashed,
             types,
+            net.pulsed,
         )
 
 
@@ -64,12 +68,16 @@ def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
     for ledger in ledgers:
         counters.update(ledger.counters)
         types |= ledger.types
-    if (needed := (types.total() - 1).bit_length()) > TYPE_BITS:
-        notify(
-            f"this run has {types.total():,} message types, whose tags need {needed} bits: each "
-            f"message was charged {TYPE_BITS}, so the counts of bits are too low"
-        )
     phases = [Phase(name, **sums(parts)) for name, parts in by_name.items()]
+    last_round = sums(phases)["rounds"] + 1
+    if types.total() > 2**TYPE_BITS:  # Each rank has checked only the types of its own nodes.
+        raise ModelViolation(too_many_types(types.total()), 0, last_round)
+    if sum(ledger.pulsed for ledger in ledgers) < 0:
+        cause = (
+            "a synchronizer took mail that was sent outside it for one of its pulses. Read all "
+            "earlier mail before entering `toolkit.synchronized`, or send that inside it too"
+        )
+        raise ModelViolation(cause, 0, last_round)
     return sums(phases) | {
         "widest_message": max(ledger.widest for ledger in ledgers),
         "undelivered": sum(ledger.undelivered for ledger in ledgers),

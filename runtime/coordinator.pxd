@@ -17,7 +17,7 @@ cdef class Coordinator:
     cdef public bint succeeded
     cdef public Network net
     cdef Driver _driver
-    cdef object _topology, _options, _shards, _links, _shuffle, _max_rounds
+    cdef object _given, _topology, _options, _shards, _links, _shuffle, _max_rounds
     cdef object _finished, _gather, _context, _quiet_wakeups, _last_round
     cdef object _next_round, _kind, _lowest
     cdef list _ports, _to_visit, _ran, _crashes

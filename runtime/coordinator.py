@@ -26,6 +26,7 @@ from icosian.runtime.links import links_for
 from icosian.runtime.mpi.shards import Shards
 from icosian.runtime.observers import Batch, Observer
 from icosian.runtime.options import ModelOptions, bandwidth_bits
+from icosian.runtime.sharing import Given
 from icosian.runtime.tasks import Tasks
 from icosian.runtime.topology import Topology
 
@@ -53,13 +54,14 @@ class Coordinator:
     ) -> None:
         self.observers = list(observers)
         self.succeeded = False
+        self._given = Given(protocol, topology.inputs, topology.n)
         self.net = Network(
             n=topology.n,
             m=topology.m,
             seed=options["seed"],
             bandwidth=bandwidth_bits(options, topology.n) or math.inf,
             queue_size=options["queue_size"],
-            inputs=topology.inputs,
+            inputs=self._given.inputs,
             weights=topology.weights,
             listening=any(observer.wants_events for observer in observers)
             or bool(shards and shards.wants_events),
@@ -73,7 +75,6 @@ class Coordinator:
         self._options = options
         self._shards = shards
         self._gather: Callable[[Any], list[Any]] = shards.ranks.gather if shards else _alone
-        self._links = links_for(options, self.net)
         self._shuffle = None if options["shuffle"] is None else Random(options["shuffle"]).shuffle
         self._max_rounds = options["max_rounds"]
         self._finished: asyncio.Future[BaseException | None] = self.net.loop.create_future()
@@ -82,6 +83,7 @@ class Coordinator:
         self._ports: list[Any] = [None] * topology.n
         for id, neighbors in topology.neighbors.items():
             self._ports[id] = Port(id, neighbors, self.net, self._driver)
+        self._links = links_for(options, self.net, self._ports)
         self._deadlines = Deadlines()
         self._delivery = Delivery(self._ports, can_pull=shards is None and self._links is None)
         self._crashes = sorted([(at, id) for id, at in topology.crashes.items()], reverse=True)
@@ -107,8 +109,11 @@ class Coordinator:
         finally:
             await self.tasks.end()
             self.net.stop = None  # Or this cycle would keep the neighbor lists until a collection.
+            violation = self._given.violation(self._last_round)
         if error is not None:
             raise error
+        if violation is not None:
+            raise self._completed(violation, alone=True)
         self.succeeded = True
 
     def interrupt(self) -> None:

@@ -32,7 +32,7 @@ cdef class Links:
     cdef Rule _rule
     cdef Network _net
     cdef dict _leaving, _last_leaves
-    cdef list _rounds
+    cdef list _rounds, _ports
 
     @cython.locals(arriving=list, send=tuple, receivers=tuple, prompt=list)
     cpdef list carry(self, object round, list sends)

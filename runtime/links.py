@@ -9,6 +9,7 @@ import numbers
 from collections.abc import Callable
 from typing import Any
 
+from icosian.actors.assumptions import check_delay, check_loss
 from icosian.actors.errors import InputError
 from icosian.actors.message import Message
 from icosian.actors.network import Network, Send, sender_of
@@ -79,7 +80,8 @@ def _bad(fault: str, round: int, sender: int, receiver: int, message: Message) -
 class Links:
     """Holds the mail in flight. An edge is first in, first out, with one message a round."""
 
-    def __init__(self, rule: Rule, net: Network) -> None:
+    def __init__(self, rule: Rule, net: Network, ports: list[Any]) -> None:
+        self._ports = ports
         self._rule = rule
         self._net = net
         # By the round before its arrival, at whose end it joins the mail that takes one round.
@@ -93,13 +95,20 @@ class Links:
         waited = len(arriving)
         for send in self._in_order(sends):
             letter, receivers = send[0], send[1]
-            prompt = []
+            prompt, lost, late = [], None, None
             for to in receivers:
                 leaves = self._leaves(round, send, to)
                 if leaves == round:
                     prompt.append(to)
-                elif leaves is not None:
+                elif leaves is None:
+                    lost = to
+                else:
+                    late = to
                     self._hold(leaves, (letter, (to,), send[2], send[3]))
+            if lost is not None:
+                check_loss(self._ports[letter[0]], lost, letter[1])
+            if late is not None:
+                check_delay(self._ports[letter[0]], late, letter[1])
             if len(prompt) == len(receivers):
                 arriving.append(send)
             elif prompt:
@@ -152,8 +161,8 @@ class Links:
         self._leaving[leaves].append(send)
 
 
-def links_for(options: Any, net: Network) -> Links | None:
+def links_for(options: Any, net: Network, ports: list[Any]) -> Links | None:
     if options["adversary"] is not None:
-        return Links(Adversary(options["adversary"]), net)
+        return Links(Adversary(options["adversary"]), net, ports)
     loss, delay = options["loss"] or 0, options["delay"] or 1
-    return Links(Chance(options["seed"], loss, delay), net) if loss or delay > 1 else None
+    return Links(Chance(options["seed"], loss, delay), net, ports) if loss or delay > 1 else None

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar, overload
 
+from icosian.actors.assumptions import needs_prompt_mail
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.toolkit.tree import Tree, broadcast, free, gather
@@ -18,6 +19,7 @@ class Arrived(Message):
 async def barrier(node: Node, tree: Tree) -> Arrived: ...
 @overload
 async def barrier(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M: ...
+@needs_prompt_mail
 async def barrier(
     node: Node,
     tree: Tree,

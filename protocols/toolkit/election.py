@@ -6,6 +6,7 @@ echoes back from every node, and its root then announces the tree's size and hei
 
 from collections.abc import Iterable, Sequence
 
+from icosian.actors.assumptions import needs_prompt_mail
 from icosian.actors.fields import Count, NodeId
 from icosian.actors.message import Message
 from icosian.actors.node import Node
@@ -41,6 +42,7 @@ MESSAGES = (Picked, Explore, Echo, Elected)
 _Inbox = Sequence[tuple[int, Explore | Echo]]
 
 
+@needs_prompt_mail
 async def elect(node: Node, among: Iterable[int] | None = None) -> Tree:
     """Elects the smallest id of each component, and returns a breadth-first tree rooted there.
 
@@ -51,6 +53,7 @@ async def elect(node: Node, among: Iterable[int] | None = None) -> Tree:
     return await _echo(node, edges, candidate=_is_smallest(node, edges))
 
 
+@needs_prompt_mail
 async def bfs_tree(node: Node, is_root: bool) -> Tree:
     """Builds a breadth-first tree, with random parents, from the node that passes True.
 

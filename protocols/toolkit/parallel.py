@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar, overload
 
 from annotated_types import Ge, Lt
 
-from icosian.actors.lane import Lane, drop_from_now, lanes_of, note_wait, put_back, stale_kind
+from icosian.actors.lane import Lane, drop_from_now, lanes_of, last_call, note_wait, put_back
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 
@@ -20,6 +20,12 @@ Protocol = Callable[[Node], Coroutine[Any, Any, A]]
 _MOST_LANE_BITS = 16
 
 
+class _Dated:
+    """The round in which a bundle was sent. It is no field, since it serves only an error."""
+
+    __slots__ = ("sent_in",)
+
+
 def _bundle(lane_bits: int, turn: int) -> Any:
     lane = Annotated[int, Ge(0), Lt(2**lane_bits)]
     namespace = {
@@ -27,7 +33,9 @@ def _bundle(lane_bits: int, turn: int) -> Any:
         "__qualname__": f"Lanes{lane_bits}.{turn}",
         "__annotations__": {"parts": tuple[tuple[lane, Message], ...]},
     }
-    return types.new_class("Lanes", (Message,), exec_body=lambda body: body.update(namespace))
+    return types.new_class(
+        "Lanes", (Message, _Dated), exec_body=lambda body: body.update(namespace)
+    )
 
 
 # By the bits of a lane's number. Calls take turns between two types, so that late mail for the
@@ -58,9 +66,10 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
     if (lane_bits := max(0, len(protocols) - 1).bit_length()) > _MOST_LANE_BITS:
         raise ValueError(f"parallel takes up to {2**_MOST_LANE_BITS:,} protocols")
     first, second = _BUNDLES[lane_bits]
-    bundle = second if stale_kind(node) is first else first
+    stale, last_entry = last_call(node)
+    bundle, entry = second if stale is first else first, node.round
     with lanes_of(node, protocols, node.round) as lanes:
-        await _queue_early_mail(node, lanes, bundle)
+        _queue_early_mail(lanes, await _receive(node, bundle, entry, last_entry))
         ready: Sequence[int] = range(len(lanes))
         while True:
             await _run_and_send(node, lanes, ready, bundle)
@@ -69,15 +78,27 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
             live[0].count_under()
             until = min(filter(None, (lane.until for lane in live)), default=None)
             note_wait(node)
-            inbox = await node.receive(bundle, until=until)
+            inbox = await _receive(node, bundle, until, last_entry)
             ready = _hand_out(node, lanes, inbox, quiet=not inbox and until is None)
-    drop_from_now(node, bundle)
+    drop_from_now(node, bundle, entry)
     return tuple(lane.result for lane in lanes)
 
 
-async def _queue_early_mail(node: Node, lanes: list[Lane], bundle: Any) -> None:
+async def _receive(
+    node: Node, bundle: Any, until: int | None, last_entry: int
+) -> Sequence[tuple[int, Any]]:
+    inbox = await node.receive(bundle, until=until)
+    for sender, message in inbox:
+        if getattr(message, "sent_in", last_entry) < last_entry:
+            raise RuntimeError(
+                f"mail from node {sender} for an earlier call of parallel was delayed into this "
+                "one: run the protocol inside `toolkit.synchronized`"
+            )
+    return inbox
+
+
+def _queue_early_mail(lanes: list[Lane], waiting: Sequence[tuple[int, Any]]) -> None:
     """What came before this node entered is old mail in its lane too, so a part can tell."""
-    waiting = await node.receive(bundle, until=node.round)
     for number, letters in _by_lane(waiting, len(lanes)).items():
         put_back(lanes[number].node, letters)
 
@@ -96,7 +117,9 @@ async def _run_and_send(node: Node, lanes: list[Lane], ready: Sequence[int], bun
         alike[tuple(own)].append(to)
     for chosen, edges in alike.items():
         lanes[0].count_under(parts[chosen[0]][2])
-        node.broadcast(bundle(tuple(parts[at][:2] for at in chosen)), to=edges)
+        message = bundle(tuple(parts[at][:2] for at in chosen))
+        object.__setattr__(message, "sent_in", node.round)
+        node.broadcast(message, to=edges)
 
 
 def _hand_out(

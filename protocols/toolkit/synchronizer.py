@@ -9,6 +9,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from operator import itemgetter
 from typing import Any, TypeVar
 
+from icosian.actors.assumptions import needs_all_mail
 from icosian.actors.lane import Lane, Pulses, lanes_of, note_wait, put_back
 from icosian.actors.message import Message
 from icosian.actors.node import Node
@@ -25,6 +26,7 @@ class Closed(Message):
     """Nothing for you in this pulse or any later: your protocol has returned, or mine."""
 
 
+@needs_all_mail
 async def synchronized(node: Node, protocol: Callable[[Node], Coroutine[Any, Any, T]]) -> T:
     """Runs a synchronous protocol, unchanged, over delayed links. Its `round` counts pulses from 1.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TypeVar
 
+from icosian.actors.assumptions import needs_prompt_mail
 from icosian.actors.message import Message
 from icosian.actors.node import Node
 
@@ -29,6 +30,7 @@ class Tree(Links):
     size: int
 
 
+@needs_prompt_mail
 async def broadcast(node: Node, tree: Tree, message: M | type[M]) -> M:
     """Returns the root's message at every node. The others may pass just its class.
 
@@ -40,6 +42,7 @@ async def broadcast(node: Node, tree: Tree, message: M | type[M]) -> M:
     return heard
 
 
+@needs_prompt_mail
 async def convergecast(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M:
     """Returns the combined reports of this node's subtree, so the root gets them all.
 
@@ -52,7 +55,7 @@ async def convergecast(node: Node, tree: Tree, report: M, combine: Callable[[M, 
         early = await node.receive(kind, until=node.round)
         reports = await node.next_round(kind)
         if early or [child for child, _ in reports] != sorted(tree.children):
-            raise out_of_step("convergecast", "this node and a child of it did not")
+            raise out_of_step("convergecast", "a child's report was lost, or came in another round")
         report = reduce(combine, (other for _, other in reports), report)
     await node.sleep_until(end - tree.depth)
     if tree.parent is not None:

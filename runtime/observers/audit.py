@@ -7,20 +7,14 @@ import types
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from icosian.actors.errors import ModelViolation
 from icosian.actors.fields import word_bits
 from icosian.actors.message import Message, reader_of
 from icosian.actors.port import Port
 from icosian.actors.wording import brief
 from icosian.runtime.observers import Batch, Observer
-from icosian.runtime.observers.memory import (
-    Kind,
-    Snapshot,
-    buffer_words,
-    kind_of,
-    parts,
-    scalar_words,
-)
+from icosian.runtime.observers.fingerprints import fingerprints
+from icosian.runtime.observers.memory import Kind, buffer_words, kind_of, parts, scalar_words
+from icosian.runtime.sharing import shared_state_changed
 
 _ALWAYS_WALKED_ROUNDS = 2
 # A node earns its next walk by the work that it gives the engine, so the cost stays in proportion.
@@ -52,7 +46,7 @@ class Auditor(Observer):
         self._held: list[list[object]] = [[] for _ in range(n)]
         """What each node owns. Holding an object keeps its `id` from being used again."""
         self._shared: dict[int, object] = {}
-        self._watched: list[tuple[Snapshot, int, int]] = []
+        self._watched: list[tuple[object, list[bytes], int, int]] = []
         self._watch_cost = self._watch_credit = 0
         self._batches = 0
         self._round = 1
@@ -144,31 +138,31 @@ class Auditor(Observer):
         return words
 
     def _share(self, root: object, first: int, second: int) -> None:
-        stack = [root]
+        stack = [(root, False)]
         while stack:
-            thing = stack.pop()
+            thing, is_watched = stack.pop()
             kind = kind_of(type(thing))
             if kind is Kind.IGNORED or id(thing) in self._shared:
                 continue
             if kind is Kind.SCALAR and scalar_words(thing, self._word) < 8:
                 continue
             self._shared[id(thing)] = thing
-            if kind is Kind.MUTABLE:
-                self._watched.append((snapshot := Snapshot(thing), *sorted((first, second))))  # type: ignore[arg-type]
-                self._watch_cost += snapshot.cost
-            stack += parts(thing)
+            if kind is Kind.MUTABLE and not is_watched:  # Its fingerprint covers all that it holds.
+                is_watched, nodes = True, (min(first, second), max(first, second))
+                self._watched.append((thing, fingerprints([thing]), *nodes))
+            inner = parts(thing)
+            self._watch_cost += is_watched * (1 + len(inner) + buffer_words(thing) // 100)
+            stack += [(part, is_watched) for part in inner]
 
     def _check_shared(self) -> None:
         self._watch_credit = 0
-        for snapshot, first, second in self._watched:
-            if snapshot.has_changed():
-                thing = snapshot.thing
-                what = f"the {type(thing).__name__} {brief(thing)}"
-                if isinstance(thing, types.CellType):
-                    what = "a variable of an enclosing function"
-                raise ModelViolation(
-                    f"state shared by nodes {first} and {second} has changed: {what}. Nodes may "
-                    "learn from each other only through messages, so give each its own copy",
-                    first,
-                    self._round,
-                )
+        for thing, before, first, second in self._watched:
+            if fingerprints([thing]) != before:
+                raise shared_state_changed(_described(thing), first, second, self._round)
+
+
+def _described(thing: Any) -> str:
+    if isinstance(thing, types.CellType):
+        held = [_described(value) for value in parts(thing)]
+        return " in ".join([*held, "a variable of an enclosing function"])
+    return f"the {type(thing).__name__} {brief(thing)}"

@@ -1,15 +1,12 @@
-"""What the audit sees of Python objects: their parts, their size in words, and any change."""
+"""What the audit sees of Python objects: their parts, and their size in words."""
 
 import asyncio
 import enum
 import functools
 import gc
-import itertools
 import logging
 import types
 from collections.abc import Callable, Sequence
-from operator import is_
-from random import Random
 from typing import Any
 
 from icosian.actors import waits
@@ -91,31 +88,3 @@ def buffer_words(thing: Any) -> int:
             else int(getattr(thing, "size", 0) or len(thing))
         )
     return 0
-
-
-class Snapshot:
-    """One object as it was, to tell whether it has changed."""
-
-    def __init__(self, thing: Any) -> None:
-        self.thing = thing
-        self._parts = list(parts(thing))
-        self._raw = _raw(thing)
-        self.cost = 1 + len(self._parts) + buffer_words(thing) // 100
-
-    def has_changed(self) -> bool:
-        now = parts(self.thing)
-        same = len(now) == len(self._parts) and all(map(is_, now, self._parts))
-        return not same or _raw(self.thing) != self._raw
-
-
-def _raw(thing: Any) -> object:
-    """State that is held in C, where `parts` cannot see it."""
-    if isinstance(thing, Random) and type(thing).getstate is Random.getstate:
-        return thing.getstate()
-    if isinstance(thing, itertools.count):
-        return repr(thing)
-    if type(thing).__module__.startswith("numpy.random"):
-        return repr(getattr(thing, "state", None))
-    if buffer_words(thing):
-        return hash(thing.tobytes() if hasattr(thing, "tobytes") else bytes(thing))
-    return None

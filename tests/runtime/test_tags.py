@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from icosian import Message, graphs, run
+from icosian import Message, ModelViolation, graphs, run
 from icosian.runtime.accounting import Ledger, totals
 
 
@@ -20,22 +20,21 @@ def send_each_of(count):
     return run(protocol, graphs.path(2))
 
 
-def test_only_a_run_with_over_256_types_gets_a_notice_and_only_one(recwarn):
-    assert send_each_of(256).bits == 2 * 256 * 8 and not recwarn
-    assert send_each_of(257).bits == 2 * 257 * 8
-    (notice,) = recwarn
-    assert "257 message types, whose tags need 9 bits" in str(notice.message)
+def test_the_257th_type_is_a_violation():
+    assert send_each_of(256).bits == 2 * 256 * 8
+    with pytest.raises(ModelViolation, match=r"round 257: .*257 message types"):
+        send_each_of(257)
 
 
 def test_a_type_that_several_ranks_use_counts_once():
     def rank(numbers):
         return Ledger([], Counter(), 0, 0, 0, [], Counter(map(str, numbers)))
 
-    with pytest.warns(UserWarning, match="300 message types"):
+    with pytest.raises(ModelViolation, match="300 message types"):
         totals([rank(range(200)), rank(range(100, 300))])
 
 
-def test_a_nested_type_counts_only_where_it_carries_a_tag(recwarn):
+def test_a_nested_type_counts_only_where_it_carries_a_tag():
     kinds = [type(Message)("Kind", (Message,), {}) for _ in range(255)]
 
     class Untagged(Message):
@@ -50,6 +49,5 @@ def test_a_nested_type_counts_only_where_it_carries_a_tag(recwarn):
             await node.next_round()
 
     run(partial(protocol, extra=[]), graphs.path(2))
-    assert not recwarn
-    with pytest.warns(UserWarning, match="257 message types"):
+    with pytest.raises(ModelViolation, match="257 message types"):
         run(partial(protocol, extra=[type(Message)("More", (Message,), {})]), graphs.path(2))
