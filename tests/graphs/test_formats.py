@@ -348,6 +348,8 @@ def test_what_a_spreadsheet_adds_is_not_taken_silently(read):
     for last, cause in (("Total,3", "may be sums"), ("b,#N/A", "failed formula")):
         with pytest.raises(InputError, match=f"{cause}.*format='edgelist'"):
             read(f"from,to\na,b\nb,c\n{last}\n")
+    with pytest.raises(InputError, match="failed formula"):
+        read("from,to\na,b\n#REF!,c\nb,c\n")
     assert read("from,to\na,b\nb,#N/A\n", format="edgelist").n == 3
     with pytest.warns(UserWarning, match="took 'Total' for a node; took 'NA'"):
         assert read("from,to\na,b\nb,NA\nb,Total\nTotal,a\n").n == 4

@@ -10,6 +10,7 @@ from icosian.actors.wording import brief, spelled
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.detect import detect
 from icosian.graphs.formats.source import Hints, opened
+from icosian.graphs.formats.table import SHEET_ERRORS
 from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_size
 
@@ -44,7 +45,6 @@ _SHEET_WORDS = (
     *("Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "SUM", "NA", "N/A", "NaN", "nan"),
     *("NULL", "null"),
 )
-_SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
 
 
 def read(
@@ -87,7 +87,7 @@ def read(
         check_size(len(builder.labels or builder.places))
         if chosen in _TABLES:
             labels = builder.labels or builder.places
-            for word in (w for w in _SHEET_ERRORS if w in labels and not source.hints.forced):
+            for word in (w for w in SHEET_ERRORS if w in labels and not source.hints.forced):
                 raise InputError(
                     f"{word!r} is a spreadsheet's mark of a failed formula: mend those cells, "
                     f"or add {spelled('format', chosen)} if that is a node"

@@ -12,7 +12,7 @@ from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
 from icosian.graphs.formats.matrix import SUMS
 from icosian.graphs.formats.source import Source
-from icosian.graphs.formats.table import SAMPLE, Table, is_number
+from icosian.graphs.formats.table import SAMPLE, SHEET_ERRORS, Table, is_number
 from icosian.graphs.graph import Ints
 
 OWN_MARK = "# Icosian edge list"
@@ -186,6 +186,8 @@ def _check_ragged(row: Row, width: int, last: int, delimiter: str | None) -> Non
 def _check_comments(table: Table, above: list[str], builder: Builder) -> None:
     """A label such as #python makes its rows look like comments."""
     rows = [c for c in table.comments if re.match(r"[#%]\w", c) and len(table.split(c)) > 1]
+    for row in (row for row in rows if row.startswith(SHEET_ERRORS)):
+        raise InputError(f"{brief(row)} starts with a spreadsheet's failed formula: mend that cell")
     if rows and any(label[0] in "#%" for label in builder.places):
         raise InputError(f"{brief(rows[0])} may be a comment or an edge: put its labels in quotes")
     if among := [row for row in rows if row not in above]:

@@ -10,6 +10,7 @@ from icosian.actors.errors import InputError
 from icosian.graphs.formats.source import Source
 from icosian.text import from_cell
 
+SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
 SAMPLE = 200
 
 is_number = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?").fullmatch
