@@ -1,5 +1,6 @@
 """Makes the commands' flags from the declared options, and reads their values."""
 
+import ast
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -100,6 +101,29 @@ class GroupedHelp(TyperCommand):
 def items(values: list[str] | None) -> list[str]:
     """A flag's values, whether it was repeated or given a list with commas."""
     return [item.strip() for value in values or () for item in value.split(",") if item.strip()]
+
+
+def literals(text: str) -> list[str]:
+    """The values of a list with commas, where one in brackets or quotes may hold commas too."""
+    found: list[str] = []
+    pieces = text.split(",")
+    while pieces:
+        is_open = pieces[0].strip().startswith((*"([{'\"",))
+        ends = range(1, len(pieces) + 1) if is_open else ()
+        end = next((k for k in ends if _is_expression(",".join(pieces[:k]))), None)
+        if end is None and pieces[0].strip().startswith((*"([{",)):
+            raise InputError(f"--vary cannot tell where {pieces[0]!r} ends: close it, or quote it")
+        found.append(",".join(pieces[: end or 1]).strip())
+        del pieces[: end or 1]
+    return list(filter(None, found))
+
+
+def _is_expression(text: str) -> bool:
+    try:
+        ast.parse(text.strip(), mode="eval")
+    except (SyntaxError, ValueError, MemoryError, RecursionError):
+        return False
+    return True
 
 
 def integers(flag: str, values: list[str] | None) -> list[int]:

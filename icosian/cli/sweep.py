@@ -49,6 +49,10 @@ def sweep(
     trials: Annotated[int, option("K", "Runs of each cell. Default 10.")] = 10,
     jobs: Annotated[int | None, option("K", "Processes. Default: all cores.")] = None,
     mpi: Annotated[bool, switch("--mpi", "Spread the trials over mpiexec's ranks.")] = False,
+    mix_versions: Annotated[
+        bool,
+        switch("--mix-versions", "Count rows of other code, graph files or releases as done."),
+    ] = False,
     csv: Annotated[
         str | None, option("FILE", "Also save the rows for a spreadsheet.", group=OUTPUT)
     ] = None,
@@ -72,18 +76,18 @@ def sweep(
     settings = {**flags.given(_FLAGS, asked), "algorithm": flags.items(algorithm)}
     settings |= {"trials": trials, "jobs": jobs, "params": flags.params(param)}
     varied = flags.params(vary, "--vary")
-    settings["vary"] = {name: flags.items([values]) for name, values in varied.items()}
+    settings["vary"] = {name: flags.literals(values) for name, values in varied.items()}
+    settings["mix_versions"] = mix_versions
     with ranks.executor(mpi) as (leads, executor):
         if leads:
             _sweep(settings | {"executor": executor}, out, csv, json)
 
 
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
-    from icosian import sweeps
     from icosian.files import check_outputs, descriptor_of
     from icosian.runs.loading import is_own
     from icosian.sweeps.export import write_csv
-    from icosian.sweeps.runner import source_files
+    from icosian.sweeps.runner import DEFAULTS, outcomes, source_files
 
     sources = [*settings["algorithm"], *settings.get("graph", ())]
     sources += map(settings.get, ("inputs", "check", "adversary"))
@@ -93,18 +97,19 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
         raise InputError(f"{cause}: to print the rows, add --csv /dev/stdout", out)
     with StatusLine() as line:
         try:
-            rows = sweeps.sweep(**settings, out=out, progress=_progress(line))
+            ended = outcomes(DEFAULTS | settings | {"out": out, "progress": _progress(line)})
         except KeyboardInterrupt:
             say(f"notice: the finished trials are in {out}, and the same command resumes")
             if "max_rounds" not in settings and any(map(is_own, settings["algorithm"])):
                 say("notice: if a trial never ends, --max-rounds stops it and says where it waits")
             raise
+    rows = [row for _, row in ended]
     if csv:
         check_outputs([csv])  # The sweep has loaded what the protocols import.
         write_csv(rows, csv)
     sweep_summary.report(rows, json)
-    if failed := next((row for row in rows if "repeat" in row), None):
-        (say if json else show)(f"To repeat the first {failed['status']} trial: {failed['repeat']}")
+    for trial, row in [(trial, row) for trial, row in ended if "repeat" in row][:1]:
+        (say if json else show)(f"To repeat the first {row['status']} trial: {trial.repeat()}")
 
 
 def _progress(line: StatusLine) -> Callable[[int, int], None]:

@@ -1,7 +1,7 @@
 """Asks a user's check about a result or a round, and puts its answer in the terms of a record."""
 
-import math
 import numbers
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -59,7 +59,8 @@ def _plain(value: Any) -> Any:
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, int) or (isinstance(value, numbers.Real) and math.isfinite(value))
+    """Statistics are taken in floats, so a larger integer is as good as infinite."""
+    return isinstance(value, numbers.Real) and bool(abs(value) <= sys.float_info.max)
 
 
 def _objection(error: BaseException, message: str) -> Record:

@@ -5,7 +5,9 @@ import inspect
 import sys
 import traceback
 import types
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,26 @@ from icosian.runtime import diagnose
 
 Modules = dict[Path, types.ModuleType]
 """The files that one run has loaded, so that its functions share their file's classes."""
+
+MODULE_PREFIX = "_protocol_"
+_pinned: ContextVar[dict[Path, bytes]] = ContextVar("pinned")
+
+
+@contextmanager
+def pinned(sources: dict[Path, bytes]) -> Iterator[None]:
+    """Inside it, a file is read once, into `sources`, so that a later edit changes nothing."""
+    token = _pinned.set(sources)
+    try:
+        yield
+    finally:
+        _pinned.reset(token)
+
+
+def source_of(file: str) -> bytes:
+    sources, path = _pinned.get({}), Path(file).resolve()
+    if path not in sources:
+        sources[path] = path.read_bytes()
+    return sources[path]
 
 
 def is_own(algorithm: Any) -> bool:
@@ -97,11 +119,11 @@ def raised(error: BaseException) -> str:
 def _import(file: str) -> types.ModuleType:
     path = Path(file).resolve()
     # Not its own name, which may be that of a library, such as select.py.
-    module = types.ModuleType(f"_protocol_{path.stem}")
+    module = types.ModuleType(MODULE_PREFIX + path.stem)
     module.__file__ = str(path)
     loader = SourceFileLoader(module.__name__, str(path))
     try:
-        source = loader.get_data(file)
+        source = source_of(file)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror or error}", file) from None
     sys.modules[module.__name__] = module

@@ -1,9 +1,10 @@
-"""Tells a user's functions apart, in terms that are the same in every process.
+"""Names a user's functions and values for a cell, in terms that are the same in every process.
 
-A function is its name and the values that it captured. Its code is a separate matter: an edit
-leaves it the same function.
+A function is its name and the values that it captured. An edit leaves it the same function, in
+another version: see `code`.
 """
 
+import dataclasses
 import enum
 import functools
 import hashlib
@@ -13,199 +14,208 @@ import numbers
 import os
 import re
 import sys
-import sysconfig
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from random import Random
 from typing import Any
 
 from numpy.random import Generator
 
+from icosian.actors.compounds import in_order
+from icosian.actors.message import Message
 from icosian.graphs.graph import Graph, edges_of, pairs
+from icosian.privacy import short_message
+from icosian.runs import loading
 from icosian.text import jsonable
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
-_TRAILING_DIGEST = re.compile(r' #[0-9a-f]{12}(?=")')
-_SCALARS = (type(None), int, float, str, bytes, enum.Enum)
 _LONGEST_SHOWN = 60
-_MOST_DEPTH = 60
+_MOST_DEPTH = 50
 
-
-def _inner(function: Any) -> Any:
-    return getattr(function, "func", function)
+Meet = Callable[[Any], Any]
 
 
 def file_of(function: Any) -> str | None:
-    function = _inner(function)
+    function = getattr(function, "func", function)
     file = inspect.getsourcefile(function) if inspect.isfunction(function) else None
     return file if file and os.path.exists(file) else None
 
 
 def name_of(function: Any) -> str:
     """As `icosian run` would take it, if the function has a file."""
-    name = getattr(_inner(function), "__qualname__", type(_inner(function)).__name__)
+    name = str(loading.named(function))
     return f"{os.path.relpath(file)}:{name}" if (file := file_of(function)) else name
 
 
 def captured(function: Any) -> dict[str, Any]:
-    """What sets it apart from others of its name. A long value is given as its digest."""
-    found = {name: _described(value, {}) for name, value in _held(function).items()}
-    return {k: v if len(json.dumps(v)) <= _LONGEST_SHOWN else _digest(v) for k, v in found.items()}
+    """What sets it apart from others of its name. Text may be a secret, so only numbers show."""
+
+    def form(value: Any) -> Any:
+        text = json.dumps(description := described(value))
+        return description if len(text) <= _LONGEST_SHOWN and '"' not in text else digest(value)
+
+    return {name: form(value) for name, value in held(function).items()}
 
 
 def shown(value: Any) -> Any:
-    """Its JSON form. A `repr` may leave things out, so it gets the digest of what it stands for."""
+    """A parameter's JSON form. Where that leaves something out, a digest follows."""
 
     def named(part: Any) -> str:
-        if isinstance(part, numbers.Number | os.PathLike):
+        if isinstance(part, numbers.Number):
             return repr(part)
-        return f"{_ADDRESS.sub('', repr(part))} {digest(part)}"
+        # The repr of a partial or a method would show what it captured.
+        text = str(loading.named(part)) if callable(part) else _ADDRESS.sub("", repr(part))
+        if short_message(text) != text:
+            text = os.path.basename(part) if isinstance(part, os.PathLike) else type(part).__name__
+        return f"{text} {digest(part)}"
 
-    return jsonable(value, named)
+    def without_folders(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {without_folders(key): without_folders(item) for key, item in part.items()}
+        if isinstance(part, list):
+            return list(map(without_folders, part))
+        if isinstance(part, str) and short_message(part) != part:
+            return f"{os.path.basename(part)} {digest(part)}"
+        return part
 
-
-def without_digests(text: str) -> str:
-    """JSON with a `shown` value, or with a `repr`, in a form in which the two are alike."""
-    return _TRAILING_DIGEST.sub("", _ADDRESS.sub("", text))
-
-
-def digest(value: Any) -> str:
-    return _digest(_described(value, {}))
-
-
-def code_digest(function: Any) -> str:
-    """Covers the user's functions and classes that it names, and the constants that they read."""
-    found: list[Any] = []
-    waiting, seen = [function], {}
-    while waiting:
-        one = waiting.pop()
-        if id(one) in seen:
-            continue
-        seen[id(one)] = one  # Kept alive, so that its id is not used again.
-        if isinstance(one, functools.partial):
-            waiting += [*filter(callable, (*one.args, *one.keywords.values())), one.func]
-        elif isinstance(one, types.MethodType):
-            waiting += [type(one.__self__), one.__func__]
-        elif isinstance(one, type):
-            if _is_users(one.__module__):
-                own = {k: v for k, v in vars(one).items() if k[0] != "_" or inspect.isfunction(v)}
-                fields = _ADDRESS.sub("", repr(inspect.get_annotations(one)))
-                found.append([fields, _constants(own)])
-                waiting += [*one.__bases__, *own.values()]
-        elif inspect.isfunction(one):
-            waiting += _held(one).values()
-            if not found or _is_users(one.__module__):
-                used = _used(one)
-                found.append([one.__code__, one.__defaults__, one.__kwdefaults__, _constants(used)])
-                waiting += used.values()
-        elif not isinstance(one, types.ModuleType):  # An object, or a cache around a function.
-            waiting += [type(one), getattr(one, "__wrapped__", None) if callable(one) else None]
-    return digest(found)
+    return without_folders(jsonable(value, named))
 
 
-def _is_users(module: str | None) -> bool:
-    """Whether it is neither Icosian's, Python's nor an installed library's."""
-    if str(module).partition(".")[0] in ("icosian", *sys.stdlib_module_names):
-        return False
-    file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
-    return not file.startswith((sysconfig.get_path("purelib"), sysconfig.get_path("platlib")))
+def lost_types(value: Any, depth: int = 0) -> str:
+    """The types that its JSON form hides, such as "tuple"; empty if there are none."""
+    if depth == _MOST_DEPTH:
+        return ""
+    name = type(value).__name__
+    if isinstance(value, enum.Enum | bytes | range | Message):
+        return name
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        items = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    elif isinstance(value, Mapping):
+        keys = sorted({type(key).__name__ for key in value} - {"str"})
+        name, items = " ".join([name, *keys]), [value[key] for key in sorted(value, key=str)]
+    elif isinstance(value, list | tuple | set | frozenset):
+        items = list(in_order(value) if isinstance(value, set | frozenset) else value)
+    else:
+        return name if name == "ndarray" else ""
+    inner = [lost_types(item, depth + 1) for item in items]
+    if any(inner):
+        return f"{name}[{','.join(inner if len(set(inner)) > 1 else inner[:1])}]"
+    return "" if name in ("list", "dict") else name
 
 
-def _used(function: types.FunctionType) -> dict[str, Any]:
-    """The globals that it names, also in the user's other modules."""
-    names = _names(function.__code__)
-    used = {k: function.__globals__[k] for k in names if k in function.__globals__}
-    for name, module in list(used.items()):
-        if inspect.ismodule(module) and _is_users(module.__name__):
-            used |= {f"{name}.{k}": vars(module)[k] for k in names if k in vars(module)}
-    return used
+def digest(value: Any, meet: Meet | None = None) -> str:
+    return "#" + hashlib.sha256(json.dumps(described(value, meet)).encode()).hexdigest()[:12]
 
 
-def _constants(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Without random generators, whose state is new in each process."""
-    return {
-        name: value
-        for name, value in values.items()
-        if not (callable(value) or isinstance(value, types.ModuleType | Random | Generator))
-    }
-
-
-def _names(code: types.CodeType) -> list[str]:
-    nested = [const for const in code.co_consts if isinstance(const, types.CodeType)]
-    return [*code.co_names, *(name for inner in nested for name in _names(inner))]
-
-
-def _digest(description: Any) -> str:
-    return "#" + hashlib.sha256(json.dumps(description).encode()).hexdigest()[:12]
-
-
-def _held(function: Any) -> dict[str, Any]:
+def held(function: Any) -> dict[str, Any]:
+    """The values that it captured, by name."""
     if isinstance(function, functools.partial):
         given = {f"partial.{k}": v for k, v in enumerate(function.args)}
-        inner = _held(function.func)
+        inner = held(function.func)
         # A captured variable may have the name of a keyword.
         inner = {f"func.{k}" if k in function.keywords else k: v for k, v in inner.items()}
         return inner | given | function.keywords
     if inspect.ismethod(function):
-        return _held(function.__func__) | {"self": function.__self__}
+        return held(function.__func__) | {"self": function.__self__}
     if not inspect.isfunction(function):
         return {"self": function}
-    code, held = function.__code__, {}
+    code, found = function.__code__, {}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # Not assigned yet.
-            held[name] = cell.cell_contents
+            found[name] = cell.cell_contents
     if "<" in code.co_qualname:  # Made at run time, so its defaults are not part of the source.
         names = reversed(code.co_varnames[: code.co_argcount])
-        held |= zip(names, reversed(function.__defaults__ or ()), strict=False)
-        held |= function.__kwdefaults__ or {}
+        found |= zip(names, reversed(function.__defaults__ or ()), strict=False)
+        found |= function.__kwdefaults__ or {}
     if code.co_name == "<lambda>":  # It has no name, so only its code says which one it is.
-        held["<lambda>"] = _digest(_described(code, {}))
-    return held
+        found["<lambda>"] = code
+    return found
 
 
-def _described(value: Any, seen: dict[int, tuple[int, Any]], depth: int = 0) -> Any:
-    """Not its pickle, which has line numbers, paths and the order of sets."""
+def members(kind: type) -> dict[str, Any]:
+    """What its body defines, without the caches that Python and `Message` keep there."""
+    return {
+        name: member
+        for name, member in vars(kind).items()
+        if name not in ("_meters", "_values", "_abc_impl", "__annotate_func__")
+        and (inspect.isfunction(member) or not name[0] == name[-1] == "_")
+    } | {"annotations": _ADDRESS.sub("", repr(inspect.get_annotations(kind)))}
 
-    def each(items: Any) -> list[Any]:
-        return [_described(item, seen, depth + 1) for item in items]
 
-    if isinstance(value, _SCALARS):
-        return jsonable(value)
-    if depth == _MOST_DEPTH:  # As in a long chain of linked objects.
-        return type(value).__qualname__
-    if isinstance(value, tuple):
-        return each(value)
-    if isinstance(value, set | frozenset):
-        return sorted((_described(item, dict(seen), depth + 1) for item in value), key=json.dumps)
-    if isinstance(value, types.ModuleType):
-        return value.__name__
-    if id(value) in seen:
-        return {"same as": seen[id(value)][0]}
-    seen[id(value)] = len(seen), value  # Kept alive, so that its id is not used again.
-    if isinstance(value, list):
-        return each(value)
-    if isinstance(value, Mapping):
-        return each(value.items())
+def described(value: Any, meet: Meet | None = None) -> Any:
+    """Its content as JSON. A pickle would have line numbers, paths and the order of sets.
+
+    `meet` is told of each function, class and module inside, and of all that nests too deeply.
+    What it returns is part of the description.
+    """
+
+    def describe(value: Any, seen: dict[int, tuple[int, Any]], depth: int) -> Any:
+        def each(*items: Any) -> list[Any]:
+            return [describe(item, seen, depth + 1) for item in items]
+
+        kind = type(value)
+        if isinstance(value, enum.Enum):
+            return each(kind, value.name, value.value)
+        if isinstance(value, bytes):
+            return ["bytes", value.hex()]
+        if kind is str and os.path.isabs(value):  # `__file__` depends on the working folder.
+            return os.path.normpath(value)
+        if value is None or kind in (bool, int, str) or isinstance(value, float):
+            return jsonable(value)
+        if isinstance(value, types.ModuleType):
+            return [value.__name__, meet and meet(value)]
+        if isinstance(value, type) and "<" not in value.__qualname__:
+            return [value.__qualname__, meet and meet(value)]
+        if depth >= _MOST_DEPTH:  # As in a long chain of linked objects.
+            return [kind.__qualname__, meet and meet(value)]
+        if isinstance(value, tuple):
+            return each(kind, *value)
+        if isinstance(value, set | frozenset):
+            items = (describe(item, dict(seen), depth + 1) for item in value)
+            return [each(kind), sorted(items, key=json.dumps)]
+        if isinstance(value, types.CodeType):
+            texts = (value.co_code, value.co_exceptiontable, value.co_names, value.co_varnames)
+            return each(*texts, value.co_consts)
+        if id(value) in seen:
+            return {"same as": seen[id(value)][0]}
+        seen[id(value)] = len(seen), value  # Kept alive, so that its id is not used again.
+        if kind is list:
+            return each(*value)
+        if kind in (dict, types.MappingProxyType):
+            return {"dict": [each(*item) for item in value.items()]}
+        if isinstance(value, type):
+            return [each(value.__qualname__, members(value)), meet and meet(value)]
+        if inspect.isfunction(value):
+            return [each(value.__qualname__, held(value)), meet and meet(value)]
+        return each(*_parts(value, is_code=meet is not None))
+
+    return describe(value, {}, 0)
+
+
+def _parts(value: Any, is_code: bool) -> list[Any]:
+    """What an object is made of."""
     # Graphs cache things as they are used, so only their content counts.
     if isinstance(value, Graph):
         weights = edges_of(value).weights
-        return each([value.labels, list(pairs(value)), weights and list(weights.values)])
+        return [value.labels, list(map(list, pairs(value))), weights and list(weights.values)]
     if (networkx := sys.modules.get("networkx")) and isinstance(value, networkx.Graph):
-        return each([value.graph, list(value.nodes(data=True)), list(value.edges(data=True))])
-    if isinstance(value, types.CodeType):
-        return each([value.co_code, value.co_consts, value.co_names])
-    if isinstance(value, type):
-        if "<" not in value.__qualname__:
-            return value.__qualname__
-        own = {k: v for k, v in vars(value).items() if k[0] != "_" and not hasattr(v, "__set__")}
-        return each([value.__qualname__, _ADDRESS.sub("", repr(value.__annotations__)), own])
-    if inspect.isroutine(value) and hasattr(value, "__code__"):
-        return each([value.__qualname__, _held(value)])
+        return [value.graph, list(value.nodes(data=True)), list(value.edges(data=True))]
+    if is_code and isinstance(value, Random | Generator):  # Its state is new in each process.
+        return [type(value)]
+    if isinstance(value, os.PathLike):
+        return [type(value), os.fspath(value)]
+    if inspect.ismethod(value):
+        return [value.__func__, value.__self__]
+    if isinstance(value, property):
+        return [value.fget, value.fset, value.fdel]
+    with suppress(Exception):
+        if "__wrapped__" in vars(value) or isinstance(value, staticmethod | classmethod):
+            return [type(value), value.__wrapped__, vars(value)]
     try:
         parts = value.__reduce_ex__(4)
     except Exception:  # A lock or an open file, say, which has no value to compare.
-        return type(value).__qualname__
+        return [type(value), getattr(value, "__dict__", None)]
     if isinstance(parts, str):
-        return parts
-    return each([*parts[:3], *(list(items or ()) for items in parts[3:5])])
+        return [parts]
+    return [type(value), *parts[:3], *(list(items or ()) for items in parts[3:5])]

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from icosian.actors.errors import InputError
@@ -47,13 +48,16 @@ def trials(
     _check_names(params, vary, options)
     cells: dict[str, Trial] = {}
     files: dict[str, tuple[int, str]] = {}
-    for trial in _combinations(axes, params, vary, options):
-        place = _place(trial, vary, files)
-        first = cells.setdefault(identity(cell := place["cell"]), replace(trial, place=place)).place
-        if first.get("code") != place.get("code"):
-            raise InputError(f"two different protocols are named {cell['algorithm']}: rename one")
-        if first != place:
-            raise InputError(f"two different generators are named {cell['graph']}: rename one")
+    texts: dict[Path, bytes] = {}
+    combinations = list(_combinations(axes, params, vary, options))
+    names = _short_names(combinations)
+    for trial in combinations:
+        trial = _placed(replace(trial, texts=texts), vary, names, files)
+        first = cells.setdefault(identity(cell := trial.place["cell"]), trial)
+        if first.place != trial.place:
+            is_graph = first.algorithm == trial.algorithm
+            kind, name = ("generators", "graph") if is_graph else ("protocols", "algorithm")
+            raise InputError(f"two different {kind} are named {cell[name]}: rename one")
     if not cells:
         raise InputError("the grid is empty")
     if (params or vary) and not any(trial.params for trial in cells.values()):
@@ -116,8 +120,7 @@ def _combinations(
         graph = {k: v for k, v in asked.items() if k in _GRAPH and v is not None}
         if "graph" in graph and graph.get("model") == "gnp":  # The default, so not asked for.
             del graph["model"]
-        if not graph.get("random_weights"):
-            graph.pop("random_weights", None)
+        graph = {k: v for k, v in graph.items() if v is not _GRAPH[k].default}
         if is_file(asked["graph"]) and not all(map(is_file, lists["graph"])):
             graph.pop("n", None)  # It is for the functions beside this file.
         given = {k: v for k, v in asked.items() if k in _SETTINGS and k not in ("delta", *files)}
@@ -133,30 +136,54 @@ def _combinations(
         yield Trial(algorithm, graph, given, {**params, **chosen} if own else {}, files)
 
 
-def _place(trial: Trial, vary: Iterable[str], files: dict[str, tuple[int, str]]) -> Record:
-    """Its cell, and digests of its sources. `files` keeps each graph file's n and digest."""
+def _short_names(trials: Iterable[Trial]) -> dict[str, str]:
+    """For each file or function, its name in a cell, which is the same from any folder.
+
+    That is the file's last name, with as many folders as tell it from the sweep's other files.
+    """
+    names = {_name(source) for trial in trials for source in trial.sources.values()}
+    parts = {name: Path(os.path.abspath(name)).parts for name in names}
+    found = {}
+    for name, own in parts.items():
+        others, length = set(parts.values()) - {own}, 1
+        while any(other[-length:] == own[-length:] for other in others):
+            length += 1
+        found[name] = "/".join(own[1:][-length:])
+    return found
+
+
+def _name(source: Any) -> str:
+    return functions.name_of(source) if callable(source) else str(source)
+
+
+def _placed(
+    trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: dict[str, tuple[int, str]]
+) -> Trial:
+    """With its cell and its digests. `files` keeps each graph file's n and digest."""
     request = trial.request()  # Refuses a bad cell before any trial runs.
-    cell = _settings(trial, request) | _own(trial, request, vary)
-    digests = {name: functions.code_digest(one) for name, one in request.functions.items()}
+    cell = _settings(trial, request, names) | _own(trial, request, vary)
+    code = trial.code(request)
+    digests: Record = {"code": code.digest} if request.functions else {}
     if is_file(path := trial.graph.get("graph")):
         if path == "-":
             raise InputError("each trial reads the graph, so it needs a file, not standard input")
         if path not in files:
             files[path] = request.graph.n, functions.digest(request.graph)
-        cell["n"], digests["graph"] = files[path]
-    place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
-    return {name: value for name, value in place.items() if value}
+        cell["n"], digests["sources"] = files[path][0], {"graph": files[path][1]}
+    imported, unloaded = frozenset(code.imported), frozenset(code.unloaded)
+    place = {"cell": jsonable(cell), **digests}
+    return replace(trial, place=place, imported=imported, unloaded=unloaded)
 
 
-def _settings(trial: Trial, request: Request) -> Record:
-    """Less the options at their defaults: a new option so changes no stored cell."""
+def _settings(trial: Trial, request: Request, names: Mapping[str, str]) -> Record:
+    """Omits defaults, so that new options keep old rows valid."""
     about, options = request.about(loaded=False), dict(request.options)
     graph = dict(GraphSpec(trial.graph).options)
     cell = {"algorithm": request.name, "variant": about["variant"]}
     cell |= {"model": about["graph"].get("model"), "delta": options["delta"]}
     cell |= {"c": about["graph"].get("c"), "p": graph["p"], "bandwidth": options["bandwidth"]}
     for name, source in trial.sources.items():
-        cell[name] = functions.name_of(source) if callable(source) else source
+        cell[name] = names[_name(source)]
     if "degree" in trial.graph:
         cell["degree"] = about["graph"]["degree"]
     cell["n"] = about["n"]
@@ -177,4 +204,6 @@ def _own(trial: Trial, request: Request, vary: Iterable[str]) -> Record:
         else:
             captured |= {f"{name}.{k}": v for k, v in held.items()}
     varied = {name: params.pop(name) for name in vary if name in trial.params}
-    return varied | {k: v for k, v in {"params": params, "captured": captured}.items() if v}
+    types = {name: lost for name, value in bound.items() if (lost := functions.lost_types(value))}
+    rest = {"params": params, "python types": types, "captured": captured}
+    return varied | {k: v for k, v in rest.items() if v}

@@ -1,21 +1,32 @@
 """`sweep`: runs the trials that a file does not hold yet."""
 
+import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from typing import Any
 
-from icosian.actors.errors import InputError
-from icosian.actors.wording import notify
+from icosian.actors.errors import IcosianError, InputError
+from icosian.actors.wording import counted, notify, spelled
 from icosian.files import PathLike, check_outputs
 from icosian.graphs.arguments import checked_int
 from icosian.protocols import catalog
 from icosian.runs import loading
+from icosian.runs.graph_spec import is_file
 from icosian.runs.records import Record
-from icosian.sweeps import functions, grid, store, workers
+from icosian.runtime.declaring import check
+from icosian.sweeps import code, functions, grid, store, versions, workers
 from icosian.version import __version__
+
+_OTHER = {
+    "Icosian": "another version of Icosian",
+    "code": "other code",
+    "graph file": "another graph file",
+}
+_Stamp = tuple[object, bytes]
+"""A file's times and size, and the digest of its bytes."""
 
 
 def sweep(
@@ -44,38 +55,57 @@ def sweep(
     executor: Executor | None = None,
     progress: Callable[[int, int], object] | None = None,
     only: str | None = None,
+    mix_versions: bool = False,
     **options: Any,
 ) -> list[Record]:
     """Runs each cell of a grid `trials` times, and returns the rows in the grid's order.
 
     Each argument up to `bandwidth` is a value or a list. An algorithm is a name, a
     "FILE.py:FUNCTION" or a protocol. Rows are appended to `out` as they finish, and those that it
-    holds already are not run again. `progress(done, total)` is called at the start and per row.
+    holds already are not run again, if the same code, graph file and version of Icosian made
+    them; `mix_versions` drops that condition. `progress(done, total)` is called at the start and
+    per row.
 
     `graph` is a file or `f(n, seed)`, and `vary` has an axis for each of some parameters of the
     protocol. `inputs(graph, seed)` gives a trial's inputs, and `check(graph, result)` judges it.
     `only`, from a failed row's `repeat`, runs that one trial, in this process and without `out`.
     """
-    axes = {name: value for name, value in locals().items() if name in grid.AXES}
-    options |= {"random_weights": random_weights, "inputs": inputs, "check": check}
-    trials, seed = checked_int("trials", trials, 1), checked_int("seed", seed)
-    planned = grid.trials(axes, trials, seed, params or {}, vary or {}, options)
+    settings = dict(locals())
+    return [row for _, row in outcomes(settings.pop("options") | settings)]
+
+
+DEFAULTS: dict[str, Any] = {"n": None, **(sweep.__kwdefaults__ or {})}
+
+
+@code.fresh_imports()
+def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
+    """Each trial with its row, given all the arguments of `sweep`."""
+    rest = dict(settings)
+    axes = {name: rest.pop(name) for name in grid.AXES}
+    out, jobs, executor, progress = map(rest.pop, ("out", "jobs", "executor", "progress"))
+    only, mixes, params, vary = map(rest.pop, ("only", "mix_versions", "params", "vary"))
+    trials, seed = (
+        checked_int("trials", rest.pop("trials"), 1),
+        checked_int("seed", rest.pop("seed")),
+    )
+    mixes = check(spelled("mix_versions"), bool, mixes)
+    planned = grid.trials(axes, trials, seed, params or {}, vary or {}, rest)
     if only is not None:
-        if rerun := [trial.perform() for trial in planned if trial.tag == only]:
+        if rerun := [(trial, trial.perform()) for trial in planned if trial.tag == only]:
             return rerun
         raise InputError(f"no trial is {only!r}: give the other arguments as in the first call")
     jobs = _cores() if jobs is None else checked_int("jobs", jobs, 1)
     if out is not None:
         store.check_path(out)
         check_outputs([out], source_files(one for t in planned for one in t.sources.values()))
+    by_key = {grid.key(trial.place): trial for trial in planned}
+    stamps = {file: _stamp(file) for file in set().union(*map(_read_anew, planned))}
     nowhere: Any = nullcontext(([], lambda row: None))
     with nowhere if out is None else store.appending(out) as (stored, append):
-        rows = _finished(planned, stored, out)
-        missing = [trial for trial in planned if grid.key(trial.place) not in rows]
-        if missing and any(row.get("version") != __version__ for row in stored):
-            notify(f"{out} has rows of another version, in which a seed's run may differ")
+        rows = _finished(by_key, stored, out, mixes)
+        missing = [trial for key, trial in by_key.items() if key not in rows]
         report = progress or (lambda done, total: None)
-        report(done := len(planned) - len(missing), len(planned))
+        report(len(rows), len(planned))
         work = (
             workers.on_executor(missing, executor)
             if executor
@@ -83,10 +113,12 @@ def sweep(
         )
         with closing(work):
             for row in work:
-                append(row)
-                rows[grid.key(row["sweep"])] = row
-                report(done := done + 1, len(planned))
-    return [rows[grid.key(trial.place)] for trial in planned]
+                trial = by_key[key := grid.key(row["sweep"])]
+                _check_unchanged(_read_anew(trial), stamps)
+                rows[key] = _storable(trial, row)
+                append(rows[key])
+                report(len(rows), len(planned))
+    return [(trial, rows[key]) for key, trial in by_key.items()]
 
 
 def source_files(sources: Iterable[Any]) -> set[str | None]:
@@ -96,50 +128,78 @@ def source_files(sources: Iterable[Any]) -> set[str | None]:
 
 
 def _finished(
-    planned: Sequence[grid.Trial], stored: Sequence[Record], out: PathLike | None
+    planned: Mapping[str, grid.Trial], stored: Sequence[Record], out: PathLike | None, mixes: bool
 ) -> dict[str, Record]:
-    """The stored rows by key, with a notice where one may be another function's."""
-    rows = {grid.key(row["sweep"]): row for row in stored}
-    released = {_by_name(row["sweep"]): row for row in stored if not _digests(row["sweep"])}
-    namesakes = Counter(_by_name(trial.place) for trial in planned)
-    doubts = {}
-    for place in (trial.place for trial in planned):
-        cell, named = place["cell"], _by_name(place)
-        if row := rows.get(grid.key(place)):
-            then = _digests(row["sweep"])
-            for keyword, digest in _digests(place).items():
-                if then.get(keyword, digest) != digest:
-                    code = "other code, or from another version of Python"
-                    is_data = keyword == "graph" and "file" in row["graph"]
-                    doubts[cell[keyword]] = f"come from {'another graph' if is_data else code}"
-        # Release 0.1 stored neither `code` nor `captured`. Its row serves if one function fits.
-        elif (row := released.get(named)) and namesakes[named] == 1:
-            rows[grid.key(place)] = row | {"sweep": place}
-            doubts[cell["algorithm"]] = "do not say which values it had captured"
-    for name, doubt in doubts.items():
-        notify(f"{out}: rows of {name} {doubt}. They are kept: if it differs, use a new file")
-    edited = {_without_lambdas(row["sweep"]) for row in stored}
-    if any(grid.key(t.place) not in rows and _without_lambdas(t.place) in edited for t in planned):
+    """The stored rows that count as done, by key. A notice says why others do not."""
+    fitting, differences = [], {}
+    for row in stored:
+        if (trial := planned.get(key := grid.key(row["sweep"]))) and not versions.worker_died(row):
+            then = versions.version_of(row)
+            now = versions.version_of(row | {"version": __version__, "sweep": trial.place})
+            if mixes or then == now:
+                fitting.append(row)
+            else:
+                differences[key] = [part for part in _OTHER if then.get(part) != now.get(part)]
+    rows = {grid.key(row["sweep"]): row for row in versions.distinct(fitting, mixes)}
+    causes = Counter(
+        " and ".join(_OTHER[part] for part in parts)
+        for key, parts in differences.items()
+        if key not in rows
+    )
+    for cause, count in causes.items():
         notify(
-            f"{out} has rows from other code of a lambda, which may have changed. "
-            "They are kept as cells of their own, and the trials run anew"
+            f"{out} has {counted(count, 'row')} of {cause}: they stay in the file, and their "
+            f"trials run anew. {spelled('mix_versions', True)} would count them as done"
+        )
+    known = {_without_captured(row["sweep"]) for row in stored}
+    new = planned.keys() - {grid.key(row["sweep"]) for row in stored}
+    if any(_without_captured(planned[key].place) in known for key in new):
+        notify(
+            f"{out} has rows of other code of a lambda, or of a function that captured other "
+            "values or was stored by another version: they stay, as cells of their own"
         )
     return rows
 
 
-def _without_lambdas(place: Record) -> str:
+def _without_captured(place: Record) -> str:
+    """Its key, without what an edit to a lambda or another version may change in a cell."""
     captured = place["cell"].get("captured", {})
-    values = {name: None if name.endswith("<lambda>") else v for name, v in captured.items()}
-    return grid.key(place | {"cell": place["cell"] | {"captured": values}})
+    numbers = {name: value for name, value in captured.items() if not isinstance(value, str)}
+    return grid.key(place | {"cell": place["cell"] | {"captured": numbers}})
 
 
-def _by_name(place: Record) -> str:
-    cell = {name: value for name, value in place["cell"].items() if name != "captured"}
-    return functions.without_digests(grid.key(place | {"cell": cell}))
+def _storable(trial: grid.Trial, row: Record) -> Record:
+    """The row, or an error in its place if `read` would refuse it."""
+    if cause := store.refusal(row):
+        reason = {"code": "input_error", "message": f"its row cannot be stored: {cause}"}
+        row = trial.failed({"status": "error", "reason": reason})
+        if cause := store.refusal(row):
+            raise InputError(f"a row of these settings cannot be stored: {cause}")
+    return row
 
 
-def _digests(place: Record) -> dict[str, str]:
-    return {**({"algorithm": place["code"]} if "code" in place else {}), **place.get("sources", {})}
+def _read_anew(trial: grid.Trial) -> frozenset[str]:
+    """The files that the trial reads itself, and that must stay as its digests describe them."""
+    path = trial.graph.get("graph")
+    return trial.unloaded | {path} if is_file(path) else trial.unloaded
+
+
+def _stamp(file: str, known: _Stamp | None = None) -> _Stamp:
+    """The file is read only if its time or size is not that of the `known` stamp."""
+    with suppress(OSError), open(file, "rb") as opened:
+        status = os.fstat(opened.fileno())
+        mark = status.st_ctime_ns, status.st_mtime_ns, status.st_size
+        if known and known[0] == mark:
+            return known
+        return mark, hashlib.file_digest(opened, "sha256").digest()
+    return None, b""
+
+
+def _check_unchanged(files: Iterable[str], stamps: dict[str, _Stamp]) -> None:
+    for file in files:
+        if (stamp := _stamp(file, stamps[file]))[1] != stamps[file][1]:
+            raise IcosianError(f"{file} changed during the sweep: sweep again to use it as it is")
+        stamps[file] = stamp
 
 
 def _cores() -> int:

@@ -18,7 +18,7 @@ from icosian.actors.wording import brief, counted, notify
 from icosian.files import PathLike, write_all, writing
 from icosian.graphs import limits
 from icosian.runs.records import FORMAT, Record
-from icosian.sweeps import grid
+from icosian.sweeps import versions
 
 _START = '{"format": '
 _GZIP = b"\x1f\x8b"
@@ -37,6 +37,8 @@ class _Place(pydantic.BaseModel):
     cell: _Cell
     seed: int
     trial: int
+    code: str = ""
+    sources: dict[str, str] = {}
 
 
 class _Reason(pydantic.BaseModel):
@@ -61,7 +63,10 @@ class _Row(pydantic.BaseModel):
 
 
 def read(path: PathLike) -> list[Record]:
-    """The rows of a sweep's file, each trial once. A torn last line is skipped, with a warning."""
+    """The rows of a sweep's file, each trial once for each version that ran it.
+
+    A torn last line is skipped, with a warning.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a path is a string or a Path, not {brief(path)}")
     return _load(path)[0]
@@ -85,8 +90,8 @@ def _lines(path: PathLike) -> Iterator[str]:
 
 def _load(path: PathLike) -> tuple[list[Record], str]:
     """The rows, and any torn end."""
-    rows: dict[str, Record] = {}
-    name, torn, repeats = os.fspath(path), "", 0
+    rows: list[Record] = []
+    name, torn = os.fspath(path), ""
     for number, line in enumerate(_lines(path), 1):
         if torn:
             raise InputError("this is not a row of `icosian sweep`", name, number - 1)
@@ -96,20 +101,18 @@ def _load(path: PathLike) -> tuple[list[Record], str]:
         if not (text := written.lstrip("\ufeff").strip().removesuffix("\x1a")):
             continue
         try:
-            row = _parsed(text)
+            rows.append(_parsed(text))
         except InputError as error:
             if line.endswith(("\n", "\r")) or not _is_cut_short(text):
                 raise InputError(error.args[0], name, number) from None
             torn = line.lstrip("\ufeff")
-            continue
-        repeats += (key := grid.key(row["sweep"])) in rows
-        if key not in rows or rows[key]["status"] == "error":
-            rows[key] = row
     if torn:
         notify(f"{name}: the last line was torn, so its trial does not count")
-    if repeats:
+    kept = versions.distinct(rows)
+    retried = sum(map(versions.worker_died, rows)) - sum(map(versions.worker_died, kept))
+    if repeats := len(rows) - len(kept) - retried:
         notify(f"{name}: left out {counted(repeats, 'repeated row')}, so each trial counts once")
-    return list(rows.values()), torn
+    return kept, torn
 
 
 def _parsed(text: str) -> Record:
@@ -127,6 +130,16 @@ def _parsed(text: str) -> Record:
     except (ValueError, TypeError, LookupError, RecursionError):
         cause = "this is not a row of `icosian sweep`"
     raise InputError(cause)
+
+
+def refusal(row: Record) -> str | None:
+    """Why `read` would refuse this row, if it would."""
+    try:
+        text = json.dumps(row)
+        _parsed(text)
+    except (InputError, ValueError, TypeError, RecursionError) as error:
+        return str(error).rpartition("sweep`: ")[2]
+    return "it is too long" if len(text) >= limits.MAX_FILE_BYTES else None
 
 
 def _is_cut_short(text: str) -> bool:

@@ -4,18 +4,21 @@ import copy
 import hashlib
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from icosian.runs import parameters, records
+from icosian.privacy import short_values
+from icosian.runs import loading, parameters, records
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions
 from icosian.runs.records import Record
 from icosian.runs.request import Request
 from icosian.runtime.declaring import options_of
 from icosian.sweeps import functions
+from icosian.sweeps.code import Code
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Trial:
     seed: int = 0
     place: Record = field(default_factory=dict)
     """The row's `sweep` entry: its cell, the sweep's seed, the trial's number and any digests."""
+    texts: dict[Path, bytes] = field(default_factory=dict)
+    """The user's source files, as they were when the sweep began."""
+    imported: frozenset[tuple[str, str, str]] = frozenset()
+    unloaded: frozenset[str] = frozenset()
+    """These two are those of its `Code`."""
 
     @property
     def sources(self) -> dict[str, Any]:
@@ -44,10 +52,15 @@ class Trial:
     def request(self) -> Request:
         graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
         params = {name: _copied(value) for name, value in self.params.items()}
-        if not callable(self.algorithm):
-            return Request.named(self.algorithm, graph, options, params, self.files)
-        protocol = parameters.bind(self.algorithm, params)
-        return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
+        with loading.pinned(self.texts):
+            if not callable(self.algorithm):
+                return Request.named(self.algorithm, graph, options, params, self.files)
+            protocol = parameters.bind(self.algorithm, params)
+            return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
+
+    def code(self, request: Request) -> Code:
+        with loading.pinned(self.texts):
+            return Code(request.functions.values())
 
     def perform(self) -> Record:
         try:
@@ -62,10 +75,17 @@ class Trial:
     def _row(self, record: Record) -> Record:
         record.pop("cycle", None)
         if record["status"] in ("wrong", "error"):
-            record["repeat"] = self._command() or f"sweep(..., only={self.tag!r})"
+            record["repeat"] = self.repeat(short_values)
+        bound = {**getattr(self.algorithm, "keywords", {}), **self.params}
+        for name in filter(lambda name: callable(bound[name]), bound):
+            record["options"]["params"][name] = loading.named(bound[name])  # Its repr may leak.
         return record | {"sweep": self.place}
 
-    def _command(self) -> str | None:
+    def repeat(self, shorten: Callable[[str], str] = str) -> str:
+        """How to run it again."""
+        return self._command(shorten) or f"sweep(..., only={self.tag!r})"
+
+    def _command(self, shorten: Callable[[str], str]) -> str | None:
         """None if it has a value that no flag can give, such as a lambda."""
         declared = options_of(FindCycleOptions)
         options = {k: v for k, v in self.options.items() if v != declared[k].default}
@@ -75,9 +95,9 @@ class Trial:
         values = [self.algorithm, *flags.values(), *self.params.values(), *crashes]
         if not all(type(value) in (str, int, float, bool, type(None)) for value in values):
             return None
-        words = ["icosian", "run", self.algorithm, *_flags(flags)]
+        words = ["icosian", "run", *map(shorten, [self.algorithm, *_flags(flags)])]
         for name, value in self.params.items():
-            words += ["--param", f"{name}={value}"]
+            words += ["--param", f"{name}={shorten(str(value))}"]
         for label, round in crashes.items():
             words += ["--crash", f"{label}:{round}"]
         return shlex.join(words)

@@ -23,6 +23,9 @@ from icosian.sweeps.trial import Trial
 
 Rows = Generator[Record, None, None]
 
+_verified: set[object] = {frozenset()}
+"""The code that this worker is known to share with its sweep. A module is imported only once."""
+
 
 @dataclass(frozen=True)
 class _Job:
@@ -45,6 +48,13 @@ def _perform_packed(data: bytes) -> Record:
         trial: Trial = pickle.loads(data)
     except Exception as error:
         raise InputError(f"a worker cannot load the protocol: {error}") from None
+    if trial.imported not in _verified:
+        for module, name, _ in sorted(trial.code(trial.request()).imported - trial.imported):
+            raise InputError(
+                f"a worker imported another {module}.{name} than this process has: if its file "
+                "has changed, start again to load it, and give other values in params"
+            )
+        _verified.add(trial.imported)
     return trial.perform()
 
 

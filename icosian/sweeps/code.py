@@ -1,0 +1,208 @@
+"""The digest of a user's code, which tells one version of it from another.
+
+It covers two things. One is all that the functions reach in memory, through globals, closures,
+containers, classes and imports: that is what runs, and a notebook has nothing else. The other is
+the syntax tree of each of the user's files that they reach. Of a script, which also holds the
+call to `sweep`, only the assignments to the names that they read are taken.
+"""
+
+import ast
+import dis
+import importlib
+import importlib.util
+import inspect
+import os
+import sys
+import sysconfig
+import types
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from icosian.runs import loading
+from icosian.sweeps.functions import described, digest, members
+
+Namespace = dict[str, Any]
+
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+_COMPUTES_A_NAME = {"globals", "eval", "exec", "modules"}
+_COMPUTES_AN_IMPORT = {"import_module", "__import__", "spec_from_file_location", "run_path", "exec"}
+
+
+class Code:
+    """What some functions reach, without what they captured, which is in the cell."""
+
+    def __init__(self, functions: Iterable[Any]) -> None:
+        self.unloaded: set[str] = set()
+        """Files that a trial may import, by a name that is known only then."""
+        self.imported: set[tuple[str, str, str]] = set()
+        """The module, name and digest of each thing that another process would import anew."""
+        self._parts: set[str] = set()
+        self._met: dict[int, Any] = {}
+        self._waiting: list[Any] = []
+        self._modules: list[types.ModuleType] = []
+        self._names: set[str] = set()
+        self._read: dict[int, tuple[Namespace, set[str]]] = {}
+        for function in functions:
+            described(function, self._meet)
+        while self._waiting:
+            while self._waiting:
+                self._visit(self._waiting.pop())
+            for module in self._modules:  # Any attribute's name may be that of its globals.
+                self._take_globals(vars(module), self._names)
+        for namespace, names in self._read.values():
+            self._take_file(namespace.get("__file__"), names, namespace.get("__name__"))
+        for file in self.unloaded:
+            self._take_file(file, set(), None)
+        self.digest = digest(sorted(self._parts))
+
+    def _meet(self, value: Any) -> str | None:
+        if id(value) not in self._met:
+            self._met[id(value)] = value  # Kept alive, so that its id is not used again.
+            self._waiting.append(value)
+        is_own = inspect.isfunction(value) and _is_users(value.__globals__)
+        return digest(value.__code__) if is_own else None
+
+    def _take(self, namespace: Namespace, name: str, value: Any, is_compared: bool) -> None:
+        self._parts.add(part := digest([name, value], self._meet))
+        module = str(namespace.get("__name__"))
+        is_sent = module == "__main__" or module.startswith(loading.MODULE_PREFIX)
+        if is_compared and "__file__" in namespace and not is_sent:
+            self.imported.add((module, name, part))
+
+    def _visit(self, value: Any) -> None:
+        if isinstance(value, types.ModuleType):
+            if _is_users(vars(value)):
+                self._modules.append(value)
+                self._take_globals(vars(value), _definitions(vars(value)))
+        elif isinstance(value, type):
+            module = sys.modules.get(value.__module__)
+            if module is None or _is_users(vars(module)):
+                self._take({}, value.__qualname__, [value.__bases__, members(value)], False)
+        elif not inspect.isfunction(value):
+            self._take({}, "", value, False)
+        elif _is_users(value.__globals__):
+            self._visit_function(value)
+
+    def _visit_function(self, function: types.FunctionType) -> None:
+        namespace, code = function.__globals__, function.__code__
+        self._take(namespace, code.co_qualname, code, True)
+        if "<" not in code.co_qualname:
+            state = [function.__defaults__, function.__kwdefaults__, vars(function)]
+            self._take(namespace, code.co_qualname, state, False)
+        steps = list(_instructions(code))
+        texts = {step.argval for step in steps if type(step.argval) is str}
+        self._names |= texts
+        names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        if texts & _COMPUTES_A_NAME:
+            names |= texts | _definitions(namespace) | set(filter(str.isupper, namespace))
+        self._take_globals(namespace, names)
+        folder = Path(namespace.get("__file__") or "").parent
+        for level, wanted, step in zip(steps, steps[1:], steps[2:], strict=False):
+            is_import = step.opname == "IMPORT_NAME"
+            if is_import and not self._import(step.argval, namespace, wanted.argval, level.argval):
+                # The function may put a folder on the path first.
+                self.unloaded |= set(map(str, folder.glob(f"*/{step.argval}.py")))
+        if texts & _COMPUTES_AN_IMPORT:
+            self.unloaded |= set(map(str, folder.glob("*.py")))
+            for text in texts:
+                if "." in text and all(map(str.isidentifier, parts := text.split("."))):
+                    self.unloaded |= set(map(str, folder.glob(f"{parts[0]}/**/*.py")))
+                if text in sys.modules:
+                    self._meet(sys.modules[text])
+
+    def _import(self, name: str, namespace: Namespace, wanted: Any, level: int) -> bool:
+        """Loads a user's module before any trial does, so that all get the same. False if none."""
+        with suppress(Exception, SystemExit):  # The trial will fail likewise, and say why.
+            full = importlib.util.resolve_name("." * level + name, namespace.get("__package__"))
+            top = full.partition(".")[0]
+            if (spec := importlib.util.find_spec(top)) is None:
+                return False
+            file = spec.origin or next(iter(spec.submodule_search_locations or ()), None)
+            if _is_users(
+                {"__name__": top, "__file__": file if os.path.isabs(file or "") else None}
+            ):
+                if spec.has_location and top not in sys.modules:
+                    self.unloaded.add(str(file))  # It counts even if it cannot be loaded.
+                __import__(name, namespace, None, wanted or (), level)
+                self.unloaded.discard(str(file))
+                self._names |= {*full.split("."), *(wanted or ())}
+                self._meet(sys.modules[top])
+        return True
+
+    def _take_globals(self, namespace: Namespace, names: set[str]) -> None:
+        _, taken = self._read.setdefault(id(namespace), (namespace, set()))
+        for name in (names & namespace.keys()) - taken:
+            if not name.startswith("__"):
+                taken.add(name)
+                value = namespace[name]
+                # An empty container may be a cache, which another process has filled.
+                is_plain = isinstance(value, int | float | str) or (
+                    type(value) in (tuple, list, dict, set) and len(value) > 0
+                )
+                self._take(namespace, name, value, is_plain)
+
+    def _take_file(self, file: str | None, names: set[str], module: str | None) -> None:
+        try:
+            tree = ast.parse(loading.source_of(file or ""))
+        except (OSError, SyntaxError, ValueError):
+            return
+        statements = tree.body
+        if module == "__main__" or any(map(_is_sweep, ast.walk(tree))):
+            statements = [one for one in statements if _assigned(one) & names]
+        self._parts.update([digest(list(map(ast.dump, statements)))] if statements else [])
+
+
+@contextmanager
+def fresh_imports() -> Iterator[None]:
+    """Forgets the user's modules that a sweep imports, so that the next one sees their edits."""
+    modules, path, writes_no_bytecode = set(sys.modules), list(sys.path), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # Cached bytecode can miss an edit within the same second.
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode, sys.path[:] = writes_no_bytecode, path
+        for name in set(sys.modules) - modules:
+            namespace = getattr(sys.modules[name], "__dict__", {})
+            if str(namespace.get("__file__")).endswith(".py") and _is_users(namespace):
+                package, _, last = name.rpartition(".")
+                if package in modules:
+                    vars(sys.modules[package]).pop(last, None)
+                del sys.modules[name]
+
+
+def _is_users(namespace: Namespace) -> bool:
+    """Whether the module is neither Icosian's, Python's nor an installed library's."""
+    if not (file := namespace.get("__file__")):
+        return str(namespace.get("__name__")).partition(".")[0] not in sys.stdlib_module_names
+    path = Path(file)
+    is_installed = {"site-packages", "dist-packages"} & set(path.parts)
+    return not (is_installed or any(map(path.is_relative_to, _LIBRARIES)))
+
+
+def _definitions(namespace: Namespace) -> set[str]:
+    """The names of its functions and classes, any of which `getattr` may pick."""
+    return {k for k, v in namespace.items() if inspect.isfunction(v) or isinstance(v, type)}
+
+
+def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
+    yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _instructions(constant)
+
+
+def _is_sweep(node: ast.AST) -> bool:
+    """Whether it imports `sweep`, or takes it from its module."""
+    if isinstance(node, ast.alias):
+        return node.name == "sweep"
+    return getattr(node, "attr", None) == "sweep" or getattr(node, "id", None) == "sweep"
+
+
+def _assigned(statement: ast.stmt) -> set[str]:
+    if not isinstance(statement, ast.Assign | ast.AnnAssign):
+        return set()
+    names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
