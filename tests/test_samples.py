@@ -1,5 +1,9 @@
 """What release 0.2 stored opens whole. The samples of 0.1 are tested beside their readers."""
 
+import json
+
+import pytest
+
 from icosian import sweeps, traces
 from tests.helpers import ROOT
 
@@ -26,6 +30,20 @@ def test_a_sweep_with_axes_and_a_check_of_ones_own():
     assert [(c["cell"]["root"], c["cell"]["n"], c["statuses"], c["measures"]) for c in cells] == [
         (0, 5, {"done": 1}, {"nodes": (5, 5, 5)}),
         (0, 6, {"wrong": 1}, {}),
+    ]
+
+
+@pytest.mark.parametrize("name", ["v1", "v1-experiment", "v1-captured"])
+def test_a_sweep_keeps_every_key_of_every_row(name):
+    lines = (path := FIXTURES / f"{name}.jsonl").read_text().splitlines()
+    assert sweeps.read(path) == list(map(json.loads, lines))
+    assert len(sweeps.flatten(path)) == len(lines)
+
+
+def test_a_sweep_with_captured_values_and_a_graph_file():
+    cells = sweeps.summarize(FIXTURES / "v1-captured.jsonl")["cells"]
+    assert [(c["cell"]["captured"], c["statuses"]) for c in cells] == [
+        ({"k": k, "check.word": "sesame"}, {"done": 2}) for k in (2, 5)
     ]
 
 

@@ -107,7 +107,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
     if csv:
         check_outputs([csv])  # The sweep has loaded what the protocols import.
         write_csv(rows, csv)
-    sweep_summary.report(rows, json)
+    sweep_summary.report(rows, json, settings["mix_versions"])
     for trial, row in [(trial, row) for trial, row in ended if "repeat" in row][:1]:
         (say if json else show)(f"To repeat the first {row['status']} trial: {trial.repeat()}")
 

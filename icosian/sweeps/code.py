@@ -8,6 +8,7 @@ call to `sweep`, only the assignments to the names that they read are taken.
 
 import ast
 import dis
+import functools
 import importlib
 import importlib.util
 import inspect
@@ -44,7 +45,13 @@ class Code:
         self._modules: list[types.ModuleType] = []
         self._names: set[str] = set()
         self._read: dict[int, tuple[Namespace, set[str]]] = {}
+        self._packages: set[str] = set()
         for function in functions:
+            while isinstance(function, functools.partial) and not function.args:
+                described(function.keywords, self._meet)
+                function = function.func
+            if inspect.iscoroutinefunction(function):  # A protocol counts even if it is installed.
+                self._packages |= {_package(function.__module__)} - {"icosian"}
             described(function, self._meet)
         while self._waiting:
             while self._waiting:
@@ -57,11 +64,14 @@ class Code:
             self._take_file(file, set(), None)
         self.digest = digest(sorted(self._parts))
 
+    def _covers(self, namespace: Namespace) -> bool:
+        return _package(namespace.get("__name__")) in self._packages or _is_users(namespace)
+
     def _meet(self, value: Any) -> str | None:
         if id(value) not in self._met:
             self._met[id(value)] = value  # Kept alive, so that its id is not used again.
             self._waiting.append(value)
-        is_own = inspect.isfunction(value) and _is_users(value.__globals__)
+        is_own = inspect.isfunction(value) and self._covers(value.__globals__)
         return digest(value.__code__) if is_own else None
 
     def _take(self, namespace: Namespace, name: str, value: Any, is_compared: bool) -> None:
@@ -73,16 +83,16 @@ class Code:
 
     def _visit(self, value: Any) -> None:
         if isinstance(value, types.ModuleType):
-            if _is_users(vars(value)):
+            if self._covers(vars(value)):
                 self._modules.append(value)
                 self._take_globals(vars(value), _definitions(vars(value)))
         elif isinstance(value, type):
             module = sys.modules.get(value.__module__)
-            if module is None or _is_users(vars(module)):
+            if module is None or self._covers(vars(module)):
                 self._take({}, value.__qualname__, [value.__bases__, members(value)], False)
         elif not inspect.isfunction(value):
             self._take({}, "", value, False)
-        elif _is_users(value.__globals__):
+        elif self._covers(value.__globals__):
             self._visit_function(value)
 
     def _visit_function(self, function: types.FunctionType) -> None:
@@ -116,13 +126,12 @@ class Code:
         """Loads a user's module before any trial does, so that all get the same. False if none."""
         with suppress(Exception, SystemExit):  # The trial will fail likewise, and say why.
             full = importlib.util.resolve_name("." * level + name, namespace.get("__package__"))
-            top = full.partition(".")[0]
+            top = _package(full)
             if (spec := importlib.util.find_spec(top)) is None:
                 return False
             file = spec.origin or next(iter(spec.submodule_search_locations or ()), None)
-            if _is_users(
-                {"__name__": top, "__file__": file if os.path.isabs(file or "") else None}
-            ):
+            file = file if os.path.isabs(file or "") else None  # Not "built-in" or "frozen".
+            if self._covers({"__name__": top, "__file__": file}):
                 if spec.has_location and top not in sys.modules:
                     self.unloaded.add(str(file))  # It counts even if it cannot be loaded.
                 __import__(name, namespace, None, wanted or (), level)
@@ -144,14 +153,13 @@ class Code:
                 self._take(namespace, name, value, is_plain)
 
     def _take_file(self, file: str | None, names: set[str], module: str | None) -> None:
-        try:
-            tree = ast.parse(loading.source_of(file or ""))
-        except (OSError, SyntaxError, ValueError):
-            return
-        statements = tree.body
-        if module == "__main__" or any(map(_is_sweep, ast.walk(tree))):
-            statements = [one for one in statements if _assigned(one) & names]
-        self._parts.update([digest(list(map(ast.dump, statements)))] if statements else [])
+        with suppress(OSError, SyntaxError, ValueError):
+            sweeps, statements = _parsed(loading.source_of(file or ""))
+            is_script = sweeps or module == "__main__"
+            if taken := [
+                text for text, assigned in statements if assigned & names or not is_script
+            ]:
+                self._parts.add(digest(taken))
 
 
 @contextmanager
@@ -163,7 +171,8 @@ def fresh_imports() -> Iterator[None]:
     try:
         yield
     finally:
-        sys.dont_write_bytecode, sys.path[:] = writes_no_bytecode, path
+        sys.dont_write_bytecode = writes_no_bytecode
+        sys.path[:] = [one for one in sys.path if one in path or not _is_users({"__file__": one})]
         for name in set(sys.modules) - modules:
             namespace = getattr(sys.modules[name], "__dict__", {})
             if str(namespace.get("__file__")).endswith(".py") and _is_users(namespace):
@@ -176,10 +185,14 @@ def fresh_imports() -> Iterator[None]:
 def _is_users(namespace: Namespace) -> bool:
     """Whether the module is neither Icosian's, Python's nor an installed library's."""
     if not (file := namespace.get("__file__")):
-        return str(namespace.get("__name__")).partition(".")[0] not in sys.stdlib_module_names
+        return _package(namespace.get("__name__")) not in sys.stdlib_module_names
     path = Path(file)
     is_installed = {"site-packages", "dist-packages"} & set(path.parts)
     return not (is_installed or any(map(path.is_relative_to, _LIBRARIES)))
+
+
+def _package(module: object) -> str:
+    return str(module).partition(".")[0]
 
 
 def _definitions(namespace: Namespace) -> set[str]:
@@ -192,6 +205,13 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from _instructions(constant)
+
+
+@functools.lru_cache(64)
+def _parsed(source: bytes) -> tuple[bool, list[tuple[str, set[str]]]]:
+    """Whether it names `sweep`, and each statement's tree with the names that it assigns."""
+    tree = ast.parse(source)
+    return any(map(_is_sweep, ast.walk(tree))), [(ast.dump(s), _assigned(s)) for s in tree.body]
 
 
 def _is_sweep(node: ast.AST) -> bool:

@@ -197,8 +197,9 @@ def _parts(value: Any, is_code: bool) -> list[Any]:
     """What an object is made of."""
     # Graphs cache things as they are used, so only their content counts.
     if isinstance(value, Graph):
-        weights = edges_of(value).weights
-        return [value.labels, list(map(list, pairs(value))), weights and list(weights.values)]
+        weights, restrictions = edges_of(value).weights, edges_of(value).restrictions
+        ends = list(map(list, pairs(value)))
+        return [value.labels, ends, weights and list(weights.values), vars(restrictions)]
     if (networkx := sys.modules.get("networkx")) and isinstance(value, networkx.Graph):
         return [value.graph, list(value.nodes(data=True)), list(value.edges(data=True))]
     if is_code and isinstance(value, Random | Generator):  # Its state is new in each process.

@@ -22,7 +22,7 @@ from icosian.sweeps import functions
 from icosian.sweeps.trial import Trial, identity, key
 from icosian.text import jsonable
 
-__all__ = ["AXES", "Trial", "identity", "key", "trials"]
+__all__ = ["AXES", "Trial", "identity", "key", "trials", "values_of"]
 
 AXES = (
     *("algorithm", "variant", "graph", "model", "delta", "c", "p", "degree"),
@@ -34,6 +34,8 @@ _GRAPH = options_of(GraphOptions)
 _FUNCTIONS = (*options_of(TrialOptions), "adversary")
 _OPTIONS = {*_SETTINGS, *_FUNCTIONS, *options_of(FileOptions), "random_weights"}
 _RESERVED = {*AXES, *_OPTIONS, "params", "captured", "trial", "status"}
+_Files = dict[tuple[str, bool], tuple[int, str]]
+"""A graph file's n and digest, by its path and whether the user's own protocol runs on it."""
 
 
 def trials(
@@ -47,7 +49,7 @@ def trials(
     """Trial by trial, so that a sweep which is cut short has covered all cells alike."""
     _check_names(params, vary, options)
     cells: dict[str, Trial] = {}
-    files: dict[str, tuple[int, str]] = {}
+    files: _Files = {}
     texts: dict[Path, bytes] = {}
     combinations = list(_combinations(axes, params, vary, options))
     names = _short_names(combinations)
@@ -97,7 +99,7 @@ def _check_names(params: Mapping[str, Any], vary: Any, options: Mapping[str, Any
             )
 
 
-def _values(axis: Any) -> list[Any]:
+def values_of(axis: Any) -> list[Any]:
     # A networkx graph, which has `adj`, is iterable too.
     is_one = isinstance(axis, str | Mapping) or hasattr(axis, "adj")
     values = list(axis) if isinstance(axis, Iterable) and not is_one else [axis]
@@ -110,8 +112,8 @@ def _combinations(
     vary: Mapping[str, Any],
     options: Mapping[str, Any],
 ) -> Iterator[Trial]:
-    lists = {name: _values(axes[name]) for name in AXES}
-    varied = [dict(zip(vary, one, strict=True)) for one in product(*map(_values, vary.values()))]
+    lists = {name: values_of(axes[name]) for name in AXES}
+    varied = [dict(zip(vary, one, strict=True)) for one in product(*map(values_of, vary.values()))]
     files = {name: options[name] for name in _FUNCTIONS if options.get(name) is not None}
     completed(TrialOptions, files)
     for values, chosen in product(product(*lists.values()), varied):
@@ -156,10 +158,8 @@ def _name(source: Any) -> str:
     return functions.name_of(source) if callable(source) else str(source)
 
 
-def _placed(
-    trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: dict[str, tuple[int, str]]
-) -> Trial:
-    """With its cell and its digests. `files` keeps each graph file's n and digest."""
+def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: _Files) -> Trial:
+    """With its cell and its digests."""
     request = trial.request()  # Refuses a bad cell before any trial runs.
     cell = _settings(trial, request, names) | _own(trial, request, vary)
     code = trial.code(request)
@@ -167,9 +167,10 @@ def _placed(
     if is_file(path := trial.graph.get("graph")):
         if path == "-":
             raise InputError("each trial reads the graph, so it needs a file, not standard input")
-        if path not in files:
-            files[path] = request.graph.n, functions.digest(request.graph)
-        cell["n"], digests["sources"] = files[path][0], {"graph": files[path][1]}
+        # A bundled algorithm may refuse a file that the user's protocol takes.
+        if (use := (path, loading.is_own(trial.algorithm))) not in files:
+            files[use] = request.graph.n, functions.digest(request.graph)
+        cell["n"], digests["sources"] = files[use][0], {"graph": files[use][1]}
     imported, unloaded = frozenset(code.imported), frozenset(code.unloaded)
     place = {"cell": jsonable(cell), **digests}
     return replace(trial, place=place, imported=imported, unloaded=unloaded)

@@ -84,11 +84,11 @@ def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
     axes = {name: rest.pop(name) for name in grid.AXES}
     out, jobs, executor, progress = map(rest.pop, ("out", "jobs", "executor", "progress"))
     only, mixes, params, vary = map(rest.pop, ("only", "mix_versions", "params", "vary"))
-    trials, seed = (
-        checked_int("trials", rest.pop("trials"), 1),
-        checked_int("seed", rest.pop("seed")),
-    )
+    trials = checked_int("trials", rest.pop("trials"), 1)
+    seed = checked_int("seed", rest.pop("seed"))
     mixes = check(spelled("mix_versions"), bool, mixes)
+    axes["graph"] = grid.values_of(axes["graph"])
+    stamps = {file: _stamp(file) for file in filter(is_file, axes["graph"])}
     planned = grid.trials(axes, trials, seed, params or {}, vary or {}, rest)
     if only is not None:
         if rerun := [(trial, trial.perform()) for trial in planned if trial.tag == only]:
@@ -99,7 +99,7 @@ def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
         store.check_path(out)
         check_outputs([out], source_files(one for t in planned for one in t.sources.values()))
     by_key = {grid.key(trial.place): trial for trial in planned}
-    stamps = {file: _stamp(file) for file in set().union(*map(_read_anew, planned))}
+    stamps |= {file: _stamp(file) for file in {f for trial in planned for f in trial.unloaded}}
     nowhere: Any = nullcontext(([], lambda row: None))
     with nowhere if out is None else store.appending(out) as (stored, append):
         rows = _finished(by_key, stored, out, mixes)

@@ -58,7 +58,7 @@ class _Row(pydantic.BaseModel):
     counters: dict[str, int]
     phases: list[dict[str, Any]]
     audit: dict[str, dict[str, float]] | None
-    measures: dict[str, float] = {}
+    measures: dict[str, int | float] = {}
     sweep: _Place
 
 

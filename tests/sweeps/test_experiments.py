@@ -202,8 +202,9 @@ def test_changed_source_is_noticed(cli, old, new, name):
     before = Path("r.jsonl").read_text()
     Path("my.py").write_text(SOURCE.replace(old, new))
     err = cli(line).err
-    assert err.count("other code") == bool(name) and (not name or f"rows of {name} come" in err)
-    assert Path("r.jsonl").read_text() == before
+    assert err.count("other code") == bool(name)
+    assert (text := Path("r.jsonl").read_text()).startswith(before)
+    assert text.count("\n") == 1 + bool(name)
 
 
 def test_a_changed_lambda_or_graph_file_is_noticed():
@@ -212,7 +213,7 @@ def test_a_changed_lambda_or_graph_file_is_noticed():
     with pytest.warns(Notice, match="other code"):
         assert call(check=lambda g, r: False)[0]["status"] == "wrong"
     Path("a.txt").write_text("1 2 5\n1 3 7\n")
-    with pytest.warns(Notice, match="a.txt come from another graph"):
+    with pytest.warns(Notice, match="another graph file"):
         call(check=passes)
 
 

@@ -72,7 +72,7 @@ def test_functions_of_one_name_are_different_cells(pair):
     assert outputs(pair, out="r.jsonl") == [2, 5] and len(sweeps.read("r.jsonl")) == 2
 
 
-def test_other_code_of_one_name_is_refused_or_noticed():
+def test_other_code_of_one_name_is_refused_or_runs_anew():
     spaces = {}, {}
     for k, space in enumerate(spaces):
         exec(f"K = {k}\nasync def f(node): return K", space)
@@ -80,17 +80,7 @@ def test_other_code_of_one_name_is_refused_or_noticed():
         outputs([space["f"] for space in spaces])
     outputs(spaces[0]["f"], out="r.jsonl")
     with pytest.warns(Notice, match="other code"):
-        assert outputs(spaces[1]["f"], out="r.jsonl") == [0]
-
-
-def test_a_released_row_of_a_closure_is_not_run_again():
-    (row,) = sweep(make(2), 2, model="path", trials=1)
-    del row["sweep"]["code"], row["sweep"]["cell"]["captured"]
-    Path("r.jsonl").write_text(text := json.dumps(row) + "\n")
-    with pytest.warns(Notice, match="captured"):
-        assert outputs(make(2), out="r.jsonl") == [2]
-    assert Path("r.jsonl").read_text() == text
-    assert outputs([make(2), make(5)], out="r.jsonl") == [2, 5]
+        assert outputs(spaces[1]["f"], out="r.jsonl") == [1]
 
 
 def test_what_a_trial_changes_reaches_no_other():
@@ -181,7 +171,7 @@ def test_a_repeated_row_counts_once_and_the_file_has_no_size_limit(monkeypatch):
 @pytest.mark.parametrize(("cut", "kept"), [(0, 8), (1, 8), (50, 7), (10**6, 0)])
 def test_a_file_that_ends_in_zeros_resumes(cli, cut, kept):
     Path("r.jsonl").write_bytes(V1.read_bytes()[: -cut or None] + bytes(4096))
-    assert cli(SMALL).status == 0
+    assert cli(f"{SMALL} --mix-versions").status == 0
     rows = sweeps.read("r.jsonl")
     assert len(rows) == 8 and rows[:kept] == sweeps.read(V1)[:kept]
 
@@ -277,20 +267,6 @@ def test_objects_that_hide_their_values_or_nest_deeply_are_different_cells():
     vary = {"chains": [[Chain(500)], [Chain(501)]]}
     rows = sweep(measure, 3, model="ring", vary=vary, trials=1, jobs=1)
     assert [row["counters"]["length"] for row in rows] == [1500, 1503]
-
-
-async def call(node, helper):
-    return helper()
-
-
-def test_a_released_row_with_a_function_as_a_parameter_is_not_run_again():
-    options = {"model": "ring", "trials": 1, "jobs": 1, "params": {"helper": Path.cwd}}
-    (row,) = sweep(call, 3, **options)
-    del row["sweep"]["code"]
-    row["sweep"]["cell"]["params"]["helper"] = repr(Path.cwd)[:-1] + " at 0x7f00>"
-    Path("old").write_text(json.dumps(row | {"rounds": 77}) + "\n")
-    with pytest.warns(UserWarning, match="do not say which values"):
-        assert sweep(call, 3, out="old", **options)[0]["rounds"] == 77
 
 
 def test_a_changed_object_that_the_protocol_reads_gives_a_notice(cli):

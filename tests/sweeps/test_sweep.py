@@ -151,9 +151,11 @@ def test_an_unknown_option_is_refused():
 
 def test_the_version_1_fixture_opens_and_resumes(cli):
     Path("r.jsonl").write_bytes(V1.read_bytes())
-    summary = cli(f"{SMALL} --json").json
+    summary = cli(f"{SMALL} --json --mix-versions").json
     assert Path("r.jsonl").read_bytes() == V1.read_bytes()
     assert [cell["statuses"] for cell in summary["cells"]] == [{"found": 2}] * 4
+    assert "8 rows of another version of Icosian" in cli(SMALL).err
+    assert Path("r.jsonl").read_bytes().startswith(V1.read_bytes()) and len(keys()) == 16
 
 
 def test_the_statistics():

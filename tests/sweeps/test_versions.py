@@ -37,9 +37,7 @@ def lines():
 
 
 LAZY = {"p.py": "async def f(node):\n import aid\n return aid.k()", "aid.py": "def k(): return KK"}
-COMPUTED = LAZY | {
-    "p.py": "async def f(node): return __import__('a' + node.__class__.__name__[:0] + 'id').k()"
-}
+COMPUTED = LAZY | {"p.py": "async def f(node): return __import__('AID'.lower()).k()"}
 IN_ONE_FILE = [
     "async def f(node): return KK",
     "def k(): return KK\nTABLE = {'k': [k]}\nasync def f(node): return TABLE['k'][0]()",
@@ -152,9 +150,9 @@ def test_an_edit_that_would_reach_a_trial_stops_the_sweep():
     with pytest.raises(IcosianError, match="changed during the sweep"):
         outputs(progress=lambda *_: write(COMPUTED, 2))
     write(LAZY, 1)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        with pytest.raises(InputError, match=r"imported another aid\.k"):
-            outputs(executor=pool, progress=lambda *_: write(LAZY, 2))
+    refusal = pytest.raises(InputError, match=r"imported another aid\.k")
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool, refusal:
+        outputs(executor=pool, progress=lambda *_: write(LAZY, 2))
     write(graph := {"g.txt": "1 2\n2 KK\n"}, 3)
     with pytest.raises(IcosianError, match=r"g\.txt changed during the sweep"):
         sweep("dra", graph="g.txt", out="r.jsonl", jobs=1, progress=lambda *_: write(graph, 4))
@@ -206,6 +204,24 @@ def test_vary_takes_tuples_and_tells_containers_apart(cli):
 
 async def idle(node, **params):
     pass
+
+
+def test_a_file_that_needs_plain_is_refused_before_any_trial(cli):
+    Path("g.dot").write_text("digraph { a -> b; b -> c; a -> c }")
+    call = partial(sweep, [idle, "dra"], graph="g.dot", trials=1, jobs=1, out="r.jsonl")
+    with pytest.raises(InputError, match="plain=True"):
+        call()
+    assert not Path("r.jsonl").exists()
+    assert [row["status"] for row in call(plain=True)] == ["done", "found"]
+    line = "sweep --algorithm dra --graph g.dot --trials 1 --out r.jsonl"
+    cli(line).refuses("--plain")
+    assert "1 of 1 trials are in the file" in cli(f"{line} --plain").err
+
+
+def test_a_stored_measure_beyond_a_float_opens():
+    [row] = sweep(idle, **SMALL)
+    Path("r.jsonl").write_text(json.dumps(row := row | {"measures": {"x": 10**400}}))
+    assert sweeps.read("r.jsonl") == [row] and sweeps.summarize("r.jsonl")["cells"]
 
 
 def test_no_row_is_written_that_cannot_be_read(monkeypatch):
