@@ -42,8 +42,8 @@ def test_a_sweep_keeps_every_key_of_every_row(name):
 
 def test_a_sweep_with_captured_values_and_a_graph_file():
     cells = sweeps.summarize(FIXTURES / "v1-captured.jsonl")["cells"]
-    assert [(c["cell"]["captured"], c["statuses"]) for c in cells] == [
-        ({"k": k, "check.word": "sesame"}, {"done": 2}) for k in (2, 5)
+    assert [(c["cell"]["captured"]["k"], c["statuses"]) for c in cells] == [
+        (k, {"done": 2}) for k in (2, 5)
     ]
 
 

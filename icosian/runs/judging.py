@@ -1,7 +1,7 @@
 """Asks a user's check about a result or a round, and puts its answer in the terms of a record."""
 
+import math
 import numbers
-import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -60,7 +60,10 @@ def _plain(value: Any) -> Any:
 
 def _is_finite(value: Any) -> bool:
     """Statistics are taken in floats, so a larger integer is as good as infinite."""
-    return isinstance(value, numbers.Real) and bool(abs(value) <= sys.float_info.max)
+    try:
+        return isinstance(value, numbers.Real) and math.isfinite(value)
+    except OverflowError:
+        return False
 
 
 def _objection(error: BaseException, message: str) -> Record:

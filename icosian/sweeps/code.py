@@ -21,6 +21,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from icosian.actors.errors import InputError
 from icosian.runs import loading
 from icosian.sweeps.functions import described, digest, members
 
@@ -154,12 +155,14 @@ class Code:
 
     def _take_file(self, file: str | None, names: set[str], module: str | None) -> None:
         with suppress(OSError, SyntaxError, ValueError):
-            sweeps, statements = _parsed(loading.source_of(file or ""))
+            sweeps, imports, statements = _parsed(loading.source_of(file or ""))
             is_script = sweeps or module == "__main__"
             if taken := [
                 text for text, assigned in statements if assigned & names or not is_script
             ]:
                 self._parts.add(digest(taken))
+            for name in imports if str(module).startswith(loading.MODULE_PREFIX) else ():
+                _refuse_namesake(Path(str(file)).with_name(f"{name}.py"))
 
 
 @contextmanager
@@ -208,10 +211,20 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
 
 
 @functools.lru_cache(64)
-def _parsed(source: bytes) -> tuple[bool, list[tuple[str, set[str]]]]:
-    """Whether it names `sweep`, and each statement's tree with the names that it assigns."""
-    tree = ast.parse(source)
-    return any(map(_is_sweep, ast.walk(tree))), [(ast.dump(s), _assigned(s)) for s in tree.body]
+def _parsed(source: bytes) -> tuple[bool, list[str], list[tuple[str, set[str]]]]:
+    """Whether it names `sweep`, what it imports, and each statement with the names it assigns."""
+    nodes = list(ast.walk(tree := ast.parse(source)))
+    imports = [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
+    imports += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
+    return any(map(_is_sweep, nodes)), imports, [(ast.dump(s), _assigned(s)) for s in tree.body]
+
+
+def _refuse_namesake(helper: Path) -> None:
+    """Python keeps one module of a name, so a protocol could get another folder's helper."""
+    spec = importlib.util.find_spec(helper.stem) if helper.exists() else None
+    found = spec.origin if spec and spec.has_location else None
+    if found and _is_users({"__file__": found}) and helper.read_bytes() != Path(found).read_bytes():
+        raise InputError(f"Python imports {found} in its place: rename one of them", str(helper))
 
 
 def _is_sweep(node: ast.AST) -> bool:

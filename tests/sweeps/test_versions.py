@@ -194,6 +194,14 @@ def test_a_file_is_one_cell_from_any_folder_and_namesakes_are_two(monkeypatch):
     assert outputs(["a/p.py:f", "a/b/p.py:f"]) == [1, 2]
 
 
+def test_a_protocol_never_gets_the_helper_of_another_folder():
+    for k, folder in enumerate("ab"):
+        write({f"{folder}/{name}": text for name, text in LAZY.items()}, k)
+    assert [outputs(f"{folder}/p.py:f", out=None) for folder in "ab"] == [[0], [1]]
+    with pytest.raises(InputError, match="in its place"):
+        outputs(["a/p.py:f", "b/p.py:f"])
+
+
 def test_vary_takes_tuples_and_tells_containers_apart(cli):
     write({"p.py": "async def f(node, k): return repr(k)"}, 0)
     values = ["(1, 2)", "(3, 4)", "[1, 2]", "{1, 2}", "[(1,)]", "[[1]]", "'a,b'", "{1: 2}"]
@@ -206,6 +214,7 @@ async def idle(node, **params):
     pass
 
 
+@pytest.mark.filterwarnings("ignore:.*dropped the edges")
 def test_a_file_that_needs_plain_is_refused_before_any_trial(cli):
     Path("g.dot").write_text("digraph { a -> b; b -> c; a -> c }")
     call = partial(sweep, [idle, "dra"], graph="g.dot", trials=1, jobs=1, out="r.jsonl")
