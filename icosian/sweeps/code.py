@@ -154,15 +154,15 @@ class Code:
                 self._take(namespace, name, value, is_plain)
 
     def _take_file(self, file: str | None, names: set[str], module: str | None) -> None:
-        with suppress(OSError, SyntaxError, ValueError):
+        try:
             sweeps, imports, statements = _parsed(loading.source_of(file or ""))
-            is_script = sweeps or module == "__main__"
-            if taken := [
-                text for text, assigned in statements if assigned & names or not is_script
-            ]:
-                self._parts.add(digest(taken))
-            for name in imports if str(module).startswith(loading.MODULE_PREFIX) else ():
-                _refuse_namesake(Path(str(file)).with_name(f"{name}.py"))
+        except (OSError, SyntaxError, ValueError):
+            return
+        is_script = sweeps or module == "__main__"
+        if taken := [text for text, assigned in statements if assigned & names or not is_script]:
+            self._parts.add(digest(taken))
+        for name in imports if str(module).startswith(loading.MODULE_PREFIX) else ():
+            _refuse_namesake(Path(str(file)).with_name(f"{name}.py"))
 
 
 @contextmanager
@@ -221,7 +221,8 @@ def _parsed(source: bytes) -> tuple[bool, list[str], list[tuple[str, set[str]]]]
 
 def _refuse_namesake(helper: Path) -> None:
     """Python keeps one module of a name, so a protocol could get another folder's helper."""
-    spec = importlib.util.find_spec(helper.stem) if helper.exists() else None
+    is_module = helper.stem.isidentifier() and helper.exists()
+    spec = importlib.util.find_spec(helper.stem) if is_module else None
     found = spec.origin if spec and spec.has_location else None
     if found and _is_users({"__file__": found}) and helper.read_bytes() != Path(found).read_bytes():
         raise InputError(f"Python imports {found} in its place: rename one of them", str(helper))

@@ -19,6 +19,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from random import Random
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from numpy.random import Generator
 
@@ -204,6 +205,8 @@ def _parts(value: Any, is_code: bool) -> list[Any]:
         return [value.graph, list(value.nodes(data=True)), list(value.edges(data=True))]
     if is_code and isinstance(value, Random | Generator):  # Its state is new in each process.
         return [type(value)]
+    if isinstance(value, WeakKeyDictionary):  # A cache, such as that of `singledispatch`.
+        return []
     if isinstance(value, os.PathLike):
         return [type(value), os.fspath(value)]
     if inspect.ismethod(value):

@@ -223,7 +223,7 @@ def test_a_file_that_needs_plain_is_refused_before_any_trial(cli):
     assert not Path("r.jsonl").exists()
     assert [row["status"] for row in call(plain=True)] == ["done", "found"]
     line = "sweep --algorithm dra --graph g.dot --trials 1 --out r.jsonl"
-    cli(line).refuses("--plain")
+    assert (refused := cli(line)).status == 2 and "--plain" in refused.err
     assert "1 of 1 trials are in the file" in cli(f"{line} --plain").err
 
 
