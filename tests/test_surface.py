@@ -232,6 +232,8 @@ def test_the_json_keys(cli):
         lines += keys(
             "row", {key: row[key] for key in ("sweep", "measures", "repeat") if key in row}
         )
+    (row,) = icosian.sweep("own.py:idle", graph="g.txt", trials=1)
+    lines += keys("row.sweep", {"sources": row["sweep"]["sources"]})
     hold("json", lines)
 
 

@@ -72,7 +72,7 @@ def test_a_row_has_short_paths(folder):
     names = [f"{folder}/p.py:fails", f"{folder}/p.py:waits"]
     rows = icosian.sweep(names, graph=str(folder / "g.txt"), trials=1, jobs=1)
     assert [(type(row), row["status"]) for row in rows] == [(dict, "error")] * 2
-    assert "secret" not in json.dumps([row | {"sweep": None, "repeat": None} for row in rows])
+    assert "secret" not in json.dumps(rows)
 
 
 def test_a_report_keeps_namesakes_apart_and_pairs_them(cli, folder):
