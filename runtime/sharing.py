@@ -88,7 +88,7 @@ class Given:
                 f"({type(error).__name__}: {error}): give plain data, such as lists and dicts"
             ) from None
         source = f"given through {spelled('inputs')}"
-        self._watched += [(copies.get(id(one), one), source, *nodes) for one, *nodes in shared]
+        self._watched += [(copies.get(id(one), one), source, a, b) for one, a, b in shared]
 
     def _named_by(self, protocol: Any) -> dict[int, Any]:
         """The protocol and all that it names, by `id`, through the user's own code."""
@@ -141,7 +141,8 @@ def _survey(inputs: Mapping[int, Any], named: Mapping[int, Any]) -> tuple[dict[i
         stack = [value]
         while stack:
             thing = stack.pop()
-            cls, key = type(thing), id(thing)
+            cls: Any = type(thing)
+            key = id(thing)
             if kind_of(cls) is Kind.SCALAR:
                 continue
             is_marker = cls is object or (key in named and cls.__eq__ is object.__eq__)
