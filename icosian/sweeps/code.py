@@ -16,7 +16,7 @@ import os
 import sys
 import sysconfig
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -33,9 +33,9 @@ _COMPUTES_AN_IMPORT = {"import_module", "__import__", "spec_from_file_location",
 
 
 class Code:
-    """What some functions reach, without what they captured, which is in the cell."""
+    """What a function reaches, without what it captured, which is in the cell."""
 
-    def __init__(self, functions: Iterable[Any]) -> None:
+    def __init__(self, function: Any) -> None:
         self.unloaded: set[str] = set()
         """Files that a trial may import, by a name that is known only then."""
         self.imported: set[tuple[str, str, str]] = set()
@@ -47,13 +47,12 @@ class Code:
         self._names: set[str] = set()
         self._read: dict[int, tuple[Namespace, set[str]]] = {}
         self._packages: set[str] = set()
-        for function in functions:
-            while isinstance(function, functools.partial) and not function.args:
-                described(function.keywords, self._meet)
-                function = function.func
-            if inspect.iscoroutinefunction(function):  # A protocol counts even if it is installed.
-                self._packages |= {_package(function.__module__)} - {"icosian"}
-            described(function, self._meet)
+        while isinstance(function, functools.partial):
+            described([function.args, function.keywords], self._meet)
+            function = function.func
+        if inspect.iscoroutinefunction(function):  # A protocol counts even if it is installed.
+            self._packages |= {_package(function.__module__)} - {"icosian"}
+        described(function, self._meet)
         while self._waiting:
             while self._waiting:
                 self._visit(self._waiting.pop())

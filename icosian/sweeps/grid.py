@@ -162,17 +162,19 @@ def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: 
     """With its cell and its digests."""
     request = trial.request()  # Refuses a bad cell before any trial runs.
     cell = _settings(trial, request, names) | _own(trial, request, vary)
-    code = trial.code(request)
-    digests: Record = {"code": code.digest} if request.functions else {}
+    codes = trial.code(request)
+    digests = {name: code.digest for name, code in codes.items()}
     if is_file(path := trial.graph.get("graph")):
         if path == "-":
             raise InputError("each trial reads the graph, so it needs a file, not standard input")
         # A bundled algorithm may refuse a file that the user's protocol takes.
         if (use := (path, loading.is_own(trial.algorithm))) not in files:
             files[use] = request.graph.n, functions.digest(request.graph)
-        cell["n"], digests["sources"] = files[use][0], {"graph": files[use][1]}
-    imported, unloaded = frozenset(code.imported), frozenset(code.unloaded)
-    place = {"cell": jsonable(cell), **digests}
+        cell["n"], digests["graph"] = files[use]
+    imported = frozenset(one for code in codes.values() for one in code.imported)
+    unloaded = frozenset(file for code in codes.values() for file in code.unloaded)
+    place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
+    place = {name: value for name, value in place.items() if value}
     return replace(trial, place=place, imported=imported, unloaded=unloaded)
 
 

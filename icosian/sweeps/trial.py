@@ -36,7 +36,7 @@ class Trial:
     """The user's source files, as they were when the sweep began."""
     imported: frozenset[tuple[str, str, str]] = frozenset()
     unloaded: frozenset[str] = frozenset()
-    """These two are those of its `Code`."""
+    """These two are those of its `Code`, over all its functions."""
 
     @property
     def sources(self) -> dict[str, Any]:
@@ -58,9 +58,10 @@ class Trial:
             protocol = parameters.bind(self.algorithm, params)
             return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
 
-    def code(self, request: Request) -> Code:
+    def code(self, request: Request) -> dict[str, Code]:
+        """That of each of the user's functions, by keyword."""
         with loading.pinned(self.texts):
-            return Code(request.functions.values())
+            return {name: Code(function) for name, function in request.functions.items()}
 
     def perform(self) -> Record:
         try:

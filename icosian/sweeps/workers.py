@@ -49,7 +49,8 @@ def _perform_packed(data: bytes) -> Record:
     except Exception as error:
         raise InputError(f"a worker cannot load the protocol: {error}") from None
     if trial.imported not in _verified:
-        for module, name, _ in sorted(trial.code(trial.request()).imported - trial.imported):
+        found = {one for code in trial.code(trial.request()).values() for one in code.imported}
+        for module, name, _ in sorted(found - trial.imported):
             raise InputError(
                 f"a worker imported another {module}.{name} than this process has: if its file "
                 "has changed, start again to load it, and give other values in params"
