@@ -31,7 +31,7 @@ pytestmark = pytest.mark.usefixtures("cli")  # For its empty working directory.
 
 
 def outputs(algorithm, **more):
-    rows = sweep(algorithm, 2, **{"model": "path", "trials": 1, "jobs": 1} | more)
+    rows = sweep(algorithm, **{"n": 2, "model": "path", "trials": 1, "jobs": 1} | more)
     return [row["outputs"]["0"] for row in rows]
 
 
@@ -86,14 +86,14 @@ def test_other_code_of_one_name_is_refused_or_runs_anew():
 def test_what_a_trial_changes_reaches_no_other():
     held = [0] * 7
 
-    async def popping(node, items=held):
-        if node.id == 0:
-            items.pop()
-        return len(items)
+    async def popping(node, items=None):
+        (held if items is None else items).pop()
+        return len(held if items is None else items)
 
-    assert outputs(popping, trials=4) == [6] * 4
+    # With one node, no state is shared between nodes.
+    assert outputs(popping, n=1, trials=4) == [6] * 4
     with ThreadPoolExecutor(1) as pool:
-        assert outputs(popping, trials=4, params={"items": held}, executor=pool) == [6] * 4
+        assert outputs(popping, n=1, trials=4, params={"items": held}, executor=pool) == [6] * 4
     assert len(held) == 7
 
 
