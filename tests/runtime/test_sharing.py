@@ -148,3 +148,19 @@ def test_inputs_that_cannot_be_copied_are_refused():
 
     with pytest.raises(InputError, match=r"cannot be copied.*generator"):
         run(protocol, RING, inputs={v: (x for x in "ab") for v in range(4)})
+
+
+def test_a_change_is_found_at_any_depth():
+    deep = innermost = []
+    for _ in range(5000):
+        deep = [SimpleNamespace(inner=deep)]
+
+    async def protocol(node, deep, graph):
+        graph.to_networkx()
+        if node.input:
+            innermost.append(graph.m)
+
+    bound = partial(protocol, deep=deep, graph=graphs.gnp(9, 0.5))
+    run(bound, RING)
+    with pytest.raises(ModelViolation, match="the parameter deep"):
+        run(bound, RING, inputs={2: True})
