@@ -84,7 +84,7 @@ def sweep(
 
 
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
-    from icosian.files import check_outputs, descriptor_of
+    from icosian.files import check_outputs, descriptor_of, spare_sweeps
     from icosian.runs.loading import is_own
     from icosian.sweeps.export import write_csv
     from icosian.sweeps.runner import DEFAULTS, outcomes, source_files
@@ -92,6 +92,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
     sources = [*settings["algorithm"], *settings.get("graph", ())]
     sources += map(settings.get, ("inputs", "check", "adversary"))
     check_outputs([out, csv], source_files(sources))
+    spare_sweeps(csv)
     if descriptor_of(out) is not None and out != os.devnull:
         cause = "--out needs a regular file of its own, which the sweep reads back to resume"
         raise InputError(f"{cause}: to print the rows, add --csv /dev/stdout", out)
@@ -106,7 +107,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
     rows = [row for _, row in ended]
     if csv:
         check_outputs([csv])  # The sweep has loaded what the protocols import.
-        write_csv(rows, csv)
+        write_csv(rows, csv, settings["mix_versions"])
     sweep_summary.report(rows, json, settings["mix_versions"])
     for trial, row in [(trial, row) for trial, row in ended if "repeat" in row][:1]:
         (say if json else show)(f"To repeat the first {row['status']} trial: {trial.repeat()}")

@@ -3,15 +3,17 @@
 It covers two things. One is all that the functions reach in memory, through globals, closures,
 containers, classes and imports: that is what runs, and a notebook has nothing else. The other is
 the syntax tree of each of the user's files that they reach. Of a script, which also holds the
-call to `sweep`, only the assignments to the names that they read are taken.
+call to `sweep`, only the assignments to the objects that they read are taken.
 """
 
+import argparse
 import ast
 import dis
 import functools
 import importlib
 import importlib.util
 import inspect
+import itertools
 import os
 import sys
 import sysconfig
@@ -59,7 +61,9 @@ class Code:
             for module in self._modules:  # Any attribute's name may be that of its globals.
                 self._take_globals(vars(module), self._names)
         for namespace, names in self._read.values():
-            self._take_file(namespace.get("__file__"), names, namespace.get("__name__"))
+            # A number or a text is known by its value, and may share a statement with `TRIALS`.
+            built = {name for name in names if not isinstance(namespace[name], int | float | str)}
+            self._take_file(namespace.get("__file__"), built, namespace.get("__name__"))
         for file in self.unloaded:
             self._take_file(file, set(), None)
         self.digest = digest(sorted(self._parts))
@@ -107,7 +111,14 @@ class Code:
         names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         if texts & _COMPUTES_A_NAME:
             names |= texts | _definitions(namespace) | set(filter(str.isupper, namespace))
-        self._take_globals(namespace, names)
+        if "argv" in texts:
+            self._take({}, "argv", sys.argv[1:], False)
+        if texts & {"environ", "getenv"}:
+            keys = texts | {namespace[name] for name in names if type(namespace.get(name)) is str}
+            self._take(
+                {}, "environ", sorted(kv for kv in os.environ.items() if kv[0] in keys), False
+            )
+        self._take_globals(namespace, names - self._take_arguments(namespace, steps))
         folder = Path(namespace.get("__file__") or "").parent
         for level, wanted, step in zip(steps, steps[1:], steps[2:], strict=False):
             is_import = step.opname == "IMPORT_NAME"
@@ -121,6 +132,22 @@ class Code:
                     self.unloaded |= set(map(str, folder.glob(f"{parts[0]}/**/*.py")))
                 if text in sys.modules:
                     self._meet(sys.modules[text])
+
+    def _take_arguments(self, namespace: Namespace, steps: list[dis.Instruction]) -> set[str]:
+        """Of parsed arguments, which also hold those of `sweep`, takes only the ones that are read.
+
+        It returns the names of the globals that this covers.
+        """
+        covered, whole = set(), set()
+        for load, step in itertools.pairwise(steps):
+            parsed = namespace.get(load.argval) if load.opname == "LOAD_GLOBAL" else None
+            if type(parsed) is argparse.Namespace:
+                if step.opname == "LOAD_ATTR" and step.argval in parsed:
+                    covered.add(load.argval)
+                    self._take({}, f"{load.argval}.{step.argval}", vars(parsed)[step.argval], False)
+                else:
+                    whole.add(load.argval)
+        return covered - whole
 
     def _import(self, name: str, namespace: Namespace, wanted: Any, level: int) -> bool:
         """Loads a user's module before any trial does, so that all get the same. False if none."""

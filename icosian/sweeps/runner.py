@@ -148,8 +148,8 @@ def _finished(
     )
     for cause, count in causes.items():
         notify(
-            f"{out} has {counted(count, 'row')} of {cause}: they stay in the file, and their "
-            f"trials run anew. {spelled('mix_versions', True)} would count them as done"
+            f"{out} has {counted(count, 'row')} of {cause}: such rows stay in the file, and "
+            f"their trials run anew. {spelled('mix_versions', True)} would count them as done"
         )
     known = {_without_captured(row["sweep"]) for row in stored}
     new = planned.keys() - {grid.key(row["sweep"]) for row in stored}

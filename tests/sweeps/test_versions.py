@@ -265,3 +265,66 @@ def test_a_row_has_no_absolute_path_and_the_printed_command_works(cli, monkeypat
     assert len(rows) == 2 and top.name not in str([(r["sweep"], r["repeat"]) for r in rows])
     again = cli("", *shlex.split(said.rpartition("trial: icosian")[2]))
     assert "ZeroDivisionError" in again.out + again.err
+
+
+PARSED = """
+import argparse
+parser = argparse.ArgumentParser()
+parser.add_argument("k", type=int)
+parser.add_argument("trials", type=int)
+args = parser.parse_args()
+"""
+
+
+@pytest.mark.parametrize(
+    ("start", "read", "trials", "extends"),
+    [
+        (PARSED, "args.k", "args.trials", True),
+        (PARSED, "args.k and vars(args)['k']", "args.trials", False),
+        ("K, TRIALS = {k}, {trials}", "K", "TRIALS", True),
+        ("import os", "int(os.environ['K'])", "{trials}", True),
+        ("from os import getenv\nNAME = 'K'", "int(getenv(NAME))", "{trials}", True),
+        ("import sys", "int(sys.argv[1])", "{trials}", False),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*other code")
+def test_a_setting_from_outside_counts_if_a_function_reads_it(
+    monkeypatch, start, read, trials, extends
+):
+    def outputs_after(k, count):
+        script = f"import icosian\n{start}\nasync def f(node): return {read}\n"
+        script += f"icosian.sweep(f, 2, model='path', trials={trials}, jobs=1, out='r.jsonl')"
+        Path("s.py").write_text(script.format(k=k, trials=count))
+        monkeypatch.setenv("K", str(k))
+        monkeypatch.setattr(sys, "argv", ["s.py", str(k), str(count)])
+        runpy.run_path("s.py")
+        return [json.loads(line)["outputs"]["0"] for line in lines()]
+
+    assert outputs_after(1, 1) == [1]
+    assert outputs_after(2, 1) == [1, 2]
+    assert outputs_after(2, 2) == ([1, 2, 2] if extends else [1, 2, 2, 2])
+
+
+def test_a_table_of_mixed_versions_pools_them(cli):
+    for k in (1, 2):
+        write({"p.py": IN_ONE_FILE[0]}, k)
+        line = f"sweep --algorithm p.py:f {LINE} --trials {k} --out r.jsonl"
+        assert cli(f"{line} --mix-versions --csv t.csv").status == 0
+    header, *rows = Path("t.csv").read_text("utf-8-sig").splitlines()
+    assert len(rows) == 2 and "version" not in header.split(",")
+
+
+def test_a_table_onto_a_sweeps_file_is_refused_before_any_trial(cli):
+    write({"p.py": IN_ONE_FILE[0]}, 1)
+    outputs()
+    done = cli(f"sweep --algorithm p.py:f {LINE} --out new.jsonl --csv r.jsonl")
+    assert "holds a sweep's rows" in done.err and not Path("new.jsonl").exists()
+
+
+def test_a_graph_files_directions_are_part_of_its_version():
+    write({"p.py": IN_ONE_FILE[0], "g.dot": "graph { 0 -- 1 }"}, 1)
+    outputs(graph="g.dot", n=None, model="gnp")
+    write({"g.dot": "digraph { 0 -> 1 }"}, 1)
+    with pytest.warns(Notice) as notices:
+        outputs(graph="g.dot", n=None, model="gnp")
+    assert len(lines()) == 2 and any("another graph file" in str(n.message) for n in notices)
