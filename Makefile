@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: run engine test test-python test-slow lint bench bench-large experiments
 
-ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.pxd) runtime/coordinator.py runtime/delivery.py runtime/links.py
+ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.py runtime/*.pxd)
 
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1

@@ -1,6 +1,6 @@
 """What a protocol is written with: nodes, messages and the errors of the model.
 
-`port.py` opens with the theory of operation of the whole kernel.
+`actor.py` opens with the theory of operation of the whole kernel.
 """
 
 from icosian.actors.engine import compiled_folders

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from types import CodeType
 from typing import Any, TypeVar
 
+from icosian.actors.actor import Actor
 from icosian.actors.errors import Deadlock, ModelViolation
-from icosian.actors.message import Message
-from icosian.actors.port import Port
+from icosian.actors.messages.message import Message
 from icosian.actors.wording import brief
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -32,34 +32,34 @@ def needs_prompt_mail(part: F) -> F:
     return part
 
 
-def check_loss(port: Port, to: int, message: Message) -> None:
-    if _part_of(port, _need_all_mail):
+def check_loss(actor: Actor, to: int, message: Message) -> None:
+    if _part_of(actor, _need_all_mail):
         cause = (
-            f"deadlock: {brief(message)} was lost on the edge {port.id} -> {to}, and a "
+            f"deadlock: {brief(message)} was lost on the edge {actor.id} -> {to}, and a "
             "synchronizer needs every message and node. Run it without loss, or let the protocol "
             "repeat its messages in place of it."
         )
-        port.net.fail(Deadlock(cause, port.id, port.driver.round, (port.id, to), message))
+        actor.run.fail(Deadlock(cause, actor.id, actor.driver.round, (actor.id, to), message))
 
 
-def check_delay(port: Port, to: int, message: Message) -> None:
-    if part := _part_of(port, _need_prompt_mail):
+def check_delay(actor: Actor, to: int, message: Message) -> None:
+    if part := _part_of(actor, _need_prompt_mail):
         cause = (
-            f"on the edge {port.id} -> {to}, {brief(message)} is delayed, and the toolkit's {part} "
-            "needs each message to arrive in the next round. Run the protocol inside "
+            f"on the edge {actor.id} -> {to}, {brief(message)} is delayed, and the toolkit's "
+            f"{part} needs each message to arrive in the next round. Run the protocol inside "
             "`toolkit.synchronized`"
         )
-        port.net.fail(ModelViolation(cause, port.id, port.driver.round, (port.id, to), message))
+        actor.run.fail(ModelViolation(cause, actor.id, actor.driver.round, (actor.id, to), message))
 
 
-def _part_of(port: Port, parts: set[CodeType]) -> str | None:
-    """The one of these parts in which the node, or a lane that shares its rounds, is waiting."""
-    call = port.coroutine
+def _part_of(actor: Actor, parts: set[CodeType]) -> str | None:
+    """The part in which the node is waiting, or a lane of it that shares its rounds."""
+    call = actor.coroutine
     while code := getattr(call, "cr_code", None):
         if code in parts:
             return str(code.co_name)
         call = call.cr_await
-    for lane in port.lanes:
-        if not lane.driver.counts_pulses and (part := _part_of(lane, parts)):
+    for lane in actor.lanes:
+        if not lane.driver.has_own_clock and (part := _part_of(lane, parts)):
             return part
     return None

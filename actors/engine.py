@@ -11,17 +11,19 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 MODULES = (
+    "actors/actor",
     "actors/inbox",
-    "actors/network",
     "actors/node",
-    "actors/port",
     "actors/primitives",
+    "actors/state",
     "actors/waits",
-    "runtime/coordinator",
     "runtime/delivery",
+    "runtime/host",
     "runtime/links",
+    "runtime/rounds",
+    "runtime/schedule",
 )
-"""They share C layouts, so all are compiled or none. A `.pyx` file stands in for its `.py` twin."""
+"""They share C layouts, so all are compiled or none. A `.pyx` file replaces its `.py`."""
 
 ROOT = Path(__file__).parent.parent
 BUILDS = Path("actors", "_built")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from icosian.actors.message import Message
+    from icosian.actors.messages.message import Message
 
 
 class IcosianError(Exception):
@@ -27,7 +27,7 @@ class InputError(IcosianError, ValueError):
 
 
 class RunError(IcosianError):
-    """A fault of one node in one round. `edge` is (sender, receiver), in ids."""
+    """The failure of one node in one round. `edge` is (sender, receiver), in ids."""
 
     def __init__(
         self,

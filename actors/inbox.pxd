@@ -9,7 +9,7 @@ cdef class Inbox:
     cdef dict _senders
 
     @cython.locals(queues=dict, fresh=list, letter=tuple, queue=list)
-    cpdef list accept(self, list letters, tuple kinds)
+    cpdef list accept(self, list letters, tuple types)
 
     @cython.locals(held=list, taken=list, kept=list, entry=tuple, senders=set)
-    cpdef list take(self, tuple kinds)
+    cpdef list take(self, tuple types)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from icosian.actors.message import Message
+from icosian.actors.messages.message import Message
 
 Letter = tuple[int, Any]
 """A sender's id and its message."""
 
-Kinds = tuple[type[Message], ...]
+Types = tuple[type[Message], ...]
 
 EdgeQueue = list[tuple[int, Letter]]
 """One edge's unread letters, oldest first, each under its number in the order of arrival."""
@@ -36,8 +36,8 @@ class Inbox:
     def __len__(self) -> int:
         return sum(map(len, self.queues.values()))
 
-    def accept(self, letters: list[Letter], kinds: Kinds) -> list[Letter]:
-        """Takes in one round's mail, and returns all that is of `kinds`. Raises `Overflow`."""
+    def accept(self, letters: list[Letter], types: Types) -> list[Letter]:
+        """Takes in one round's mail, and returns all that is of `types`. Raises `Overflow`."""
         queues = self.queues
         fresh = []
         for letter in letters:
@@ -45,7 +45,7 @@ class Inbox:
             queue = queues.get(sender)
             if queue is not None and len(queue) >= self._capacity:
                 raise Overflow(letter, [held for _, (_, held) in queue])
-            if isinstance(message, kinds):
+            if isinstance(message, types):
                 fresh.append(letter)
                 continue
             if queue is None:
@@ -53,11 +53,11 @@ class Inbox:
             self._arrivals += 1
             queue.append((self._arrivals, letter))
             self._senders.setdefault(type(message), set()).add(sender)
-        return self.take(kinds) + fresh
+        return self.take(types) + fresh
 
-    def take(self, kinds: Kinds) -> list[Letter]:
-        """Removes the mail of `kinds`, and returns it by round of arrival and then by sender."""
-        held = [kind for kind in self._senders if issubclass(kind, kinds)]
+    def take(self, types: Types) -> list[Letter]:
+        """Removes the mail of `types`, and returns it by round of arrival and then by sender."""
+        held = [kind for kind in self._senders if issubclass(kind, types)]
         if not held:
             return []
         senders = set().union(*map(self._senders.pop, held))
@@ -65,7 +65,7 @@ class Inbox:
         for sender in senders:
             kept: EdgeQueue = []
             for entry in self.queues.pop(sender):
-                (taken if isinstance(entry[1][1], kinds) else kept).append(entry)
+                (taken if isinstance(entry[1][1], types) else kept).append(entry)
             if kept:
                 self.queues[sender] = kept
         taken.sort()

@@ -1,7 +1,8 @@
-"""A lane: a protocol that another protocol drives, inside one node's task.
+"""A lane is a protocol that another protocol drives, inside one node's task.
 
-It has a `Node`, a port and a driver of its own, so every rule holds within it. Nothing that it
-sends is counted, or reaches the network, until whoever drives it sends that on.
+It has a `Node`, an actor and a driver of its own, so every rule holds within it. Nothing that it
+sends is counted, or reaches the network, until whoever drives it sends that on. A lane shares its
+node's rounds, or else it has a clock of its own, which its driver keeps going with filler messages.
 """
 
 import types
@@ -9,58 +10,60 @@ from collections.abc import Coroutine, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from icosian.actors import misuse
+from icosian.actors import stopping
+from icosian.actors.actor import Actor
+from icosian.actors.diagnostics import misuse
 from icosian.actors.inbox import Inbox, Letter, Overflow
-from icosian.actors.message import Message
-from icosian.actors.network import Driver
-from icosian.actors.node import COROUTINES, Node, Protocol, port_of
-from icosian.actors.port import Port
+from icosian.actors.messages.message import Message
+from icosian.actors.node import COROUTINES, Node, Protocol, actor_of
+from icosian.actors.state import Driver
 from icosian.actors.wording import brief
 
 
 class Lane:
-    __slots__ = ("_coroutine", "_outer", "node", "port", "result")
+    __slots__ = ("_coroutine", "_outer", "actor", "node", "result")
 
-    def __init__(self, node: Node, protocol: Protocol, round: int) -> None:
-        self._outer = outer = port_of(node)
-        self.port = port = Port(outer.id, outer.neighbors, outer.net, Driver(round))
-        port.task, port.phase = outer.task, port.driver.enter(outer.phase.name, outer.id)
-        port.driver.counts_pulses = outer.driver.counts_pulses
-        self.node = Node(port)
+    def __init__(self, node: Node, protocol: Protocol, own_clock: bool) -> None:
+        self._outer = outer = actor_of(node)
+        driver = Driver(1, True) if own_clock else Driver(node.round, outer.driver.has_own_clock)
+        self.actor = actor = Actor(outer.address, outer.id, outer.neighbors, outer.run, driver)
+        actor.phase = driver.enter(outer.phase.name, outer.address)
+        if outer.task is not None:  # A crashed node has none, and may still be unwinding.
+            actor.attach(outer.task)
+        self.node = Node(actor)
         self.result: Any = None
         if callable(protocol):
-            port.coroutine = self._coroutine = protocol(self.node)
-        if type(port.coroutine) not in COROUTINES:
+            actor.coroutine = self._coroutine = protocol(self.node)
+        if type(actor.coroutine) not in COROUTINES:
             raise TypeError(f"a lane runs an async function of one node, not {brief(protocol)}")
 
     @property
     def is_live(self) -> bool:
-        return self.port.task is not None
+        return self.actor.is_live
 
     @property
     def until(self) -> int | None:
         """The round in which it wakes without mail."""
-        return self.port.until if self.is_live else None
+        return self.actor.until if self.is_live else None
 
     def offer(self, round: int, letters: list[Letter], quiet: bool = False) -> bool:
-        """Starts a round of the lane's, and says whether it must `run` in it."""
-        port = self.port
-        port.driver.round = round
+        """Starts one of the lane's rounds, and says whether it must `run` in it."""
+        actor = self.actor
+        actor.driver.round = round
         if quiet:
-            port.until = round
-        return (
-            self.is_live and (bool(letters) or port.until == round) and port.accept(letters, None)
-        )
+            actor.until = round
+        may_wake = self.is_live and (bool(letters) or actor.until == round)
+        return may_wake and actor.accept(letters, None)
 
     @types.coroutine
     def run(self) -> Generator[Any, Any, list[tuple[tuple[int, ...], Message, str]]]:
         """Runs it until it waits or returns. Gives each send's receivers, message and phase."""
-        port, coroutine = self.port, self._coroutine
+        actor, coroutine = self.actor, self._coroutine
         try:
             awaited = coroutine.send(None)
-            while awaited is not port:  # Such as `asyncio.sleep`, which the task must see.
-                if isinstance(awaited, Port):
-                    raise misuse.outside_its_lane(port)
+            while awaited is not actor:  # It awaits such a thing as `asyncio.sleep`, for the task.
+                if isinstance(awaited, Actor):
+                    raise misuse.outside_its_lane(actor)
                 try:
                     yield awaited
                 except BaseException as error:
@@ -69,110 +72,85 @@ class Lane:
                     awaited = coroutine.send(None)
         except StopIteration as stop:
             self.result = stop.value
-            port.close()
+            actor.close()
         if type(self.result) in COROUTINES:
             code = getattr(coroutine, "cr_code", None)
-            place = code and (code.co_filename, code.co_firstlineno)
+            line = code and (code.co_filename, code.co_firstlineno)
             self.result.close()
-            raise misuse.never_awaited(port, self.result.__qualname__, place)
-        sends, port.driver.outbox = port.driver.outbox, []
+            raise misuse.never_awaited(actor, self.result.__qualname__, line)
+        sends, actor.driver.outbox = actor.driver.outbox, []
         return [(receivers, letter[1], phase.name) for letter, receivers, _, phase in sends]
 
     def count_under(self, phase: str | None = None) -> None:
         """Puts the outer node in this phase, or else in the lane's present one."""
-        outer, name = self._outer, self.port.phase.name if phase is None else phase
+        outer, name = self._outer, self.actor.phase.name if phase is None else phase
         if outer.phase.name != name:
-            outer.phase = outer.driver.enter(name, outer.id)
+            outer.phase = outer.driver.enter(name, outer.address)
+
+    def relay(self, messages: int) -> None:
+        """Counts messages sent on for this lane, or, if negative, messages taken in for it.
+
+        On a clock of its own the filler never ends, so only this count shows the barrier that no
+        real message is left: a deadlock. No node can read it.
+        """
+        self._outer.run.relayed += messages
 
     def close(self) -> None:
         if self.is_live:
-            self.port.cut_off()
+            stopping.cut_off(self.actor)
         self._coroutine.close()
-        self.port.close()
+        self.actor.close()
 
 
 @contextmanager
-def lanes_of(node: Node, protocols: Sequence[Protocol], round: int) -> Iterator[list[Lane]]:
+def lanes_of(
+    node: Node, protocols: Sequence[Protocol], own_clock: bool = False
+) -> Iterator[list[Lane]]:
     """However the block ends, each lane's `finally` clauses have run after it."""
     given: Sequence[object] = protocols
     if called := [one for one in given if isinstance(one, Coroutine)]:
         for coroutine in called:
             coroutine.close()
         raise TypeError("pass a lane's protocol without calling it: write f, or partial(f, root=3)")
-    outer = port_of(node)
+    outer = actor_of(node)
     with ExitStack() as stack:
-        stack.callback(setattr, outer, "phase", outer.phase)
-        stack.callback(note_wait, node)
-        stack.callback(setattr, outer, "lanes", ())
+        stack.callback(_leave, outer, outer.run, outer.phase, own_clock)
+        outer.run.own_clocks += own_clock
         lanes = []
         for protocol in protocols:
-            lanes.append(lane := Lane(node, protocol, round))
+            lanes.append(lane := Lane(node, protocol, own_clock))
             stack.callback(lane.close)
-        outer.lanes = tuple(lane.port for lane in lanes)
+        outer.lanes = tuple(lane.actor for lane in lanes)
         yield lanes
 
 
-def note_wait(node: Node) -> None:
-    """Tells the host whether this node would only go on pulsing, if no lane ever got mail."""
-    port = port_of(node)
-    if port.driver is port.net.driver:
-        if _only_pulses(port):
-            port.net.idle.add(port.id)
-        else:
-            port.net.idle.discard(port.id)
+def _leave(outer: Actor, run: Any, phase: Any, own_clock: bool) -> None:
+    outer.lanes, outer.phase = (), phase
+    run.own_clocks -= own_clock
 
 
-def _only_pulses(port: Port) -> bool:
-    any_live = False
-    for lane in port.lanes:
-        if lane.task is not None:
-            if not (lane.until is None if lane.driver.counts_pulses else _only_pulses(lane)):
-                return False
-            any_live = True
-    return any_live
+def has_own_clock(node: Node) -> bool:
+    """Whether this node is a lane whose rounds are not those of the network."""
+    return actor_of(node).driver.has_own_clock
 
 
-def is_synchronized(port: Port) -> bool:
-    return port.driver.counts_pulses or any(map(is_synchronized, port.lanes))
+def ended_call(node: Node) -> tuple[type | None, int]:
+    """What `end_call` was last told."""
+    return actor_of(node).ended_call or (None, 0)
 
 
-def last_call(node: Node) -> tuple[type | None, int]:
-    """What `drop_from_now` was last told."""
-    return port_of(node).stale, port_of(node).stale_since
-
-
-def drop_from_now(node: Node, kind: type[Message], entry: int) -> None:
-    """Mail of this type is for lanes that began in round `entry`, and have all ended."""
-    port_of(node).stale, port_of(node).stale_since = kind, entry
+def end_call(node: Node, kind: type[Message], first_round: int) -> None:
+    """From now on, mail of this type is dropped, as it is for a node that has returned."""
+    actor_of(node).ended_call = kind, first_round
 
 
 def put_back(node: Node, letters: list[Letter]) -> None:
     """Returns letters to the head of the node's queues, as if they had never been read."""
     if letters:
-        port = port_of(node)
-        later = port.inbox.take((Message,)) if port.inbox else []
-        port.inbox = Inbox(port.net.queue_size)
+        actor = actor_of(node)
+        later = actor.inbox.take((Message,)) if actor.inbox else []
+        actor.inbox = Inbox(actor.run.facts.queue_size)
         try:
-            port.inbox.accept(letters + later, ())
+            actor.inbox.accept(letters + later, ())
         except Overflow as overflow:
-            raise misuse.queue_full(port, *overflow.args) from None
-
-
-class Pulses:
-    """What a synchronizer tells the host, and no node can read.
-
-    Its pulses never end by themselves, so the host could not otherwise see a deadlock under them.
-    """
-
-    def __init__(self, node: Node, lane: Lane) -> None:
-        self._port = port_of(node)
-        lane.port.driver.counts_pulses = True
-
-    @staticmethod
-    def drive(node: Node) -> bool:
-        """Whether this node's rounds are pulses already."""
-        return port_of(node).driver.counts_pulses
-
-    def in_flight(self, messages: int) -> None:
-        """Adds to the protocol's own messages that have yet to reach a lane."""
-        self._port.net.pulsed += messages
+            raise misuse.queue_full(actor, *overflow.args) from None

@@ -1,6 +1,6 @@
 from icosian.actors cimport waits
-from icosian.actors.port cimport Port
+from icosian.actors.actor cimport Actor
 
 
 cdef class Node:
-    cdef readonly Port _port
+    cdef readonly Actor _actor

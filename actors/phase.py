@@ -4,32 +4,32 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from icosian.actors import misuse
+from icosian.actors.diagnostics import misuse
 
 if TYPE_CHECKING:
-    from icosian.actors.network import Tally
-    from icosian.actors.port import Port
+    from icosian.actors.actor import Actor
+    from icosian.actors.state import PhaseCount
 
 
 class PhaseScope:
     """A class of its own, so that the audit can tell it from the protocol's state."""
 
-    __slots__ = ("_name", "_outer", "_port")
+    __slots__ = ("_actor", "_name", "_outer")
 
-    def __init__(self, port: Port, name: str) -> None:
-        self._port = port
+    def __init__(self, actor: Actor, name: str) -> None:
+        self._actor = actor
         self._name = name
-        self._outer: list[Tally] | None = None
+        self._outer: list[PhaseCount] | None = None
 
     def __enter__(self) -> None:
-        port = self._port
-        self._outer = [*(self._outer or ()), port.phase]
-        port.phase = port.driver.enter(self._name, port.id)
+        actor = self._actor
+        self._outer = [*(self._outer or ()), actor.phase]
+        actor.phase = actor.driver.enter(self._name, actor.address)
 
     def __exit__(self, *_: object) -> None:
         assert self._outer
-        self._port.phase = self._outer.pop()
+        self._actor.phase = self._outer.pop()
 
     def __del__(self) -> None:
-        if self._outer is None and not self._port.net.closed:
-            misuse.phase_not_entered(self._port, self._name)
+        if self._outer is None and not self._actor.run.closed:
+            misuse.phase_not_entered(self._actor, self._name)

@@ -1,6 +1,6 @@
 cimport cython
 
-cpdef Py_ssize_t place_of(tuple neighbors, object id) except -2
+cpdef Py_ssize_t index_of(tuple neighbors, object id) except -2
 cpdef tuple subset(tuple neighbors, tuple asked)
 cpdef list pull(list board, tuple neighbors, bint has_gaps)
 cpdef prefetch(object thing)

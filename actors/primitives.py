@@ -1,15 +1,15 @@
-"""The innermost loops. What is fast in Python is slow in C, so `primitives.pyx` has their twins."""
+"""The innermost loops. What is fast in Python is slow in C, so `primitives.pyx` has them anew."""
 
 from bisect import bisect_left
 from operator import itemgetter
 from typing import Any
 
 
-def place_of(neighbors: tuple[int, ...], id: Any) -> int:
+def index_of(neighbors: tuple[int, ...], id: Any) -> int:
     """Where `id` is among the sorted neighbors, or -1."""
     try:
-        place = bisect_left(neighbors, id)
-        return place if neighbors[place] == id else -1
+        index = bisect_left(neighbors, id)
+        return index if neighbors[index] == id else -1
     except (IndexError, TypeError):
         return -1
 
@@ -21,8 +21,8 @@ def subset(neighbors: tuple[int, ...], asked: tuple[Any, ...]) -> tuple[int, ...
             return tuple(filter(set(asked).__contains__, neighbors))
         except TypeError:
             pass
-    places = {place_of(neighbors, id) for id in asked}
-    return tuple([neighbors[place] for place in sorted(places) if place >= 0])
+    indices = {index_of(neighbors, id) for id in asked}
+    return tuple([neighbors[index] for index in sorted(indices) if index >= 0])
 
 
 def pull(board: list[Any], neighbors: tuple[int, ...], has_gaps: bool) -> list[Any]:
@@ -60,9 +60,9 @@ class Boxes:
         return letters
 
 
-def ranged_meter(spans: list[tuple[str, int, int]], bits: int, meter: Any) -> Any:
-    """A quicker `meter`, for a message that costs `bits` where each named field is in its span."""
-    return meter
+def ranged_measure(spans: list[tuple[str, int, int]], bits: int, general: Any) -> Any:
+    """Speeds up the `general` measure of a message that costs `bits` if each field is in range."""
+    return general
 
 
 CAN_PREFETCH = False
@@ -73,4 +73,4 @@ def prefetch(thing: object) -> None:
 
 
 RecordType = type
-"""The base of `Message`'s metaclass. Its twin builds a message without calling `__new__`."""
+"""The base of `Message`'s metaclass. Compiled, it builds a message without calling `__new__`."""

@@ -1,4 +1,4 @@
-"""The twins of `primitives.py`, which says what each does."""
+"""The compiled form of `primitives.py`, which says what each function does."""
 
 cimport cython
 from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
@@ -34,45 +34,45 @@ cdef Py_ssize_t search(tuple neighbors, Py_ssize_t id) except -2:
     return low if low < len(neighbors) and <Py_ssize_t>neighbors[low] == id else -1
 
 
-cpdef Py_ssize_t place_of(tuple neighbors, object id) except -2:
-    cdef Py_ssize_t place
+cpdef Py_ssize_t index_of(tuple neighbors, object id) except -2:
+    cdef Py_ssize_t index
     if len(neighbors) <= MOST_SCANNED:
-        for place in range(len(neighbors)):
-            if neighbors[place] is id:
-                return place
+        for index in range(len(neighbors)):
+            if neighbors[index] is id:
+                return index
     if type(id) is int and 0 <= id <= 0x3FFFFFFF:
         return search(neighbors, id)
     try:
-        place = bisect_left(neighbors, id)
-        return place if place < len(neighbors) and neighbors[place] == id else -1
+        index = bisect_left(neighbors, id)
+        return index if index < len(neighbors) and neighbors[index] == id else -1
     except TypeError:
         return -1
 
 
 cpdef tuple subset(tuple neighbors, tuple asked):
-    cdef Py_ssize_t place, last = -1
+    cdef Py_ssize_t index, last = -1
     cdef bint rising = True
     cdef list found = []
     for id in asked:
-        place = last + 1
-        if place >= len(neighbors) or neighbors[place] is not id:
-            place = place_of(neighbors, id)
-        if place >= 0:
-            found.append(neighbors[place])
-            rising, last = rising and place > last, place
+        index = last + 1
+        if index >= len(neighbors) or neighbors[index] is not id:
+            index = index_of(neighbors, id)
+        if index >= 0:
+            found.append(neighbors[index])
+            rising, last = rising and index > last, index
     return tuple(found if rising else sorted(set(found)))
 
 
 @cython.wraparound(False)
 cpdef list pull(list board, tuple neighbors, bint has_gaps):
-    cdef Py_ssize_t place
+    cdef Py_ssize_t index
     if has_gaps:
-        return [board[place] for place in neighbors if board[place] is not None]
+        return [board[index] for index in neighbors if board[index] is not None]
     cdef list found = PyList_New(len(neighbors))
-    for place in range(len(neighbors)):
-        letter = board[<Py_ssize_t>neighbors[place]]
+    for index in range(len(neighbors)):
+        letter = board[<Py_ssize_t>neighbors[index]]
         Py_INCREF(letter)
-        PyList_SET_ITEM(found, place, letter)
+        PyList_SET_ITEM(found, index, letter)
     return found
 
 
@@ -121,22 +121,22 @@ cdef class Boxes:
 
 
 @cython.final
-cdef class RangedMeter:
+cdef class RangedMeasure:
     cdef list spans
-    cdef object bits, meter
+    cdef object bits, general
 
     def measure(self, message):
         cdef tuple span
         for span in self.spans:
             value = getattr(message, span[0])
             if type(value) is not int or not span[1] <= value <= span[2]:
-                return self.meter(message)
+                return self.general(message)
         return self.bits
 
 
-def ranged_meter(spans, bits, meter):
-    cdef RangedMeter ranged = RangedMeter()
-    ranged.spans, ranged.bits, ranged.meter = spans, bits, meter
+def ranged_measure(spans, bits, general):
+    cdef RangedMeasure ranged = RangedMeasure()
+    ranged.spans, ranged.bits, ranged.general = spans, bits, general
     return ranged.measure
 
 
@@ -157,11 +157,11 @@ cpdef prefetch(object thing):
 
 cdef class RecordType(type):
     def __call__(cls, *values, **named):
-        cdef Py_ssize_t place
+        cdef Py_ssize_t index
         cdef tuple fields = cls.__match_args__
         if named or len(values) != len(fields):
             return type.__call__(cls, *values, **named)
         record = PyType_GenericAlloc(<PyTypeObject*>cls, 0)
-        for place in range(len(fields)):
-            PyObject_GenericSetAttr(record, fields[place], values[place])
+        for index in range(len(fields)):
+            PyObject_GenericSetAttr(record, fields[index], values[index])
         return record

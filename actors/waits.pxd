@@ -1,5 +1,5 @@
-from icosian.actors.port cimport Port
+from icosian.actors.actor cimport Actor
 
-cpdef next_round(Port port, tuple kinds)
-cpdef receive(Port port, tuple kinds, object until)
-cpdef sleep_until(Port port, object round)
+cpdef next_round(Actor actor, tuple types)
+cpdef receive(Actor actor, tuple types, object until)
+cpdef sleep_until(Actor actor, object round)

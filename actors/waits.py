@@ -3,30 +3,30 @@
 from types import CoroutineType
 from typing import Any
 
-from icosian.actors.inbox import Kinds
-from icosian.actors.port import Port
+from icosian.actors.actor import Actor
+from icosian.actors.inbox import Types
 
 Wait = CoroutineType
 
 
-async def next_round(port: Port, kinds: Kinds) -> Any:
-    port.begin_next_round(kinds)
-    await port
-    mail, port.mail = port.mail, None
+async def next_round(actor: Actor, types: Types) -> Any:
+    actor.begin_next_round(types)
+    await actor
+    mail, actor.mail = actor.mail, None
     return mail
 
 
-async def receive(port: Port, kinds: Kinds, until: int | None) -> Any:
-    if (mail := port.begin_receive(kinds, until)) is None:
-        await port
-        mail, port.mail = port.mail, None
+async def receive(actor: Actor, types: Types, until: int | None) -> Any:
+    if (mail := actor.begin_receive(types, until)) is None:
+        await actor
+        mail, actor.mail = actor.mail, None
     return mail
 
 
-async def sleep_until(port: Port, round: int) -> None:
-    if port.begin_sleep(round) is None:
-        await port
-        port.mail = None
+async def sleep_until(actor: Actor, round: int) -> None:
+    if actor.begin_sleep(round) is None:
+        await actor
+        actor.mail = None
 
 
 def is_wait(thing: object) -> bool:

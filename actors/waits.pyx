@@ -1,10 +1,10 @@
-"""The twin of `waits.py`: one small object that acts as those coroutines, with no frame."""
+"""The compiled form of `waits.py`: one small object that acts as those coroutines, with no frame."""
 
 cimport cython
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
 
-from icosian.actors.port cimport Port
+from icosian.actors.actor cimport Actor
 
 import warnings
 
@@ -30,29 +30,29 @@ cdef enum State:
 @cython.final
 @cython.freelist(64)
 cdef class Wait:
-    cdef Port port
-    cdef tuple kinds
+    cdef Actor actor
+    cdef tuple types
     cdef object until
     cdef Method method
     cdef State state
 
     cdef step(self):
-        """Gives the port where the task must park, and else the result."""
+        """Gives the actor where the task must park, and else the result."""
         cdef State state = self.state
         self.state = FINISHED
         if state == FINISHED:
             raise RuntimeError("cannot reuse already awaited coroutine")
         if state == PARKED:
-            mail, self.port.mail = self.port.mail, None
+            mail, self.actor.mail = self.actor.mail, None
         elif self.method == NEXT_ROUND:
-            mail = self.port.begin_next_round(self.kinds)
+            mail = self.actor.begin_next_round(self.types)
         elif self.method == RECEIVE:
-            mail = self.port.begin_receive(self.kinds, self.until)
+            mail = self.actor.begin_receive(self.types, self.until)
         else:
-            mail = self.port.begin_sleep(self.until)
+            mail = self.actor.begin_sleep(self.until)
         if mail is None and state == CREATED:
-            self.state, self.kinds = PARKED, None
-            return self.port
+            self.state, self.types = PARKED, None
+            return self.actor
         return None if self.method == SLEEP_UNTIL else mail
 
     def __await__(self):
@@ -123,22 +123,22 @@ slots.tp_iternext = tp_iternext
 slots.tp_name = b"coroutine"
 
 
-cdef inline Wait new_wait(Port port, Method method, tuple kinds, object until):
+cdef inline Wait new_wait(Actor actor, Method method, tuple types, object until):
     cdef Wait wait = Wait.__new__(Wait)
-    wait.port, wait.method, wait.kinds, wait.until = port, method, kinds, until
+    wait.actor, wait.method, wait.types, wait.until = actor, method, types, until
     return wait
 
 
-cpdef next_round(Port port, tuple kinds):
-    return new_wait(port, NEXT_ROUND, kinds, None)
+cpdef next_round(Actor actor, tuple types):
+    return new_wait(actor, NEXT_ROUND, types, None)
 
 
-cpdef receive(Port port, tuple kinds, object until):
-    return new_wait(port, RECEIVE, kinds, until)
+cpdef receive(Actor actor, tuple types, object until):
+    return new_wait(actor, RECEIVE, types, until)
 
 
-cpdef sleep_until(Port port, object round):
-    return new_wait(port, SLEEP_UNTIL, None, round)
+cpdef sleep_until(Actor actor, object round):
+    return new_wait(actor, SLEEP_UNTIL, None, round)
 
 
 def is_wait(thing):

@@ -25,7 +25,7 @@ _brief.maxstring = _brief.maxother = 120
 brief = _brief.repr
 
 
-def spelled(option: str, value: object = _NO_VALUE) -> str:
+def as_option(option: str, value: object = _NO_VALUE) -> str:
     """An option as the user would write it: `max_rounds=9` in Python, or `--max-rounds 9`."""
     if not as_flags.get():
         return option if value is _NO_VALUE else f"{option}={value!r}"

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
         QueueFull,
         RoundLimit,
     )
-    from icosian.actors.fields import Count, NodeId, Words
-    from icosian.actors.message import Message
+    from icosian.actors.messages.fields import Count, NodeId, Words
+    from icosian.actors.messages.message import Message
     from icosian.actors.node import Node
     from icosian.api import find_cycle, find_cycle_async, run, run_async, verify
     from icosian.graphs.graph import Graph
@@ -56,8 +56,8 @@ __all__ = [
 _HOMES = {
     "actors.errors": "Deadlock IcosianError InputError ModelViolation ProtocolError QueueFull "
     "RoundLimit",
-    "actors.fields": "Count NodeId Words",
-    "actors.message": "Message",
+    "actors.messages.fields": "Count NodeId Words",
+    "actors.messages.message": "Message",
     "actors.node": "Node",
     "api": "find_cycle find_cycle_async run run_async verify",
     "graphs.graph": "Graph",

@@ -6,17 +6,20 @@ import inspect
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
+from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
 from icosian.actors.node import Node
 from icosian.actors.wording import brief
+from icosian.declaring import options_of
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton import verifying
+from icosian.mpi.collective import Collective, on_ranks
+from icosian.runs.execution import Execution
 from icosian.runs.options import FindCycleOptions, RunOptions
-from icosian.runs.request import Request, on_ranks
+from icosian.runs.plan import Plan
 from icosian.runs.results import CycleResult, RunResult
-from icosian.runtime import diagnose
-from icosian.runtime.declaring import options_of
+from icosian.runtime.ending import Ending
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,7 +59,9 @@ def run(
     {0: 2, 1: 2, 2: 2}
     """
     with on_ranks(options.get("comm")) as ranks:
-        return cast(RunResult[T], _request(protocol, graph, options).run(ranks=ranks))
+        return cast(
+            RunResult[T], _result(_execution(_plan(protocol, options), graph, ranks).wait())
+        )
 
 
 @_showing(RunOptions)
@@ -67,7 +72,8 @@ async def run_async(
 ) -> RunResult[T]:
     """`run`, on the caller's event loop."""
     with on_ranks(options.get("comm")) as ranks:
-        return cast(RunResult[T], await _request(protocol, graph, options).run_async(ranks))
+        ending = await _execution(_plan(protocol, options), graph, ranks).run()
+        return cast(RunResult[T], _result(ending))
 
 
 @_showing(FindCycleOptions)
@@ -83,7 +89,8 @@ def find_cycle(
     'found'
     """
     with on_ranks(options.get("comm")) as ranks:
-        return cast(CycleResult, Request(algorithm, None, graph, options).run(ranks=ranks))
+        plan = Plan.of(algorithm, None, options)
+        return cast(CycleResult, _result(_execution(plan, graph, ranks).wait()))
 
 
 @_showing(FindCycleOptions)
@@ -94,7 +101,8 @@ async def find_cycle_async(
 ) -> CycleResult:
     """`find_cycle`, on the caller's event loop."""
     with on_ranks(options.get("comm")) as ranks:
-        return cast(CycleResult, await Request(algorithm, None, graph, options).run_async(ranks))
+        ending = await _execution(Plan.of(algorithm, None, options), graph, ranks).run()
+        return cast(CycleResult, _result(ending))
 
 
 def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
@@ -109,8 +117,18 @@ def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
     return verifying.first_fault(as_graph(graph), cycle)
 
 
-def _request(protocol: Any, graph: Any, options: Mapping[str, Any]) -> Request:
+def _plan(protocol: Any, options: Mapping[str, Any]) -> Plan:
     if not callable(protocol):
-        raise diagnose.not_async(protocol)
+        raise failures.not_async(protocol)
     name = getattr(getattr(protocol, "func", protocol), "__name__", "protocol")
-    return Request(name, protocol, graph, options)
+    return Plan.of(name, protocol, options)
+
+
+def _execution(plan: Plan, graph: Any, ranks: Collective | None) -> Execution:
+    return Execution(plan, plan.graph_of(graph), (), ranks)
+
+
+def _result(ending: Ending) -> object:
+    if ending.error is not None:
+        raise ending.error
+    return ending.result

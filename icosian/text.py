@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from icosian.actors.compounds import in_order
-from icosian.actors.message import Message, as_dict
+from icosian.actors.messages.compounds import in_order
+from icosian.actors.messages.message import Message, as_dict
 from icosian.actors.wording import MOST_DECIMAL_BITS
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

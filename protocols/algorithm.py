@@ -4,7 +4,7 @@ from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from icosian.actors.meter import meter, most_bits
+from icosian.actors.messages.measuring import measure_for, most_bits
 from icosian.actors.node import Node
 from icosian.actors.wording import counted
 from icosian.protocols import control
@@ -43,7 +43,7 @@ class Algorithm:
 
     def least_bandwidth(self, n: int) -> int:
         widths = (
-            most_bits(sent, n) if isinstance(sent, type) else meter(type(sent), n)(sent)
+            most_bits(sent, n) if isinstance(sent, type) else measure_for(type(sent), n)(sent)
             for sent in (*control.MESSAGES, *self.messages)
         )
         return int(max(widths))

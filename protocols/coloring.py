@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
-from icosian.actors.fields import Count
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
 

@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Annotated, Self
 
-from icosian.actors.fields import Count, Words
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, Words
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.outcome import Cause, Failure, Place
 from icosian.protocols.toolkit import election

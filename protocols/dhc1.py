@@ -12,8 +12,8 @@ entries and exits that it reverses. With √n colors on G(n, c ln n / √n) it t
 from functools import partial
 from random import Random
 
-from icosian.actors.fields import Count
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.control import Control

@@ -13,8 +13,8 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import islice
 
-from icosian.actors.fields import Count, NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.coloring import Coloring
@@ -23,7 +23,7 @@ from icosian.protocols.dra import DRA, phase_1, rotation_rounds
 from icosian.protocols.outcome import Failure, Place
 from icosian.protocols.recovery import halving, recovering
 from icosian.protocols.toolkit.neighbors import is_neighbor
-from icosian.protocols.toolkit.tree import Links, gather, spread
+from icosian.protocols.toolkit.tree import TreeEdges, gather, spread
 from icosian.protocols.variants import Settings, colors_for
 
 SEARCHES = 3
@@ -72,7 +72,7 @@ class _Cycle:
 
     place: Place
     size: int
-    links: Links
+    links: TreeEdges
 
 
 async def dhc2(node: Node, control: Control, settings: Settings) -> Place:
@@ -126,7 +126,7 @@ async def _active(
     assert place.succ is not None
     node.broadcast(Verify(place.succ, place.index, cycle.size), to=asked)
     adopted = [sender for sender, _ in await node.next_round(Adopt)]
-    links = Links(cycle.links.parent, (*cycle.links.children, *adopted))
+    links = TreeEdges(cycle.links.parent, (*cycle.links.children, *adopted))
     bridge = await spread(node, links, await gather(node, links, NO_BRIDGE, _smaller))
     if not bridge.size:
         return Failure.NO_BRIDGE
@@ -152,7 +152,7 @@ async def _passive(
     candidate, w = await _search(node, cycle, limit)
     if parent is None:
         return Failure.NO_PARTNER
-    links = Links(parent, ())
+    links = TreeEdges(parent, ())
     bridge = await spread(node, links, await gather(node, links, candidate, _smaller))
     if not bridge.size:
         return Failure.NO_BRIDGE

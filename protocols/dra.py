@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-from icosian.actors.fields import Count, NodeId, Words
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId, Words
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols import partition, steps
 from icosian.protocols.algorithm import Algorithm, Bound

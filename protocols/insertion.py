@@ -12,8 +12,8 @@ This is not in the paper. The idea of growing one cycle in parallel is from Tura
 import math
 from dataclasses import dataclass, field
 
-from icosian.actors.fields import Count, NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.actors.wording import counted
 from icosian.protocols.algorithm import Algorithm, Bound

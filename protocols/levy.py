@@ -11,8 +11,8 @@ The messages and all other details are Icosian's, so its counts are not its auth
 import math
 from dataclasses import dataclass, field
 
-from icosian.actors.fields import Count, NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm
 from icosian.protocols.control import BadLuck, Control

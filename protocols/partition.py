@@ -1,6 +1,6 @@
 """The start of phase 1: nodes take colors, and each color class elects its leader."""
 
-from icosian.actors.message import Message
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.coloring import Color, Coloring, hashed
 from icosian.protocols.control import BadLuck, Control

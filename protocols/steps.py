@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import ClassVar
 
-from icosian.actors.fields import NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.outcome import Place
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain
 
-from icosian.actors.fields import Count, NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.control import Control

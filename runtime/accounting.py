@@ -1,15 +1,17 @@
-"""A finished run's counts, in a form that the parts of a sharded run can add up."""
+"""Adds up a finished run's counts, over all its ranks."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from icosian.actors.compounds import TYPE_BITS
 from icosian.actors.errors import ModelViolation
-from icosian.actors.message import qualified_name
-from icosian.actors.meter import too_many_types
-from icosian.actors.network import Network
+from icosian.actors.messages.measuring import MOST_TYPES, too_many_types
+from icosian.actors.messages.message import qualified_name
+from icosian.actors.snapshot import ReadOnly
+from icosian.actors.state import RunState
+from icosian.runtime.ending import by_label
+from icosian.runtime.ranks import ONE_PROCESS, Ranks
 
 
 @dataclass(frozen=True)
@@ -22,67 +24,39 @@ class Phase:
     bits: int
 
 
-@dataclass(frozen=True)
-class Ledger:
-    phases: list[tuple[tuple[int, int], Phase]]
-    """Each behind the round and the id that first entered it."""
-    counters: Counter[str]
-    widest: int
-    undelivered: int
-    lost: int
-    crashed: list[int]
-    types: Counter[str]
-    """The message types in use, by name: classes made in a loop may share one."""
-    pulsed: int = 0
-    """What synchronized protocols have sent, less what they were handed."""
-
-    @classmethod
-    def of(cls, net: Network) -> "Ledger":
-        tallies = net.driver.phases.values()
-        phases = [(t.first_use, Phase(t.name, t.rounds, t.messages, t.bits)) for t in tallies]
-        types = Counter(map(qualified_name, net.meters))
-        return cls(
-            phases,
-            net.counters,
-            net.driver.widest,
-            net.undelivered,
-            sum(net.lost_to.values()),
-            net.crashed,
-            types,
-            net.pulsed,
-        )
-
-
-def totals(ledgers: Sequence[Ledger]) -> dict[str, Any]:
+def totals(run: RunState, labels: Sequence[Any], ranks: Ranks) -> dict[str, Any]:
     """The counts, under the names that results give them."""
-    by_name: dict[str, list[Phase]] = {}
-    entered = [entry for ledger in ledgers for entry in ledger.phases]
-    for _, phase in sorted(entered, key=lambda entry: (entry[0], entry[1].name)):
-        by_name.setdefault(phase.name, []).append(phase)
+    own = [(p.first_use, p.name, p.rounds, p.messages, p.bits) for p in run.driver.phases.values()]
+    sums = run.driver.widest, run.undelivered, sum(run.lost_to.values())
+    parts = ranks.gather((own, run.counters, run.states, run.crashed, *sums))
+    phases, counters, states, crashed, widest, undelivered, lost = zip(*parts, strict=True)
 
-    def sums(parts: list[Phase]) -> dict[str, int]:
-        return {c: sum(getattr(part, c) for part in parts) for c in ("rounds", "messages", "bits")}
-
-    counters: Counter[str] = Counter()
-    types: Counter[str] = Counter()
-    for ledger in ledgers:
-        counters.update(ledger.counters)
-        types |= ledger.types
-    phases = [Phase(name, **sums(parts)) for name, parts in by_name.items()]
-    last_round = sums(phases)["rounds"] + 1
-    if types.total() > 2**TYPE_BITS:  # Each rank has checked only the types of its own nodes.
-        raise ModelViolation(too_many_types(types.total()), 0, last_round)
-    if sum(ledger.pulsed for ledger in ledgers) < 0:
-        cause = (
-            "a synchronizer took mail that was sent outside it for one of its pulses. Read all "
-            "earlier mail before entering `toolkit.synchronized`, or send that inside it too"
-        )
-        raise ModelViolation(cause, 0, last_round)
-    return sums(phases) | {
-        "widest_message": max(ledger.widest for ledger in ledgers),
-        "undelivered": sum(ledger.undelivered for ledger in ledgers),
-        "lost": sum(ledger.lost for ledger in ledgers),
-        "crashed": sorted(id for ledger in ledgers for id in ledger.crashed),
-        "phases": [phase for phase in phases if phase.rounds or phase.messages],
-        "counters": dict(sorted(counters.items())),
+    by_name: dict[str, tuple[int, int, int]] = {}
+    for _, name, rounds, messages, bits in sorted([one for part in phases for one in part]):
+        before = by_name.get(name, (0, 0, 0))
+        by_name[name] = before[0] + rounds, before[1] + messages, before[2] + bits
+    rounds, messages, bits = map(sum, zip(*by_name.values(), strict=True))
+    if ranks is not ONE_PROCESS:
+        _check_types(run, ranks, rounds + 1)
+    names = sorted(set().union(*counters))
+    return {
+        "rounds": rounds,
+        "messages": messages,
+        "bits": bits,
+        "widest_message": max(widest),
+        "undelivered": sum(undelivered),
+        "lost": sum(lost),
+        "crashed": [labels[address] for address in sorted(set().union(*crashed))],
+        "phases": [Phase(name, *cost) for name, cost in by_name.items() if cost[0] or cost[1]],
+        "counters": {name: sum(part.get(name, 0) for part in counters) for name in names},
+        "states": ReadOnly(by_label(labels, states)),
     }
+
+
+def _check_types(run: RunState, ranks: Ranks, round: int) -> None:
+    """Each rank has counted only its own nodes' types. Classes made in a loop share a name."""
+    types: Counter[str] = Counter()
+    for part in ranks.gather(Counter(map(qualified_name, run.measures))):
+        types |= part
+    if types.total() > MOST_TYPES:
+        raise ModelViolation(too_many_types(types.total()), 0, round)

@@ -1,6 +1,6 @@
 cimport cython
 
-from icosian.actors.port cimport Port
+from icosian.actors.actor cimport Actor
 from icosian.actors.primitives cimport Boxes
 
 
@@ -10,11 +10,11 @@ cdef class Deadlines:
     cdef list _rounds
     cdef dict _later
 
-    cpdef add(self, object id, object until)
-    cpdef cancel(self, object id, object until)
+    cpdef add(self, object address, object until)
+    cpdef cancel(self, object address, object until)
     cpdef earliest(self, object now)
 
-    @cython.locals(ids=list)
+    @cython.locals(addresses=list)
     cpdef list pop(self, object round)
 
 
@@ -23,10 +23,10 @@ cdef class Delivery:
     cdef public Boxes boxes
     cdef public list board
     cdef public bint has_gaps
-    cdef list _ports, _ids, _sends
+    cdef list _actors, _addresses, _sends
     cdef Py_ssize_t _pull_from
 
     cpdef list sort(self, list sends, list timed)
 
-    @cython.locals(board=list, send=tuple, letter=tuple, port=Port)
+    @cython.locals(board=list, send=tuple, letter=tuple, actor=Actor)
     cdef bint _pin(self, list sends) except -1

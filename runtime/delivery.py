@@ -4,10 +4,10 @@ import heapq
 import math
 from typing import Any
 
+from icosian.actors.actor import Actor
 from icosian.actors.inbox import Letter
-from icosian.actors.network import Send
-from icosian.actors.port import Port
 from icosian.actors.primitives import Boxes
+from icosian.actors.state import Send
 
 # Pulling reads every edge, at a fraction of the cost of pushing over one.
 _PULL_FROM_SHARE = 0.4
@@ -21,15 +21,15 @@ class Deadlines:
         self._later: dict[int, set[int]] = {}
         self._rounds: list[int] = []
 
-    def add(self, id: int, until: int) -> None:
+    def add(self, address: int, until: int) -> None:
         if until in self._later:
-            self._later[until].add(id)
+            self._later[until].add(address)
         else:
-            self._later[until] = {id}
+            self._later[until] = {address}
             heapq.heappush(self._rounds, until)
 
-    def cancel(self, id: int, until: int) -> None:
-        self._later[until].remove(id)
+    def cancel(self, address: int, until: int) -> None:
+        self._later[until].remove(address)
         if not self._later[until]:
             del self._later[until]
 
@@ -41,12 +41,12 @@ class Deadlines:
         return self._rounds[0] if self._rounds else None
 
     def pop(self, round: int) -> list[int]:
-        ids, self.next_round = self.next_round, []
+        addresses, self.next_round = self.next_round, []
         while self._rounds and self._rounds[0] <= round:
             heapq.heappop(self._rounds)
         if round in self._later:
-            ids.extend(self._later.pop(round))
-        return ids
+            addresses.extend(self._later.pop(round))
+        return addresses
 
 
 class Delivery:
@@ -56,34 +56,34 @@ class Delivery:
     its letter on a *board*, from which the receivers *pull* their neighbors'.
     """
 
-    def __init__(self, ports: list[Any], can_pull: bool) -> None:
-        self._ports: list[Port] = ports
-        self._ids = [None if port is None else port.id for port in ports]
-        self.boxes = Boxes(len(ports))
+    def __init__(self, actors: list[Any], can_pull: bool) -> None:
+        self._actors: list[Actor] = actors
+        self._addresses = [None if actor is None else actor.address for actor in actors]
+        self.boxes = Boxes(len(actors))
         self.board: list[Letter | None] | None = None
         self.has_gaps = False  # Whether some node has no letter on the board.
         self._sends: list[Send] = []
-        self._pull_from = math.ceil(_PULL_FROM_SHARE * len(ports)) if can_pull else -1
+        self._pull_from = math.ceil(_PULL_FROM_SHARE * len(actors)) if can_pull else -1
 
     def sort(self, sends: list[Send], timed: list[int]) -> list[Any]:
-        """Takes sends in the order of their senders, and the ids whose deadline has come.
+        """Takes sends in the order of their senders, and the addresses whose deadline has come.
 
-        Gives the sorted ids of those to visit: all who have mail, and all of `timed`.
+        Gives the sorted addresses of those to visit: all who have mail, and all of `timed`.
         """
         # Receivers drop their letters in a random order. Holding on to them for a round frees
         # them in order instead, which keeps later allocations close together.
         self._sends, self.board = sends, None
         if 0 <= self._pull_from <= len(sends) and self._pin(sends):
-            return self._ids
+            return self._addresses
         return self.boxes.fill(sends, timed)
 
     def _pin(self, sends: list[Send]) -> bool:
         """Fills the board, if every send goes to all its sender's neighbors."""
-        board: list[Letter | None] = [None] * len(self._ports)
+        board: list[Letter | None] = [None] * len(self._actors)
         for send in sends:
             letter = send[0]
-            port = self._ports[letter[0]]
-            if len(send[1]) != len(port.neighbors):
+            actor = self._actors[letter[0]]
+            if len(send[1]) != len(actor.neighbors):
                 return False
             board[letter[0]] = letter
         self.board, self.has_gaps = board, len(sends) < len(board)

@@ -1,27 +1,42 @@
 """Gives a run an event loop: uvloop, in a thread if a loop already runs, stopped by Ctrl-C."""
 
 import asyncio
+import atexit
 import concurrent.futures
 import contextvars
-import ctypes
+import os
 import signal
+import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Coroutine, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from functools import partial
 from inspect import CO_COROUTINE
 from types import FrameType
 from typing import Any, TypeVar
 
-from icosian.actors.blame import loop_packages
+from icosian.actors.diagnostics.blame import loop_packages
+from icosian.actors.stopping import raise_in_thread
 
 T = TypeVar("T")
+Main = Callable[[], Coroutine[Any, Any, T]]
+Loop = asyncio.AbstractEventLoop
 
 loop_packages.add(__name__)
 
+# The public functions turn each handler into an enum, which takes a tenth of a small run's time.
+_signals = vars(signal)["_signal"]
 
-def new_loop() -> asyncio.AbstractEventLoop:
+_spare: list[tuple[Loop, int]] = []
+"""A loop for the next run, since opening and closing one takes longer than a small run does.
+
+With it is the number of references to it while it has nothing to do.
+"""
+
+
+def new_loop() -> Loop:
     try:
         import uvloop
     except ImportError:
@@ -29,51 +44,61 @@ def new_loop() -> asyncio.AbstractEventLoop:
     return uvloop.new_event_loop()
 
 
-def run_blocking(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], None]) -> T:
+@atexit.register
+def _close_spare() -> None:
+    with suppress(IndexError):
+        while True:
+            _spare.pop()[0].close()
+
+
+if hasattr(os, "register_at_fork"):  # A child would share the loop's descriptors with its parent.
+    os.register_at_fork(before=_close_spare)
+
+
+def run_blocking(main: Main[T], halt: Callable[[], None]) -> T:
     """Runs `main()` to its end. On Ctrl-C, `halt` stops the nodes before the loop cleans up."""
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        in_thread = False
-    else:
-        in_thread = True
-    if in_thread:
+    if asyncio._get_running_loop() is not None:  # noqa: SLF001 (in asyncio's `__all__`)
         return _in_thread(main, halt)
-    with _halting_on_ctrl_c(halt):
-        return _drive(new_loop(), main, halt)
 
-
-@contextmanager
-def _halting_on_ctrl_c(halt: Callable[[], None]) -> Iterator[None]:
-    """After an interrupt, uvloop still runs every ready callback: the rest of the round."""
-
-    def interrupt(_: int, frame: FrameType | None) -> None:
-        if _hands_over(frame):
-            asyncio.get_running_loop().call_soon_threadsafe(interrupt, _, None)
-            return
-        halt()
-        raise KeyboardInterrupt
-
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours := usual and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, interrupt)
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or _signals.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        return _on_spare_loop(main, halt)
+    _signals.signal(signal.SIGINT, partial(_on_ctrl_c, halt))
     try:
-        yield
+        return _on_spare_loop(main, halt)
     finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        _signals.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _hands_over(frame: FrameType | None) -> bool:
-    """Whether a task is being parked or woken, where an exception would strand it."""
-    return frame is not None and frame.f_code.co_qualname in ("Port.add_done_callback", "Port.wake")
+def _on_ctrl_c(halt: Callable[[], None], number: int, frame: FrameType | None) -> None:
+    """After an interrupt, uvloop would still run every ready callback, so halt the nodes first."""
+    if frame and frame.f_code.co_qualname in ("Actor.add_done_callback", "Actor.wake"):
+        # A task is being parked or woken, and an exception here would strand it.
+        asyncio.get_running_loop().call_soon_threadsafe(_on_ctrl_c, halt, number, None)
+        return
+    halt()
+    raise KeyboardInterrupt
 
 
-def _drive(
-    loop: asyncio.AbstractEventLoop,
-    main: Callable[[], Coroutine[Any, Any, T]],
-    halt: Callable[[], None],
-) -> T:
+def _on_spare_loop(main: Main[T], halt: Callable[[], None]) -> T:
+    try:
+        loop, references = _spare.pop()
+    except IndexError:
+        loop = new_loop()
+        loop.run_until_complete(asyncio.sleep(0))  # A loop refers to itself once it has run.
+        references = sys.getrefcount(loop)
+    try:
+        return _drive(loop, main, halt)
+    finally:
+        # Whatever a protocol left behind, be it a task, a timer or a socket, refers to the loop.
+        is_clean = sys.getrefcount(loop) == references
+        if is_clean and not (_spare or loop.get_task_factory() or loop.get_exception_handler()):
+            _spare.append((loop, references))
+        else:
+            _close(loop)
+
+
+def _drive(loop: Loop, main: Main[T], halt: Callable[[], None]) -> T:
     # Not `asyncio.Runner`: its Ctrl-C waits for the loop's next turn, which a busy round delays.
     task = loop.create_task(main())
     try:
@@ -87,16 +112,19 @@ def _drive(
         if not task.done():
             halt()
             task.cancel()
-            with suppress(KeyboardInterrupt):  # The run's own, behind the one in flight.
+            with suppress(KeyboardInterrupt):  # The run raises one too, after the one in flight.
                 loop.run_until_complete(asyncio.wait([task]))
         if not task.cancelled():
             task.exception()
-        if strays := asyncio.all_tasks(loop):
-            for stray in strays:
-                stray.cancel()
-            loop.run_until_complete(asyncio.wait(strays, timeout=1))
-        loop.run_until_complete(loop.shutdown_asyncgens())
-        loop.close()
+
+
+def _close(loop: Loop) -> None:
+    if strays := asyncio.all_tasks(loop):
+        for stray in strays:
+            stray.cancel()
+        loop.run_until_complete(asyncio.wait(strays, timeout=1))
+    loop.run_until_complete(loop.shutdown_asyncgens())
+    loop.close()
 
 
 def _is_a_protocols(exit: SystemExit) -> bool:
@@ -107,12 +135,8 @@ def _is_a_protocols(exit: SystemExit) -> bool:
     return in_task and not any(handler in codes for handler in handlers)
 
 
-def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], None]) -> T:
+def _in_thread(main: Main[T], halt: Callable[[], None]) -> T:
     result: concurrent.futures.Future[T] = concurrent.futures.Future()
-
-    class Interrupt(KeyboardInterrupt):
-        def __init__(self) -> None:
-            halt()  # The class is instantiated in the thread that it is raised in.
 
     def work() -> None:
         def breathe() -> None:
@@ -123,7 +147,11 @@ def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], No
         try:
             loop = new_loop()
             loop.call_later(0.05, breathe)
-            result.set_result(_drive(loop, main, halt))
+            try:
+                outcome = _drive(loop, main, halt)
+            finally:
+                _close(loop)
+            result.set_result(outcome)
         except BaseException as error:
             result.set_exception(error)
 
@@ -136,13 +164,10 @@ def _in_thread(main: Callable[[], Coroutine[Any, Any, T]], halt: Callable[[], No
         thread.start()
         while not result.done():
             concurrent.futures.wait([result], timeout=0.1)
-            if caller and caller.cancelling() > cancels:  # How `asyncio.run` passes Ctrl-C on.
+            if caller and caller.cancelling() > cancels:  # So `asyncio.run` passes Ctrl-C on.
                 raise asyncio.CancelledError
     except BaseException:
-        # Signals reach only the main thread. This also stops a node that never waits.
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Interrupt)
-        )
+        raise_in_thread(thread, halt)  # Signals reach only the main thread.
         if thread.is_alive():
             thread.join(timeout=10)
         raise

@@ -6,88 +6,91 @@ import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from icosian.actors import misuse
-from icosian.actors.blame import caller
-from icosian.actors.escape import raise_in_protocol
-from icosian.runtime.coordinator import Coordinator
+from icosian.actors.actor import Actor
+from icosian.actors.diagnostics import misuse
+from icosian.actors.diagnostics.blame import caller
+from icosian.actors.stopping import raise_in_protocol
+from icosian.runtime.rounds import Rounds
 
-_UNAWAITED = r"coroutine '(.*)' was never awaited"
+_UNAWAITED = re.compile(r"coroutine '(.*)' was never awaited")
 
 _lock = threading.Lock()
-_runs: list[Coordinator] = []
-_restore = ExitStack()
+_runs: dict[Rounds, dict[Any, Actor]] = {}
+"""The live runs. Each has its actors by task, once an error has needed them."""
+_usual: Any = None
+"""The collector's thresholds and the function that shows warnings, from before the first run."""
+_own_filter: Any = None
+_is_collecting = False
 
 
 def thresholds(n: int) -> tuple[int, int, int]:
+    """Each collection walks every waiting task, so there should be few.
+
+    There must be some, or a protocol that makes reference cycles would fill the memory.
+    """
     return max(400_000, 20 * n), 2, 2
 
 
-@contextmanager
-def tuned_for(run: Coordinator, n: int) -> Iterator[None]:
+def adjust(rounds: Rounds) -> Any:
+    """Gives what `restore` needs: the trace function of a debugger or of coverage, if any."""
+    global _usual, _own_filter
     with _lock:
         if not _runs:
-            _restore.callback(gc.set_threshold, *gc.get_threshold())
-            _catch_forgotten_awaits()
-        _runs.append(run)
-        # Each collection walks every waiting task, so collect seldom. Not never: a protocol that
-        # makes reference cycles would fill the memory.
-        youngest, *older = thresholds(n)
+            _usual = gc.get_threshold(), warnings.showwarning
+            # Python only warns of a coroutine that is never awaited; in a node, that is an error.
+            warnings.filterwarnings("always", _UNAWAITED.pattern, RuntimeWarning)
+            _own_filter, warnings.showwarning = warnings.filters[0], _on_warning
+            gc.callbacks.append(_on_collection)
+        _runs[rounds] = {}
+        youngest, *older = thresholds(len(rounds.actors))
         if young := gc.get_threshold()[0]:
             gc.set_threshold(max(young, youngest), *older)
-    tracer = sys.gettrace()  # A debugger's or coverage's, which `raise_in_protocol` displaces.
-    try:
-        yield
-    finally:
-        if not run.succeeded and sys.gettrace() is not tracer:
-            sys.settrace(tracer)
-        with _lock:
-            _runs.remove(run)
-            if not _runs:
-                _restore.close()
+    return sys.gettrace()
 
 
-def _catch_forgotten_awaits() -> None:
-    """Python only warns of a coroutine that is never awaited; in a node, it spoils the counts."""
-    warnings.filterwarnings("always", _UNAWAITED, RuntimeWarning)
-    filters: Any = warnings.filters
-    added, show, collecting = filters[0], warnings.showwarning, False
+def restore(rounds: Rounds, tracer: Any) -> None:
+    """This is not `catch_warnings`, which would also undo what the program has set meanwhile."""
+    # Only a node that had to be stopped can have had its tracer displaced by `raise_in_protocol`.
+    if (rounds.live or rounds.run.error or rounds.run.crashed) and sys.gettrace() is not tracer:
+        sys.settrace(tracer)
+    with _lock:
+        del _runs[rounds]
+        if not _runs:
+            gc.set_threshold(*_usual[0])
+            gc.callbacks.remove(_on_collection)
+            filters: Any = warnings.filters
+            filters[:] = [one for one in filters if one is not _own_filter]
+            if warnings.showwarning is _on_warning:
+                warnings.showwarning = _usual[1]
 
-    def on_collection(stage: str, _: object) -> None:
-        nonlocal collecting  # What the collector frees may be anybody's, whichever task runs.
-        collecting = stage == "start"
 
-    def on_warning(message: Any, *rest: Any, **named: Any) -> None:
-        forgotten = re.match(_UNAWAITED, str(message))
-        if collecting or not (forgotten and _blame_running_node(forgotten[1])):
-            show(message, *rest, **named)
+def _on_collection(stage: str, _: object) -> None:
+    global _is_collecting  # What the collector frees may be anybody's, whichever task is running.
+    _is_collecting = stage == "start"
 
-    def restore() -> None:
-        """Not `catch_warnings`, which would also undo what the host has set meanwhile."""
-        gc.callbacks.remove(on_collection)
-        filters[:] = [one for one in filters if one is not added]
-        if warnings.showwarning is on_warning:
-            warnings.showwarning = show
 
-    gc.callbacks.append(on_collection)
-    warnings.showwarning = on_warning
-    _restore.callback(restore)
+def _on_warning(message: Any, *rest: Any, **named: Any) -> None:
+    forgotten = _UNAWAITED.match(str(message))
+    if _is_collecting or not (forgotten and _blame_running_node(forgotten[1])):
+        _usual[1](message, *rest, **named)
 
 
 def _blame_running_node(function: str) -> bool:
+    """Gives whether the warning is dealt with."""
     try:
         task: Any = asyncio.current_task()
     except RuntimeError:
         return False
-    port = next((run.tasks.live[task] for run in _runs if task in run.tasks.live), None)
-    if port is None:  # What a run that has failed leaves behind is no news.
-        return any(run.net.closed or run.net.fault or not run.tasks.live for run in _runs)
-    if port.net.closed:
-        return True
-    code = task.get_coro().cr_code
-    place = caller() or (code.co_filename, code.co_firstlineno)
-    raise_in_protocol(misuse.never_awaited(port, function, place))
-    return True
+    for rounds, by_task in list(_runs.items()):
+        if task not in by_task:
+            by_task.update({actor.task: actor for actor in rounds.live.values() if actor.task})
+        if (actor := by_task.get(task)) is not None:
+            if not actor.run.closed:
+                code = task.get_coro().cr_code
+                line = caller() or (code.co_filename, code.co_firstlineno)
+                raise_in_protocol(misuse.never_awaited(actor, function, line))
+            return True
+    # What a run leaves behind that has failed, or is failing before its first task, is no news.
+    return any(one.run.closed or one.run.error or not tasks for one, tasks in list(_runs.items()))

@@ -8,10 +8,10 @@ from pydantic import Field
 from icosian.actors.errors import InputError
 from icosian.actors.wording import brief, notify
 from icosian.benchmark.measuring import FORMAT
+from icosian.declaring import Natural, check
 from icosian.graphs.formats.source import opened
 from icosian.privacy import short_names
 from icosian.runs.records import Record
-from icosian.runtime.declaring import Natural, check
 
 RATES = ("rounds_per_second", "messages_per_second")
 

@@ -10,8 +10,8 @@ import typer
 from typer.core import TyperCommand
 
 from icosian.actors.errors import InputError
+from icosian.declaring import ALGORITHM, GROUPS, OUTPUT, Option, number_or_word, options_of
 from icosian.runs.options import GraphOptions
-from icosian.runtime.declaring import ALGORITHM, GROUPS, OUTPUT, Option, number_or_word, options_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 

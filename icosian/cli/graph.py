@@ -7,9 +7,8 @@ import typer
 from icosian.cli import flags
 from icosian.cli.console import show_facts, show_json, show_written
 from icosian.cli.flags import option
-from icosian.runs.options import FileOptions, GeneratorOptions
-from icosian.runtime.declaring import options_of
-from icosian.runtime.options import ModelOptions
+from icosian.declaring import options_of
+from icosian.runs.options import FileOptions, GeneratorOptions, ModelOptions
 
 app = typer.Typer(help="Describe a graph file, or generate one.", rich_markup_mode=None)
 

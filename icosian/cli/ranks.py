@@ -43,10 +43,9 @@ def collective(mpi: bool) -> Iterator[Any]:
     if not mpi:
         yield None
         return
-    from icosian.runtime.mpi.collective import Collective
+    from icosian.mpi.collective import on_ranks
 
-    group = Collective(comm := world())
-    with _led_by_rank_0(comm), group.guard():
+    with _led_by_rank_0(comm := world()), on_ranks(comm) as group:
         yield group
 
 

@@ -12,9 +12,9 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks
 from icosian.cli.console import Exit, say, show_facts, show_json
 from icosian.cli.flags import option, switch
+from icosian.declaring import MODEL, OUTPUT, WATCHING
 from icosian.protocols.catalog import ALGORITHMS, titled
 from icosian.runs.options import FindCycleOptions, GraphOptions, TrialOptions
-from icosian.runtime.declaring import MODEL, OUTPUT, WATCHING
 
 _STATUS = {"found": Exit.DONE, "done": Exit.DONE, "error": Exit.FAULT}
 
@@ -66,7 +66,7 @@ def run(
     """
     from icosian.cli import watch
     from icosian.graphs.writing import write
-    from icosian.runs.execution import Prelude
+    from icosian.runs.execution import BeforeStart
 
     with ranks.collective(mpi) as group, ExitStack() as stack:
         log, log_messages = asked.pop("log"), bool(asked.pop("log_messages"))
@@ -87,7 +87,7 @@ def run(
             raise InputError(f"--log-node takes ids, 0..{graph.n - 1}, not {min(strays)}")
         observers = watch.observers(stack, log, log_messages, only)
         if save_graph is not None:  # First, since a format may refuse the graph.
-            observers.insert(0, Prelude(partial(write, graph, save_graph)))
+            observers.insert(0, BeforeStart(partial(write, graph, save_graph)))
         record = request.record(observers, group)
         stack.close()
         _report(record, graph, json, out)
@@ -110,9 +110,12 @@ def request_of(algorithm: str, param: list[str] | None, asked: dict[str, Any]) -
 
 def _files(asked: dict[str, Any]) -> dict[str, str]:
     """The options whose flags name a file to read them from."""
-    files = {name: asked.get(name) for name in ("inputs", "check", "on_round", "adversary")}
-    files["ids"] = None if asked["ids"] in ("sorted", "random") else asked["ids"]
-    return {name: file for name, file in files.items() if file is not None}
+    from icosian.runs.request import LOADED
+
+    files = {name: asked[name] for name in LOADED if asked.get(name) is not None}
+    if files.get("ids") in ("sorted", "random"):
+        del files["ids"]
+    return files
 
 
 def _check_outputs(

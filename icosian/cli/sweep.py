@@ -10,9 +10,8 @@ from icosian.actors.errors import InputError
 from icosian.cli import flags, ranks, sweep_summary
 from icosian.cli.console import StatusLine, say, show
 from icosian.cli.flags import option, switch
-from icosian.runs.options import CycleOptions, GraphOptions, TrialOptions
-from icosian.runtime.declaring import ALGORITHM, OUTPUT
-from icosian.runtime.options import ModelOptions
+from icosian.declaring import ALGORITHM, OUTPUT
+from icosian.runs.options import CycleOptions, GraphOptions, ModelOptions, TrialOptions
 
 _DECLARED = flags.declared(
     GraphOptions,
@@ -24,20 +23,7 @@ _DECLARED = flags.declared(
 _DECLARED["graph"] = replace(
     _DECLARED["graph"], help="Graph files, or FILE.py:FUNCTION of n and the seed.", from_flag=str
 )
-_AXES = (
-    "graph",
-    "n",
-    "delta",
-    "c",
-    "p",
-    "degree",
-    "model",
-    "variant",
-    "bandwidth",
-    "loss",
-    "delay",
-)
-_FLAGS = {name: flags.several(one) if name in _AXES else one for name, one in _DECLARED.items()}
+_FLAGS = {name: flags.several(one) if one.is_axis else one for name, one in _DECLARED.items()}
 
 
 @flags.with_flags(_FLAGS)
@@ -90,7 +76,7 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
     from icosian.sweeps.runner import DEFAULTS, outcomes, source_files
 
     sources = [*settings["algorithm"], *settings.get("graph", ())]
-    sources += map(settings.get, ("inputs", "check", "adversary"))
+    sources += (settings.get(name) for name, one in _FLAGS.items() if one.takes)
     check_outputs([out, csv], source_files(sources))
     spare_sweeps(csv)
     if descriptor_of(out) is not None and out != os.devnull:

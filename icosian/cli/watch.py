@@ -8,15 +8,15 @@ from collections.abc import MutableMapping, Sequence
 from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
+from icosian.actors.actor import Actor
 from icosian.actors.errors import InputError
-from icosian.actors.port import Port
 from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import open_output, writing
+from icosian.observers.logs import LogFilter, Logs
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.runs.loading import is_own
-from icosian.runtime.observers import Batch, Observer
-from icosian.runtime.observers.logs import LogFilter, Logs
+from icosian.runtime.observer import Observer, Report
 from icosian.text import jsonable, printable
 
 Several = list[str] | None
@@ -84,13 +84,13 @@ class _LogFile(Observer):
         self._only = only
         self.wants_sends = messages
 
-    def start(self, ports: Sequence[Port]) -> None:
+    def start(self, actors: Sequence[Actor]) -> None:
         self._file = io.TextIOWrapper(open_output(self._path), encoding="utf-8")
         self._logs = Logs(_logger(self._file, _as_json), self.wants_sends, self._only)
 
-    def observe(self, batch: Batch) -> None:
+    def observe(self, report: Report) -> None:
         with writing(self._path):
-            self._logs.observe(batch)
+            self._logs.observe(report)
 
     def close(self) -> None:
         if self._file is not None:
@@ -113,11 +113,11 @@ class _Progress(Observer):
         self._line = line
         self._messages = 0
 
-    def observe(self, batch: Batch) -> None:
-        self._messages += sum([len(send[1]) for send in batch.sends])
-        if batch.sends and self._line.is_due():
+    def observe(self, report: Report) -> None:
+        self._messages += sum([len(send[1]) for send in report.sends])
+        if report.sends and self._line.is_due():
             seconds = time.monotonic() - self._line.started
             self._line.update(
-                f"round {batch.round:,}, {self._messages:,} messages, "
-                f"phase {batch.sends[0][3].name}, {seconds:.0f} s"
+                f"round {report.round:,}, {self._messages:,} messages, "
+                f"phase {report.sends[0][3].name}, {seconds:.0f} s"
             )

@@ -15,6 +15,7 @@ MAX_NESTING = 50
 # The least that a run needs, so that only a hopeless one is refused.
 _BYTES_PER_NODE = 1500
 _BYTES_PER_EDGE = 24
+_ALWAYS_THERE = 1 << 20  # Asking the system for its memory would take longer than such a run.
 
 
 def check_size(n: int, m: float = 0) -> None:
@@ -32,8 +33,8 @@ def check_nesting(depth: int) -> None:
 
 
 def check_memory(n: float, m: float) -> None:
-    needed, there = n * _BYTES_PER_NODE + m * _BYTES_PER_EDGE, _memory()
-    if needed > there:
+    needed = n * _BYTES_PER_NODE + m * _BYTES_PER_EDGE
+    if needed > _ALWAYS_THERE and needed > (there := _memory()):
         raise InputError(
             f"a run on {int(n):,} nodes and {int(m):,} edges needs over {needed / 1e9:,.0f} GB of "
             f"memory, and this machine has {there / 1e9:,.0f} GB"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, spelled
+from icosian.actors.wording import as_option, counted
 
 
 @dataclass(frozen=True)
@@ -25,5 +25,5 @@ class Restrictions:
         if self.one_way or self.times or (self.fixed and not but_fixed):
             raise InputError(
                 f"the graph's file has {self}, which {heedless}: "
-                f"read it with {spelled('plain', True)} to take it as a plain undirected graph"
+                f"read it with {as_option('plain', True)} to take it as a plain undirected graph"
             )

@@ -48,7 +48,7 @@ def structure(n: int, rows: Mapping[int, Sequence[int]]) -> Structure:
 
 
 def shared_structure(
-    n: int, rows: Mapping[int, Sequence[int]], gather: Callable[[Any], list[Any]]
+    n: int, rows: Mapping[int, Sequence[int]], gather: Callable[[Any], Sequence[Any]]
 ) -> Structure:
     """Of a graph whose rows are shared out among ranks. Only the shares' skeletons are gathered."""
     if all(gather(len(rows) == n)):

@@ -22,7 +22,7 @@ def obstacle(
     labels: Sequence[Any],
     m: int,
     rows: Mapping[int, Sequence[int]],
-    gather: Callable[[Any], list[Any]] = lambda own: [own],
+    gather: Callable[[Any], Sequence[Any]] = lambda own: [own],
     found: Structure | None = None,
 ) -> Reason | None:
     """A proof that the graph has no Hamiltonian cycle, of the kinds that are quick to find.

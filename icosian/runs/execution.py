@@ -1,156 +1,199 @@
-"""Executes one run: a graph and checked options in, a result under the user's labels out."""
+"""Executes a plan on one graph, and gives the result under the user's labels."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
-from icosian.actors.errors import InputError, RunError
+from icosian.actors.actor import Actor
+from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.node import Protocol
-from icosian.actors.port import Port
-from icosian.actors.snapshot import ReadOnly
-from icosian.actors.wording import spelled
+from icosian.actors.state import Facts
+from icosian.actors.wording import as_option
 from icosian.files import check_outputs
 from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_memory
 from icosian.hamilton import proofs
-from icosian.hamilton.search import NO_STEPS, Search
-from icosian.runs import records
-from icosian.runs.judging import Objection
-from icosian.runs.labels import place
-from icosian.runs.options import RunOptions
+from icosian.hamilton.search import NO_STEPS
+from icosian.mpi.collective import Collective
+from icosian.mpi.shards import Shards
+from icosian.observers.audit import Auditor
+from icosian.observers.logs import Logs
+from icosian.observers.sharing import Given
+from icosian.observers.states import OnRound
+from icosian.runs import labels, records
+from icosian.runs.options import bandwidth_bits
+from icosian.runs.plan import OPTIONS, Plan
 from icosian.runs.results import Audit, CycleResult, RunResult
-from icosian.runtime.accounting import Ledger, totals
-from icosian.runtime.coordinator import Coordinator
-from icosian.runtime.mpi.collective import Collective
-from icosian.runtime.mpi.shards import Shards
-from icosian.runtime.observers import Observer
-from icosian.runtime.observers.audit import Auditor
-from icosian.runtime.observers.states import OnRound, by_label
-from icosian.runtime.options import bandwidth_bits
-from icosian.runtime.process import tuned_for
+from icosian.runtime.accounting import totals
+from icosian.runtime.ending import Ending, by_label, failed
+from icosian.runtime.host import Host
+from icosian.runtime.loop import run_blocking
+from icosian.runtime.observer import Observer
+from icosian.runtime.ranks import ONE_PROCESS, Ranks
+from icosian.runtime.schedule import Adversary, Chance, Schedule
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 
-T = TypeVar("T")
-Result = RunResult[Any] | CycleResult
-
-_NEED_ALL_NODES = ("audit", "trace", "on_round", "adversary")
-
 
 @dataclass
-class Prelude(Observer):
+class BeforeStart(Observer):
     """Work to do once the run is sure to start. Its time is not the run's."""
 
     work: Callable[[], object]
     seconds: float = 0
 
-    def start(self, ports: Sequence[Port]) -> None:
+    def start(self, actors: Sequence[Actor]) -> None:
         start = time.perf_counter()
         self.work()
         self.seconds = time.perf_counter() - start
 
 
 class Execution:
+    """Making one checks the plan against the graph."""
+
     def __init__(
         self,
+        plan: Plan,
         graph: Graph,
-        options: RunOptions,
-        observers: Sequence[Observer],
-        ranks: Collective | None,
+        observers: Sequence[Observer] = (),
+        collective: Collective | None = None,
+        heading: Callable[[], Mapping[str, Any]] | None = None,
     ) -> None:
-        self._graph = graph
-        self._options = options
-        self._observers = list(observers) if ranks is None or ranks.rank == 0 else []
-        self._coordinator: Coordinator | None = None
-        self._shards = None
-        if ranks is not None:
-            for name in filter(options.get, _NEED_ALL_NODES):
-                raise InputError(
-                    f"{spelled(name)} cannot work across ranks: it needs all nodes in one process"
-                )
-            self._shards = Shards(ranks, graph.n, observers)
-        check_outputs([options["trace"]], [edges_of(graph).file])
-        share = 1 / ranks.size if ranks else 1
+        """`heading` gives the header of a trace, where the caller knows more than the plan."""
+        self._plan, self._graph, self._heading = plan, graph, heading
+        options = plan.options
+        self._observers = list(observers)
+        if options["log"] is not None:
+            self._observers.append(Logs(options["log"], options["log_messages"]))
+        self._host: Host | None = None
+        self._ranks: Ranks = ONE_PROCESS if collective is None else self._spread(collective)
+        if options["trace"] is not None:
+            check_outputs([options["trace"]], [edges_of(graph).file])
+        share = 1 / collective.size if collective else 1
         check_memory(graph.n * share, edges_of(graph).expected_count * share)
-        self._topology = place(graph, options, self._shards.own if self._shards else None)
-        self._bandwidth = bandwidth_bits(options, graph.n)
-        if len(set(self._gather((graph.n, graph.m, options["seed"], self._bandwidth)))) > 1:
+        self._topology = labels.topology_of(graph, options, self._ranks.own)
+        self._inputs = labels.by_address("inputs", options["inputs"], self._topology.labels)
+        self._crashes = labels.by_address("crash", options["crash"], self._topology.labels)
+        self._bandwidth = bandwidth_bits(options["bandwidth"], graph.n)
+        if len(set(self._ranks.gather((graph.n, graph.m, options["seed"], self._bandwidth)))) > 1:
             raise InputError("every rank must be given the same graph and options")
 
-    async def run(self, work: Protocol | Search, about: Mapping[str, Any]) -> Result:
-        """`about` is for the header of a trace."""
-        if (path := self._options["trace"]) is None:
-            return await self._result(work)
-        with closing(TraceWriter(path, self._topology, about)) as writer:
+    def _spread(self, collective: Collective) -> Ranks:
+        for name in filter(self._plan.options.get, OPTIONS):
+            if OPTIONS[name].one_process:
+                raise InputError(
+                    f"{as_option(name)} cannot work across ranks: it needs all nodes in one process"
+                )
+        shards = Shards(collective, self._graph.n, self._observers)
+        if collective.rank:  # Only rank 0's observers see the run.
+            self._observers = []
+        return shards
+
+    def wait(self) -> Ending:
+        """Runs it on an event loop of its own."""
+        try:
+            return run_blocking(self.run, self._interrupt)
+        except IcosianError as error:
+            # Its text has the protocol's line, which the loop's frames would only bury.
+            raise error.with_traceback(None) from error.__cause__
+
+    async def run(self) -> Ending:
+        if (path := self._plan.options["trace"]) is None:
+            return await self._ending()
+        graph = self._graph
+        heading = self._heading() if self._heading else self._plan.heading(graph.n, graph.m)
+        with closing(TraceWriter(path, self._topology, heading)) as writer:
             self._observers.append(writer)
-            try:
-                result = await self._result(work)
-            except RunError as error:
-                writer.fail(records.of_error(error))
-                raise
-            except Objection as objection:
-                writer.fail(objection.args[0])
-                raise
-            writer.end(records.of_result(result))
-        return result
+            ending = await self._ending()
+            (writer.end if ending.error is None else writer.fail)(records.of_ending(ending))
+        return ending
 
-    def halt(self) -> None:
-        if self._coordinator is not None:
-            self._coordinator.interrupt()
+    def _interrupt(self) -> None:
+        if self._host is not None:
+            self._host.interrupt()
 
-    async def _result(self, work: Protocol | Search) -> Result:
+    async def _ending(self) -> Ending:
         topology = self._topology
-        if not isinstance(work, Search):
-            outputs, counts = await self._emulate(work)
-            return RunResult(outputs=outputs, **counts)
-        if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, self._gather):
+        if self._plan.protocol is not None:
+            return await self._emulate(self._plan.protocol, lambda fields: RunResult(**fields))
+        gather = self._ranks.gather
+        if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, gather):
             for observer in self._observers:  # An older log must not pass for this run's.
                 observer.start(())
-            facts: dict[str, Any] = self._facts() | {"counters": dict(NO_STEPS)}
-            return CycleResult(status="impossible", reason=proof, **facts)
-        work.check_bandwidth(self._bandwidth, topology.n)
-        outcomes, counts = await self._emulate(work.protocol)
-        verdict = work.verdict(
-            self._graph, topology.labels, list(outcomes.values()), counts["counters"]
-        )
-        return CycleResult(**counts | verdict)
+            fields: dict[str, Any] = self._fields() | {"counters": dict(NO_STEPS)}
+            return Ending("done", result=CycleResult(status="impossible", reason=proof, **fields))
+        search = self._plan.search(topology.n)
+        search.check_bandwidth(self._bandwidth, topology.n)
 
-    async def _emulate(self, protocol: Protocol) -> tuple[dict[Any, Any], dict[str, Any]]:
-        """What each node returned, by label, and the fields that all results have."""
-        start, n = time.perf_counter(), self._topology.n
-        run = Coordinator(protocol, self._topology, self._options, self._observers, self._shards)
-        self._coordinator = run
-        if auditor := Auditor(n, run.tasks.outputs) if self._options["audit"] else None:
-            run.observers.append(auditor)
-        if on_round := self._options["on_round"]:
-            run.observers.append(OnRound(on_round, run.net, self._topology.labels))
-        with self._shards.ranks.guard() if self._shards else nullcontext(), tuned_for(run, n):
-            await run.run()
+        def result(fields: dict[str, Any]) -> CycleResult:
+            outcomes = list(fields.pop("outputs").values())
+            verdict = search.verdict(self._graph, topology.labels, outcomes, fields["counters"])
+            return CycleResult(**fields | verdict)
 
-        labels = self._topology.labels
-        outputs = by_label(labels, *self._gather(run.tasks.outputs))
-        counts = self._facts() | totals(self._gather(Ledger.of(run.net)))
-        counts["states"] = ReadOnly(by_label(labels, *self._gather(run.net.states)))
-        counts["crashed"] = [labels[id] for id in counts["crashed"]]
+        return await self._emulate(search.protocol, result)
+
+    async def _emulate(self, protocol: Protocol, result: Callable[[dict[str, Any]], Any]) -> Ending:
+        """`result` makes one of the fields of a `RunResult`."""
+        start, options = time.perf_counter(), self._plan.options
+        topology, ranks, observers = self._topology, self._ranks, self._observers
+        given = Given(protocol, self._inputs, topology.n)
+        if auditor := Auditor(topology.n) if options["audit"] else None:
+            observers = [*observers, auditor]
+        if options["on_round"]:
+            observers = [*observers, OnRound(options["on_round"], topology.labels)]
+        facts = self._facts(given.inputs)
+        self._host = host = Host(protocol, topology, facts, self._schedule(), observers, ranks)
+        try:
+            with ranks.guard():
+                ending = await host.run()
+        finally:
+            violation = given.violation(host.rounds.last_round)
+        if ending.error is not None:
+            return ending
+        if violation := next(filter(None, ranks.gather(violation)), None):
+            return failed(violation, host.rounds, topology.labels, ranks)
+
+        fields = self._fields() | totals(host.state, topology.labels, ranks)
+        fields["outputs"] = by_label(topology.labels, ranks.gather(host.state.outputs))
         if auditor:
-            counts["audit"] = Audit(self._by_label(auditor.peak), self._by_label(auditor.received))
-        start += sum(one.seconds for one in self._observers if isinstance(one, Prelude))
-        return outputs, counts | {"seconds": time.perf_counter() - start}
+            measures = auditor.peak, auditor.received
+            fields["audit"] = Audit(*(dict(zip(topology.labels, m, strict=True)) for m in measures))
+        start += sum([one.seconds for one in observers if isinstance(one, BeforeStart)])
+        fields["seconds"] = time.perf_counter() - start
+        return Ending(ending.status, result=result(fields))
 
-    def _facts(self) -> dict[str, Any]:
-        """The fields that a result has even if no node ran."""
+    def _facts(self, inputs: Mapping[int, Any]) -> Facts:
+        options, topology = self._plan.options, self._topology
+        return Facts(
+            n=topology.n,
+            m=topology.m,
+            seed=options["seed"],
+            bandwidth=self._bandwidth or math.inf,
+            queue_size=options["queue_size"],
+            max_rounds=options["max_rounds"],
+            stop_when_quiet=options["stop_when_quiet"],
+            shuffle=options["shuffle"],
+            inputs=inputs,
+            weights=topology.weights,
+        )
+
+    def _schedule(self) -> Schedule:
+        options = self._plan.options
+        if options["adversary"] is not None:
+            return Adversary(self._crashes, options["adversary"])
+        loss, delay = options["loss"] or 0, options["delay"] or 1
+        if loss or delay > 1:
+            return Chance(self._crashes, options["seed"], loss, delay)
+        return Schedule(self._crashes)
+
+    def _fields(self) -> dict[str, Any]:
+        """Those that a result has even if no node ran."""
         return {
             "labels": self._topology.labels,
             "bandwidth": self._bandwidth,
-            "shards": self._shards and self._shards.report(),
+            "shards": self._ranks.traffic(),
             "version": __version__,
         }
-
-    def _gather(self, value: T) -> list[T]:
-        """From each process that takes part."""
-        return self._shards.ranks.gather(value) if self._shards else [value]
-
-    def _by_label(self, values: Sequence[T]) -> dict[Any, T]:
-        return dict(zip(self._topology.labels, values, strict=True))

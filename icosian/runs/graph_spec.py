@@ -8,7 +8,8 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify, spelled
+from icosian.actors.wording import as_option, notify
+from icosian.declaring import Natural, check, completed, options_of
 from icosian.graphs import models, topologies
 from icosian.graphs.builder import as_graph
 from icosian.graphs.formats import read
@@ -17,7 +18,6 @@ from icosian.graphs.limits import check_memory, check_size
 from icosian.graphs.weights import with_random_weights
 from icosian.runs import loading
 from icosian.runs.options import DELTA, C, FileOptions, GraphOptions
-from icosian.runtime.declaring import Natural, check, completed, options_of
 
 
 def _regular_degree(n: int, p: float) -> int:
@@ -79,7 +79,7 @@ class GraphSpec:
         """`given` has some `GraphOptions`. `seed` is the run's, and by default the graph's too."""
         self.options = options = completed(GraphOptions, given)
         self.n = options["n"]
-        seed = check(spelled("seed"), Natural, seed)
+        seed = check(as_option("seed"), Natural, seed)
         self._seed = seed if options["graph_seed"] is None else options["graph_seed"]
 
     @cached_property
@@ -115,31 +115,32 @@ class GraphSpec:
         """Checks all that can be checked without the graph."""
         if not self.options["random_weights"]:
             return self._unweighted()
-        self._refuse(spelled("random_weights"), "weight")
+        self._refuse(as_option("random_weights"), "weight")
         return self._unweighted() | {"random_weights": True, "seed": self._seed}
 
     def _unweighted(self) -> dict[str, Any]:
         options = self.options
         seeds = () if options["random_weights"] else ("graph_seed",)
         if is_file(options["graph"]):
-            self._refuse(spelled("graph"), "n", *_DENSITY, "model", *seeds)
+            self._refuse(as_option("graph"), "n", *_DENSITY, "model", *seeds)
             return {"file": options["graph"], "format": options["format"], **self._hints()}
         if self.function is not None:
-            self._refuse(spelled("graph"), *_DENSITY, "model", *options_of(FileOptions))
+            self._refuse(as_option("graph"), *_DENSITY, "model", *options_of(FileOptions))
             if self.n is None:
-                raise InputError(f"the function of {spelled('graph')} needs {spelled('n')} too")
+                raise InputError(f"the function of {as_option('graph')} needs {as_option('n')} too")
             return {"function": loading.named(options["graph"]), "seed": self._seed}
         if self.n is None:
             raise InputError(
-                f"name a graph: {spelled('graph', 'FILE')}, or {spelled('n', 100)} for a random one"
+                f"name a graph: {as_option('graph', 'FILE')}, "
+                f"or {as_option('n', 100)} for a random one"
             )
-        self._refuse(spelled("n"), "weight", *options_of(FileOptions))
+        self._refuse(as_option("n"), "weight", *options_of(FileOptions))
         check_size(self.n)
         model = options["model"] or "gnp"
         if model in _NAMED:
-            self._refuse(spelled("model", model), *_DENSITY, *seeds)
+            self._refuse(as_option("model", model), *_DENSITY, *seeds)
             if model == "hypercube" and self.n & (self.n - 1):
-                example = spelled("n", 1 << self.n.bit_length())
+                example = as_option("n", 1 << self.n.bit_length())
                 raise InputError(f"a hypercube needs a power of 2, such as {example}")
             return {"model": model}
         if model not in _RANDOM:
@@ -159,10 +160,10 @@ class GraphSpec:
         delta, c, p = None, None, self.options["p"]
         asked: dict[str, float] = {}
         if (degree := self.options["degree"]) is not None:
-            self._refuse(spelled("degree"), "p", "delta", "c")
+            self._refuse(as_option("degree"), "p", "delta", "c")
             if degree > n - 1:
                 raise InputError(
-                    f"{spelled('degree')} is {degree:g}, but with {spelled('n', n)} "
+                    f"{as_option('degree')} is {degree:g}, but with {as_option('n', n)} "
                     f"no node can have a degree over {n - 1}"
                 )
             if self.options["model"] == "regular" and (degree % 1 or n * degree % 2):
@@ -172,7 +173,7 @@ class GraphSpec:
             delta, c = self.options["delta"] or DELTA, self.options["c"] or C
             p = c * math.log(n) / n**delta
         else:
-            self._refuse(spelled("p"), "delta", "c")
+            self._refuse(as_option("p"), "delta", "c")
         if p > 1:
             where = f"n = {n}" + ("" if delta is None else f", delta = {delta:g}, c = {c:g}")
             notify(f"p = {p:.3g} is over 1, so it is cut to 1: the graph at {where} is complete")
@@ -180,7 +181,7 @@ class GraphSpec:
 
     def _refuse(self, chosen: str, *others: str) -> None:
         for name in filter(self._is_set, others):
-            raise InputError(f"{spelled(name)} does not go with {chosen}")
+            raise InputError(f"{as_option(name)} does not go with {chosen}")
 
     def _is_set(self, name: str) -> bool:
         return self.options.get(name) is not options_of(GraphOptions)[name].default

@@ -1,4 +1,4 @@
-"""Turns a user's graph, with its labels, into the topology of ids that the runtime takes."""
+"""Turns a user's graph, with its labels, into the topology of addresses that the runtime takes."""
 
 from collections.abc import Mapping, Sequence
 from random import Random
@@ -9,42 +9,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_flags, brief, spelled
+from icosian.actors.wording import as_flags, as_option, brief
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.formats.source import opened
 from icosian.graphs.graph import Graph, Ints
-from icosian.runs.options import RunOptions
 from icosian.runtime.topology import Topology
 
 
-def place(
-    graph: Graph,
-    options: RunOptions,
-    own: NDArray[np.bool_] | None,
+def topology_of(
+    graph: Graph, options: Mapping[str, Any], own: NDArray[np.bool_] | None
 ) -> Topology:
-    """`own` marks the ids that this process runs, where that is not all."""
+    """`own` marks the addresses that this process runs, where that is not all."""
     labels = graph.labels
     if (ids := _ids(labels, options)) is not None:
         labels = tuple(labels[at] for at in np.argsort(ids))
-    inputs, crashes = (_by_id(name, options.get(name), labels) for name in ("inputs", "crash"))
     rows, weights = neighbor_lists(graph, ids, own)
-    return Topology(len(labels), graph.m, labels, rows, weights, crashes, inputs)
+    return Topology(len(labels), graph.m, labels, rows, weights)
 
 
-def _by_id(option: str, mapping: Any, labels: Sequence[Any]) -> dict[int, Any]:
+def by_address(option: str, mapping: Any, labels: Sequence[Any]) -> dict[int, Any]:
     if mapping is None:
         return {}
     _check_keys(option, mapping, labels)
-    return {id: mapping[label] for id, label in enumerate(labels) if label in mapping}
+    return {address: mapping[label] for address, label in enumerate(labels) if label in mapping}
 
 
-def _ids(labels: Sequence[Any], options: RunOptions) -> Ints | None:
+def _ids(labels: Sequence[Any], options: Mapping[str, Any]) -> Ints | None:
     """The id of each label, or None where that is its position."""
     n, asked = len(labels), options["ids"]
     if isinstance(asked, Mapping):
         _check_keys("ids", asked, labels)
         if sorted(asked.values()) != list(range(n)):
-            raise InputError(f"{spelled('ids')} must give every label its own id in 0..{n - 1}")
+            raise InputError(f"{as_option('ids')} must give every label its own id in 0..{n - 1}")
         return np.array([asked[label] for label in labels], np.int64)
     if asked == "sorted":
         return None
@@ -55,7 +51,7 @@ def _check_keys(option: str, mapping: Mapping[Any, Any], labels: Sequence[Any]) 
     labeled = set(labels)
     for key in mapping:
         if key not in labeled:
-            cause = f"{spelled(option)} has the key {brief(key)}, which is no label of the graph"
+            cause = f"{as_option(option)} has the key {brief(key)}, which is no label of the graph"
             is_a_list = option == "crash" and as_flags.get() and ":" in str(key)
             raise InputError(cause + ": repeat the flag for each node" * is_a_list)
 

@@ -12,9 +12,9 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
+from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, spelled
-from icosian.runtime import diagnose
+from icosian.actors.wording import as_option, brief
 
 Modules = dict[Path, types.ModuleType]
 """The files that one run has loaded, so that its functions share their file's classes."""
@@ -80,7 +80,7 @@ def load_function(target: str, modules: Modules | None = None) -> Any:
         fault = f"it has no function {name!r}" if name else "name the function too"
         raise InputError(f"{fault}: try {' or '.join(f'{file}:{one}' for one in own)}", file)
     if not callable(function):
-        raise diagnose.not_async(function)
+        raise failures.not_async(function)
     return function
 
 
@@ -96,7 +96,7 @@ def plain_function(option: str, source: Any, takes: Sequence[str], modules: Modu
         pass
     if not fits:
         rule = f"a plain function f({', '.join(takes)})"
-        raise InputError(f"{spelled(option)} must be {rule}, which {brief(named(source))} is not")
+        raise InputError(f"{as_option(option)} must be {rule}, which {brief(named(source))} is not")
     return function
 
 
@@ -104,7 +104,7 @@ def call(option: str, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return function(*arguments)
     except (Exception, SystemExit) as error:
-        raise InputError(f"the function of {spelled(option)} {raised(error)}") from error
+        raise InputError(f"the function of {as_option(option)} {raised(error)}") from error
 
 
 def raised(error: BaseException) -> str:

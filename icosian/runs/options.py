@@ -1,4 +1,4 @@
-"""The options beside the model's: what a run is given, its algorithm's, and its graph's."""
+"""Every option of a run, of a bundled algorithm and of a graph. See `icosian/declaring.py`."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -6,8 +6,11 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from annotated_types import Ge, Gt, Le, Lt
 
-from icosian.runtime.declaring import (
+from icosian.actors.errors import InputError
+from icosian.actors.messages.fields import word_bits
+from icosian.declaring import (
     ALGORITHM,
+    FAULTS,
     GRAPH,
     MODEL,
     WATCHING,
@@ -16,11 +19,25 @@ from icosian.runtime.declaring import (
     Positive,
     number_or_word,
 )
-from icosian.runtime.options import ModelOptions, Weight
 
 DELTA, C = 0.5, 3.0
 _FINITE = Lt(float("inf"))
+AUTO_WORDS = 8
+_NEED_ALL_MAIL = (
+    "the bundled algorithms need every node and message, and of the faults take only {delay}"
+)
 
+Seed = Annotated[Natural, Option(MODEL, int, "S", "The seed of all randomness.", 0)]
+Weight = Annotated[
+    str | Positive | None,
+    Option(
+        GRAPH,
+        str,
+        "COLUMN",
+        "The file's column (by name or number) or attribute of weights.",
+        from_flag=number_or_word,
+    ),
+]
 Delta = Annotated[
     Annotated[float, Gt(0), Le(1)] | None,
     Option(
@@ -29,8 +46,129 @@ Delta = Annotated[
         "D",
         f"Sets p = c ln n / n^delta, and the paper's number of colors. Default {DELTA}.",
         rule="above 0, up to 1",
+        is_axis=True,
     ),
 ]
+
+
+def _crashes(flags: list[str]) -> dict[str, int | str]:
+    crashes = {}
+    for flag in flags:
+        label, colon, round = flag.rpartition(":")
+        if not colon or label in crashes:
+            raise InputError(f"--crash takes LABEL:ROUND, once for each label, not {flag!r}")
+        crashes[label] = number_or_word(round)
+    return crashes
+
+
+class ModelOptions(TypedDict, total=False):
+    """The options that can change a run. A record holds them."""
+
+    seed: Seed
+    bandwidth: Annotated[
+        Positive | Literal["auto", "unlimited"],
+        Option(
+            MODEL,
+            str,
+            "BITS",
+            "Bits a message: a number, auto (8 words) or unlimited.",
+            default="auto",
+            rule="a number of bits from 1, 'auto' or 'unlimited'",
+            from_flag=number_or_word,
+            is_axis=True,
+        ),
+    ]
+    queue_size: Annotated[Positive, Option(MODEL, int, "K", "Unread messages an edge holds.", 8)]
+    max_rounds: Annotated[Natural | None, Option(MODEL, int, "R", "Fail if the run takes more.")]
+    ids: Annotated[
+        Literal["sorted", "random"] | Mapping[Any, Natural],
+        Option(
+            MODEL,
+            str,
+            "HOW",
+            "sorted, random, or a JSON file of each label's id.",
+            default="sorted",
+            rule="'sorted', 'random' or a mapping from each label to its id",
+            by_label=True,
+        ),
+    ]
+    weight: Weight
+    stop_when_quiet: Annotated[
+        bool, Option(MODEL, bool, "", "End each wait once nothing is in flight.", False)
+    ]
+    audit: Annotated[
+        bool,
+        Option(
+            WATCHING,
+            bool,
+            "",
+            "Measure the nodes' memory; catch shared state.",
+            False,
+            one_process=True,
+        ),
+    ]
+    on_round: Annotated[
+        Callable[[int, Mapping[Any, Mapping[str, Any]]], object] | None,
+        Option(
+            WATCHING,
+            str,
+            "FILE.py:FUNCTION",
+            "Call it after each round, with the round and what the nodes show.",
+            rule="a function of the round and the states",
+            takes=("round", "states"),
+            one_process=True,
+        ),
+    ]
+    shuffle: Annotated[Natural | None, Option(MODEL, int, "S", "Wake the nodes in a random order.")]
+    loss: Annotated[
+        Annotated[float, Ge(0), Le(1)] | None,
+        Option(
+            FAULTS,
+            float,
+            "P",
+            "Lose each message with this probability.",
+            rule="from 0 to 1",
+            is_axis=True,
+            not_bundled=_NEED_ALL_MAIL,
+        ),
+    ]
+    delay: Annotated[
+        Annotated[Positive, Le(10**15)] | None,
+        Option(
+            FAULTS,
+            int,
+            "D",
+            "Each message takes from 1 to D rounds.",
+            rule="a whole number of rounds from 1, up to 1e15",
+            is_axis=True,
+        ),
+    ]
+    crash: Annotated[
+        Mapping[Any, Positive] | None,
+        Option(
+            FAULTS,
+            list[str],
+            "LABEL:ROUND",
+            "That node runs in no round from this one on. May be repeated.",
+            rule="a mapping from labels to rounds, which count from 1",
+            from_flag=_crashes,
+            not_bundled=_NEED_ALL_MAIL,
+        ),
+    ]
+    adversary: Annotated[
+        Callable[[int, int, int, Any], int | None] | None,
+        Option(
+            FAULTS,
+            str,
+            "FILE.py:FUNCTION",
+            "f(round, sender, receiver, message) gives a message's rounds, or None to lose it.",
+            rule="a function of the round, the sender, the receiver and the message",
+            takes=("round", "sender", "receiver", "message"),
+            excludes=("loss", "delay"),
+            not_bundled=_NEED_ALL_MAIL,
+            one_process=True,
+        ),
+    ]
 
 
 class RunOptions(ModelOptions, total=False):
@@ -44,6 +182,8 @@ class RunOptions(ModelOptions, total=False):
             "FILE",
             "Each label's node.input: a JSON object, or FILE.py:FUNCTION of the graph and seed.",
             rule="a mapping from labels",
+            takes=("graph", "seed"),
+            by_label=True,
         ),
     ]
     log: Annotated[
@@ -52,7 +192,14 @@ class RunOptions(ModelOptions, total=False):
     log_messages: Annotated[bool, Option(WATCHING, bool, "", "Log every message too.", False)]
     trace: Annotated[
         str | os.PathLike[str] | None,
-        Option(WATCHING, str, "FILE", "Record every event and message.", rule="a path"),
+        Option(
+            WATCHING,
+            str,
+            "FILE",
+            "Record every event and message.",
+            rule="a path",
+            one_process=True,
+        ),
     ]
     comm: Annotated[Any, Option(MODEL, None, "", "An mpi4py communicator.")]
 
@@ -78,6 +225,7 @@ class TrialOptions(TypedDict, total=False):
             "FILE.py:FUNCTION",
             "f(graph, result) judges the result: False is wrong, and a mapping holds measures.",
             rule="a function of the graph and the result",
+            takes=("graph", "result"),
         ),
     ]
 
@@ -87,7 +235,14 @@ class CycleOptions(TypedDict, total=False):
 
     variant: Annotated[
         Literal["tuned", "paper"],
-        Option(ALGORITHM, str, "NAME", "tuned, or paper for the paper's own rules.", "tuned"),
+        Option(
+            ALGORITHM,
+            str,
+            "NAME",
+            "tuned, or paper for the paper's own rules.",
+            "tuned",
+            is_axis=True,
+        ),
     ]
     colors: Annotated[
         Positive | None,
@@ -150,19 +305,42 @@ class FileOptions(TypedDict, total=False):
 class GeneratorOptions(TypedDict, total=False):
     """How to generate a graph."""
 
-    n: Annotated[Positive | None, Option(GRAPH, int, "N", "The nodes of a generated graph.")]
+    n: Annotated[
+        Positive | None, Option(GRAPH, int, "N", "The nodes of a generated graph.", is_axis=True)
+    ]
     delta: Delta
     c: Annotated[
         Annotated[float, Gt(0), _FINITE] | None,
-        Option(GRAPH, float, "C", f"The c of that formula. Default {C:g}.", rule="above 0"),
+        Option(
+            GRAPH,
+            float,
+            "C",
+            f"The c of that formula. Default {C:g}.",
+            rule="above 0",
+            is_axis=True,
+        ),
     ]
     p: Annotated[
         Annotated[float, Ge(0), Le(1)] | None,
-        Option(GRAPH, float, "P", "The edge probability, in their place.", rule="from 0 to 1"),
+        Option(
+            GRAPH,
+            float,
+            "P",
+            "The edge probability, in their place.",
+            rule="from 0 to 1",
+            is_axis=True,
+        ),
     ]
     degree: Annotated[
         Annotated[float, Ge(0), _FINITE] | None,
-        Option(GRAPH, float, "K", "The mean degree, in place of p.", rule="a number from 0"),
+        Option(
+            GRAPH,
+            float,
+            "K",
+            "The mean degree, in place of p.",
+            rule="a number from 0",
+            is_axis=True,
+        ),
     ]
     model: Annotated[
         str | None,
@@ -172,6 +350,7 @@ class GeneratorOptions(TypedDict, total=False):
             "NAME",
             "gnp (the default), gnm, regular, chung-lu; or ring, path, grid, complete, star, tree, "
             "hypercube.",
+            is_axis=True,
         ),
     ]
     graph_seed: Annotated[
@@ -191,6 +370,7 @@ class _Source(TypedDict, total=False):
             "FILE",
             "A graph file, - for stdin, or FILE.py:FUNCTION of n and the seed.",
             rule="a file's path, or a function of n and the seed",
+            is_axis=True,
         ),
     ]
     weight: Weight
@@ -198,3 +378,10 @@ class _Source(TypedDict, total=False):
 
 class GraphOptions(_Source, FileOptions, GeneratorOptions, total=False):
     """A graph as the command and sweeps describe it."""
+
+
+def bandwidth_bits(bandwidth: Any, n: int) -> int | None:
+    """In a network of `n` nodes. None is no limit."""
+    if bandwidth == "auto":
+        return AUTO_WORDS * word_bits(n)
+    return None if bandwidth == "unlimited" else int(bandwidth)

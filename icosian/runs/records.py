@@ -4,8 +4,11 @@ import re
 from typing import Any
 
 from icosian.actors.errors import RunError
+from icosian.actors.wording import as_option
 from icosian.privacy import short_record
+from icosian.runs.loading import raised
 from icosian.runs.results import CycleResult, RunResult
+from icosian.runtime.ending import Ending
 from icosian.text import jsonable
 from icosian.version import __version__
 
@@ -42,23 +45,34 @@ def message_of(record: Record) -> str | None:
     return record["reason"]["message"] if record["reason"] else None
 
 
-def complete(about: Record, ending: Record) -> Record:
+def complete(heading: Record, ending: Record) -> Record:
     """Every key in its place, with None for what a failed run cannot tell."""
     record = {
         "format": FORMAT,
         "version": __version__,
         "status": None,
         "reason": None,
-        **about,
+        **heading,
         **dict.fromkeys((*_COUNTS, "colors", "attempts")),
         "counters": {},
         "phases": [],
         "audit": None,
         "seconds": None,
-        "outputs" if about["variant"] is None else "cycle": None,
+        "outputs" if heading["variant"] is None else "cycle": None,
         **ending,
     }
     return Completed(record)
+
+
+def of_ending(ending: Ending) -> Record:
+    if ending.error is None:
+        return of_result(ending.result)
+    if ending.status != "stopped":
+        return of_error(ending.error)
+    cause = f"the function of {as_option('on_round')} {raised(ending.error)}"
+    record = of_objection(ending.error, f"round {ending.round}: {cause}")
+    record["reason"]["round"] = ending.round
+    return record
 
 
 def of_result(result: RunResult[Any] | CycleResult) -> Record:
@@ -74,9 +88,22 @@ def of_result(result: RunResult[Any] | CycleResult) -> Record:
     return record | {name: jsonable(getattr(result, name)) for name in names}
 
 
-def of_error(error: Exception) -> Record:
+def of_error(error: BaseException) -> Record:
     code = re.sub(r"(?<=.)([A-Z])", r"_\1", type(error).__name__).lower()
     reason: Record = {"code": code, "message": str(error)}
     if isinstance(error, RunError):
         reason |= {"node": error.node, "round": error.round}
     return {"status": "error", "reason": reason}
+
+
+def of_objection(error: BaseException, message: str) -> Record:
+    """For what a user's check raised: only a failed assertion is a verdict."""
+    return (wrong if isinstance(error, AssertionError) else broken_check)(message)
+
+
+def wrong(message: str) -> Record:
+    return {"status": "wrong", "reason": {"code": "check_failed", "message": message}}
+
+
+def broken_check(message: str) -> Record:
+    return {"status": "error", "reason": {"code": "check_error", "message": message}}

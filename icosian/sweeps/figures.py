@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import counted, notify, spelled
+from icosian.actors.wording import as_option, counted, notify
 from icosian.files import PathLike
 from icosian.protocols.catalog import titled
 from icosian.runs.records import Record
@@ -75,7 +75,7 @@ def write(
     lines = _draw(axes, rows, x, y, None)
     if labels and len(labels) != len(lines):
         names = "; ".join(" ".join(line.get_label().split()) for line in lines)
-        raise InputError(f"give {spelled('label')} {counted(len(lines), 'time')}, for: {names}")
+        raise InputError(f"give {as_option('label')} {counted(len(lines), 'time')}, for: {names}")
     for line, label in zip(lines, labels, strict=False):
         line.set_label(layout.legend_entry(label))
     shown = {"xlabel": axes.xaxis.label, "ylabel": axes.yaxis.label, "title": axes.title}
@@ -91,7 +91,7 @@ def _plottable(rows: Sequence[Record], x: str, y: str) -> list[Record]:
     stats.check_measure(rows, y)
     xs = dict.fromkeys(k for row in rows for k, v in stats.cell_of(row).items() if v is not None)
     if x not in xs:
-        raise InputError(f"{spelled('x')} takes one of {', '.join(xs)}; not {x!r}")
+        raise InputError(f"{as_option('x')} takes one of {', '.join(xs)}; not {x!r}")
     placed = [row for row in rows if stats.setting(row, x) is not None]
     if not any(point.spread for point in stats.along(placed, x, y)):
         raise InputError(f"no trial that succeeded has both {x} and {y}")

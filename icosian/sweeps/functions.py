@@ -23,8 +23,8 @@ from weakref import WeakKeyDictionary
 
 from numpy.random import Generator
 
-from icosian.actors.compounds import in_order
-from icosian.actors.message import Message
+from icosian.actors.messages.compounds import in_order
+from icosian.actors.messages.message import Message
 from icosian.graphs.graph import Graph, edges_of, pairs
 from icosian.privacy import short_message
 from icosian.runs import loading

@@ -9,29 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, notify, spelled
+from icosian.actors.wording import as_option, brief, notify
+from icosian.declaring import completed, options_of
 from icosian.protocols import catalog
 from icosian.runs import loading, parameters
 from icosian.runs.graph_spec import GraphSpec, is_file
-from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, TrialOptions
+from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, ModelOptions, TrialOptions
 from icosian.runs.records import Record
 from icosian.runs.request import Request
-from icosian.runtime.declaring import completed, options_of
-from icosian.runtime.options import ModelOptions
 from icosian.sweeps import functions
 from icosian.sweeps.trial import Trial, identity, key
 from icosian.text import jsonable
 
 __all__ = ["AXES", "Trial", "identity", "key", "trials", "values_of"]
 
-AXES = (
-    *("algorithm", "variant", "graph", "model", "delta", "c", "p", "degree"),
-    *("bandwidth", "loss", "delay", "n"),
-)
-_SEEDING = ("model", "n", "delta", "c", "p")
+_SLOWEST = ("algorithm", "variant", "graph", "model", "delta", "c", "p", "degree")
 _SETTINGS = options_of(CycleOptions) | options_of(ModelOptions)
 _GRAPH = options_of(GraphOptions)
-_FUNCTIONS = (*options_of(TrialOptions), "adversary")
+AXES = (
+    *_SLOWEST,
+    *(name for name, one in (_SETTINGS | _GRAPH).items() if one.is_axis and name not in _SLOWEST),
+)
+"""In the grid's order, in which the last, `n`, changes fastest."""
+_SEEDING = ("model", "n", "delta", "c", "p")
+_FUNCTIONS = (*options_of(TrialOptions), *(name for name, one in _SETTINGS.items() if one.takes))
 _OPTIONS = {*_SETTINGS, *_FUNCTIONS, *options_of(FileOptions), "random_weights"}
 _RESERVED = {*AXES, *_OPTIONS, "params", "captured", "trial", "status"}
 _Files = dict[tuple[str, bool], tuple[int, str]]
@@ -63,7 +64,7 @@ def trials(
     if not cells:
         raise InputError("the grid is empty")
     if (params or vary) and not any(trial.params for trial in cells.values()):
-        option = parameters.params_option() if params else spelled("vary")
+        option = parameters.params_option() if params else as_option("vary")
         raise InputError(f"{option} is for your own protocol")
     found = []
     for number, trial in product(range(count), cells.values()):
@@ -90,12 +91,12 @@ def _check_names(params: Mapping[str, Any], vary: Any, options: Mapping[str, Any
     for name in vary:
         if name in _RESERVED:
             raise InputError(
-                f"{spelled('vary')} cannot take {name!r}, which names a setting of the sweep: "
+                f"{as_option('vary')} cannot take {name!r}, which names a setting of the sweep: "
                 "rename the protocol's parameter"
             )
         if name in params:
             raise InputError(
-                f"{name!r} is in both {spelled('vary')} and {parameters.params_option()}"
+                f"{name!r} is in both {as_option('vary')} and {parameters.params_option()}"
             )
 
 
@@ -180,16 +181,16 @@ def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: 
 
 def _settings(trial: Trial, request: Request, names: Mapping[str, str]) -> Record:
     """Omits defaults, so that new options keep old rows valid."""
-    about, options = request.about(loaded=False), dict(request.options)
+    heading, options = request.heading(loaded=False), dict(request.plan.options)
     graph = dict(GraphSpec(trial.graph).options)
-    cell = {"algorithm": request.name, "variant": about["variant"]}
-    cell |= {"model": about["graph"].get("model"), "delta": options["delta"]}
-    cell |= {"c": about["graph"].get("c"), "p": graph["p"], "bandwidth": options["bandwidth"]}
+    cell = {"algorithm": request.plan.name, "variant": heading["variant"]}
+    cell |= {"model": heading["graph"].get("model"), "delta": options["delta"]}
+    cell |= {"c": heading["graph"].get("c"), "p": graph["p"], "bandwidth": options["bandwidth"]}
     for name, source in trial.sources.items():
         cell[name] = names[_name(source)]
     if "degree" in trial.graph:
-        cell["degree"] = about["graph"]["degree"]
-    cell["n"] = about["n"]
+        cell["degree"] = heading["graph"]["degree"]
+    cell["n"] = heading["n"]
     cell |= {k: graph[k] for k in _GRAPH if k in trial.graph and k not in cell}
     return cell | {k: options[k] for k, one in _SETTINGS.items() if options[k] != one.default}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import cloudpickle
 
-from icosian.actors.message import Message, fields_of
+from icosian.actors.messages.message import Message, fields_of
 
 _MADE_WITH_THE_CLASS = {
     *("__new__", "__slots__", "__match_args__", "_meters", "_values"),

@@ -9,14 +9,14 @@ from contextlib import closing, nullcontext, suppress
 from typing import Any
 
 from icosian.actors.errors import IcosianError, InputError
-from icosian.actors.wording import counted, notify, spelled
+from icosian.actors.wording import as_option, counted, notify
+from icosian.declaring import check
 from icosian.files import PathLike, check_outputs
 from icosian.graphs.arguments import checked_int
 from icosian.protocols import catalog
 from icosian.runs import loading
 from icosian.runs.graph_spec import is_file
 from icosian.runs.records import Record
-from icosian.runtime.declaring import check
 from icosian.sweeps import code, functions, grid, store, versions, workers
 from icosian.version import __version__
 
@@ -86,7 +86,7 @@ def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
     only, mixes, params, vary = map(rest.pop, ("only", "mix_versions", "params", "vary"))
     trials = checked_int("trials", rest.pop("trials"), 1)
     seed = checked_int("seed", rest.pop("seed"))
-    mixes = check(spelled("mix_versions"), bool, mixes)
+    mixes = check(as_option("mix_versions"), bool, mixes)
     axes["graph"] = grid.values_of(axes["graph"])
     stamps = {file: _stamp(file) for file in filter(is_file, axes["graph"])}
     planned = grid.trials(axes, trials, seed, params or {}, vary or {}, rest)
@@ -149,7 +149,7 @@ def _finished(
     for cause, count in causes.items():
         notify(
             f"{out} has {counted(count, 'row')} of {cause}: such rows stay in the file, and "
-            f"their trials run anew. {spelled('mix_versions', True)} would count them as done"
+            f"their trials run anew. {as_option('mix_versions', True)} would count them as done"
         )
     known = {_without_captured(row["sweep"]) for row in stored}
     new = planned.keys() - {grid.key(row["sweep"]) for row in stored}

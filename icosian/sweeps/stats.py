@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import as_option
 from icosian.files import PathLike
 from icosian.runs.records import Record
 from icosian.sweeps import labels
@@ -88,10 +88,10 @@ def check_measure(rows: Sequence[Record], y: str) -> None:
     if y in known:
         return
     if len(known) == 1:
-        raise InputError(f"no trial succeeded, so there is only {spelled('y', 'success')}")
+        raise InputError(f"no trial succeeded, so there is only {as_option('y', 'success')}")
     if str(y).startswith(("memory_words", "messages_received")):
-        raise InputError(f"{y} is measured only by a sweep with {spelled('audit', True)}")
-    raise InputError(f"{spelled('y')} takes one of {', '.join(known)}; not {y!r}")
+        raise InputError(f"{y} is measured only by a sweep with {as_option('audit', True)}")
+    raise InputError(f"{as_option('y')} takes one of {', '.join(known)}; not {y!r}")
 
 
 def succeeded(row: Record) -> bool:

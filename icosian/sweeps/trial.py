@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from icosian.declaring import options_of
 from icosian.privacy import short_values
 from icosian.runs import loading, parameters, records
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions
 from icosian.runs.records import Record
 from icosian.runs.request import Request
-from icosian.runtime.declaring import options_of
 from icosian.sweeps import functions
 from icosian.sweeps.code import Code
 
@@ -70,8 +70,8 @@ class Trial:
             return self.failed(records.of_error(error))
 
     def failed(self, ending: Record) -> Record:
-        about = self.request().about(loaded=False) | {"n": self.place["cell"]["n"]}
-        return self._row(records.complete(about, ending))
+        heading = self.request().heading(loaded=False) | {"n": self.place["cell"]["n"]}
+        return self._row(records.complete(heading, ending))
 
     def _row(self, record: Record) -> Record:
         record.pop("cycle", None)

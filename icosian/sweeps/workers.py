@@ -16,7 +16,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from icosian.actors.errors import IcosianError, InputError
-from icosian.actors.wording import Notice, spelled
+from icosian.actors.wording import Notice, as_option
 from icosian.runs.records import Record
 from icosian.sweeps.packing import packed
 from icosian.sweeps.trial import Trial
@@ -92,7 +92,9 @@ def on_processes(trials: Sequence[Trial], jobs: int) -> Rows:
             worker = context.Process(target=_work, args=(theirs, lifeline, *inherited), daemon=True)
             worker.start()
         except OSError as error:
-            raise InputError(f"cannot start a worker ({error}): lower {spelled('jobs')}") from None
+            raise InputError(
+                f"cannot start a worker ({error}): lower {as_option('jobs')}"
+            ) from None
         workers[pipe] = worker
         theirs.close()
 

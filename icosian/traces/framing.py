@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 from typing import IO, Any
 
+from icosian import codec
 from icosian.actors.errors import InputError
-from icosian.runtime import codec
 from icosian.traces import checksum
 
 

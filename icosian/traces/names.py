@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.codec import Id
 from icosian.protocols.catalog import ALGORITHMS
-from icosian.runtime.codec import Id
 from icosian.text import jsonable
 from icosian.traces.faults import can_lose
 from icosian.traces.reader import Send, Trace, legend_of

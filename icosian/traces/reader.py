@@ -10,9 +10,9 @@ import msgpack
 import pydantic
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import notify, spelled
+from icosian.actors.wording import as_option, notify
+from icosian.declaring import Positive, check
 from icosian.files import PathLike
-from icosian.runtime.declaring import Positive, check
 from icosian.traces import checksum
 from icosian.traces.framing import checked_records
 from icosian.traces.story import Rotation
@@ -108,7 +108,7 @@ class Trace:
         if not isinstance(header, dict) or header.get("magic") != MAGIC:
             cause = "this is not a trace, or its header is cut off or damaged"
             raise InputError(
-                f"{cause}: a run with {spelled('trace', 'FILE')} makes one", self._path
+                f"{cause}: a run with {as_option('trace', 'FILE')} makes one", self._path
             )
         if header.get("format") not in range(1, FORMAT + 1):
             cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"

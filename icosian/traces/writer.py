@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
-from icosian.actors.message import Message, fields_of, reader_of
-from icosian.actors.plain import is_flat, readable
-from icosian.actors.port import Port
+from icosian import codec
+from icosian.actors.actor import Actor
+from icosian.actors.messages.message import Message, fields_of, reader_of
+from icosian.actors.messages.plain import is_flat, readable
 from icosian.files import PathLike, open_output, write_all, writing
 from icosian.privacy import short_message, short_values
-from icosian.runtime import codec
-from icosian.runtime.observers import Batch, Observer
+from icosian.runtime.observer import Observer, Report
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
 from icosian.traces import checksum
@@ -53,49 +53,51 @@ def _describe(kind: type[Message]) -> dict[str, Any]:
 class TraceWriter(Observer):
     wants_events = True
 
-    def __init__(self, path: PathLike, topology: Topology, about: Mapping[str, Any]) -> None:
+    def __init__(self, path: PathLike, topology: Topology, heading: Mapping[str, Any]) -> None:
         self._path = path
         self._header = {
             "magic": MAGIC,
             "format": FORMAT,
             "checksum": "crc32",
             "version": __version__,
-            **short_values(jsonable(about)),
+            **short_values(jsonable(heading)),
             "labels": jsonable(topology.labels),
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
             "weights": _weights(topology) if topology.m <= MOST_EDGES else None,
         }
-        self._ports: Sequence[Port] = ()
+        self._actors: Sequence[Actor] = ()
         self._returned: set[int] = set()
+        self._crashed: Sequence[int] = ()
         self._file: IO[bytes] | None = None
         self._pack = codec.packer(jsonable)
         self._types, self._phases, self._readers = _Table(), _Table(), _Readers()
 
-    def start(self, ports: Sequence[Port]) -> None:
+    def start(self, actors: Sequence[Actor]) -> None:
         # Only now, so that a run which is refused leaves an older trace alone.
         self._file = open_output(self._path, buffering=0)
         self._write(self._header)
-        self._ports = ports
+        self._actors = actors
 
-    def observe(self, batch: Batch) -> None:
+    def observe(self, report: Report) -> None:
         # Noted as the run goes, since a failure cancels the tasks of those that still wait.
-        ports = self._ports
-        self._returned.update(v for v in batch.ran if not (task := ports[v].task) or task.done())
-        if not batch.sends and not batch.events:
+        actors = self._actors
+        self._returned.update(v for v in report.ran if not actors[v].is_live)
+        self._crashed = report.run.crashed
+        if not report.sends and not report.events:
             return
         types, phases, read = self._types, self._phases, self._readers
         sends = [
             (sender, to, types[type(sent)], bits, phases[phase.name], read[type(sent)](sent))
-            for (sender, sent), to, bits, phase in batch.sends
+            for (sender, sent), to, bits, phase in report.sends
         ]
-        record: dict[str, Any] = {"round": batch.round, "sends": sends}
-        if batch.events:
+        record: dict[str, Any] = {"round": report.round, "sends": sends}
+        if report.events:
             record["events"] = [
                 (node, phases[phase], event, _plain(fields))
-                for node, phase, event, fields in batch.events
+                for node, phase, event, fields in report.events
             ]
-        if batch.arrivals:
-            record["arrivals"] = sorted((*edge, round) for edge, round in batch.arrivals.items())
+        if report.arrivals:
+            record["arrivals"] = sorted((*edge, round) for edge, round in report.arrivals.items())
         if types.fresh or phases.fresh:
             record |= {"types": list(map(_describe, types.fresh)), "phases": phases.fresh}
             types.fresh, phases.fresh = [], []
@@ -109,8 +111,8 @@ class TraceWriter(Observer):
     def fail(self, result: Mapping[str, Any]) -> None:
         reason = {**result["reason"], "message": short_message(result["reason"]["message"])}
         if reason["code"] in STUCK_CODES:
-            gone = self._returned.union(self._ports[0].net.crashed)
-            reason["stuck"] = [id for id in range(len(self._ports)) if id not in gone]
+            gone = self._returned.union(self._crashed)
+            reason["stuck"] = [id for id in range(len(self._actors)) if id not in gone]
         self.end({**result, "reason": reason})
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import spelled
+from icosian.actors.wording import as_option
 from icosian.privacy import short_record
 from icosian.text import printable
 from icosian.traces.names import event_fields, is_bundled, message_fields
@@ -29,8 +29,8 @@ Frame = dict[str, Any]
 
 def too_large(what: str) -> InputError:
     return InputError(
-        f"a page holds up to {what}: pick a range with {spelled('rounds', 'A:B')}, "
-        f"or one color with {spelled('color', 'C')}"
+        f"a page holds up to {what}: pick a range with {as_option('rounds', 'A:B')}, "
+        f"or one color with {as_option('color', 'C')}"
     )
 
 

@@ -7,8 +7,8 @@ downhill, along an augmenting path.
 from collections.abc import Sequence
 from typing import Annotated
 
-from icosian.actors.fields import NodeId, Words
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import NodeId, Words
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.control import BadLuck, Control
 from icosian.protocols.outcome import Place

@@ -7,8 +7,8 @@ A list of cuts tells any node its new index, so a search can try thousands witho
 from collections.abc import Sequence
 from itertools import count
 
-from icosian.actors.fields import Count
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.control import BadLuck, Control
 from icosian.protocols.outcome import Place

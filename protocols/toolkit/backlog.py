@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from icosian.actors.message import Message
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar, overload
 
 from icosian.actors.assumptions import needs_prompt_mail
-from icosian.actors.message import Message
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.toolkit.tree import Tree, broadcast, free, gather
 

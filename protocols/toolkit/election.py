@@ -7,8 +7,8 @@ echoes back from every node, and its root then announces the tree's size and hei
 from collections.abc import Iterable, Sequence
 
 from icosian.actors.assumptions import needs_prompt_mail
-from icosian.actors.fields import Count, NodeId
-from icosian.actors.message import Message
+from icosian.actors.messages.fields import Count, NodeId
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 from icosian.protocols.toolkit.neighbors import without
 from icosian.protocols.toolkit.tree import Tree, out_of_step, refuse_late_entry

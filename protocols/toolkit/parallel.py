@@ -7,8 +7,8 @@ from typing import Annotated, Any, TypeVar, overload
 
 from annotated_types import Ge, Lt
 
-from icosian.actors.lane import Lane, drop_from_now, lanes_of, last_call, note_wait, put_back
-from icosian.actors.message import Message
+from icosian.actors.lane import Lane, end_call, ended_call, lanes_of, put_back
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
 A = TypeVar("A")
@@ -66,9 +66,9 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
     if (lane_bits := max(0, len(protocols) - 1).bit_length()) > _MOST_LANE_BITS:
         raise ValueError(f"parallel takes up to {2**_MOST_LANE_BITS:,} protocols")
     first, second = _BUNDLES[lane_bits]
-    stale, last_entry = last_call(node)
-    bundle, entry = second if stale is first else first, node.round
-    with lanes_of(node, protocols, node.round) as lanes:
+    last_bundle, last_entry = ended_call(node)
+    bundle, entry = second if last_bundle is first else first, node.round
+    with lanes_of(node, protocols) as lanes:
         _queue_early_mail(lanes, await _receive(node, bundle, entry, last_entry))
         ready: Sequence[int] = range(len(lanes))
         while True:
@@ -77,10 +77,9 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
                 break
             live[0].count_under()
             until = min(filter(None, (lane.until for lane in live)), default=None)
-            note_wait(node)
             inbox = await _receive(node, bundle, until, last_entry)
             ready = _hand_out(node, lanes, inbox, quiet=not inbox and until is None)
-    drop_from_now(node, bundle, entry)
+    end_call(node, bundle, entry)
     return tuple(lane.result for lane in lanes)
 
 

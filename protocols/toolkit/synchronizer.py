@@ -10,8 +10,8 @@ from operator import itemgetter
 from typing import Any, TypeVar
 
 from icosian.actors.assumptions import needs_all_mail
-from icosian.actors.lane import Lane, Pulses, lanes_of, note_wait, put_back
-from icosian.actors.message import Message
+from icosian.actors.lane import Lane, has_own_clock, lanes_of, put_back
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
 T = TypeVar("T")
@@ -32,9 +32,9 @@ async def synchronized(node: Node, protocol: Callable[[Node], Coroutine[Any, Any
 
     Nodes may enter in any round, with no mail of theirs in flight. It leaves no mail behind.
     """
-    if Pulses.drive(node):
+    if has_own_clock(node):
         return await protocol(node)
-    with lanes_of(node, [protocol], round=1) as (lane,):
+    with lanes_of(node, [protocol], own_clock=True) as (lane,):
         edges, pulse = _Edges(node, lane), 1
         sends = await lane.run()
         while lane.is_live:
@@ -52,7 +52,6 @@ class _Edges:
     def __init__(self, node: Node, lane: Lane) -> None:
         self._node = node
         self._lane = lane
-        self._pulses = Pulses(node, lane)
         self._open = set(node.neighbors)
         """Those who have yet to be sent `Closed`."""
         self.live = set(node.neighbors)
@@ -68,7 +67,7 @@ class _Edges:
                 lane.count_under(phase)
                 node.broadcast(message, to)
                 silent.difference_update(to)
-                self._pulses.in_flight(len(to))
+                lane.relay(len(to))
         lane.count_under()
         closing = self._open - self.live
         if lane.is_live:
@@ -82,7 +81,6 @@ class _Edges:
         """Waits for the pulse's message from each live neighbor, and gives the protocol's own."""
         node, missing = self._node, set(self.live)
         mail: list[Letter] = []
-        note_wait(node)
         letters = [*self._early, *await node.next_round()]
         self._early = []
         while True:
@@ -97,7 +95,7 @@ class _Edges:
                 elif kind is not Idle:
                     mail.append(letter)
             if not missing:
-                self._pulses.in_flight(-len(mail))
+                self._lane.relay(-len(mail))
                 return sorted(mail, key=itemgetter(0))
             if not (letters := list(await node.receive())):
                 raise RuntimeError("a neighbor's pulse will never come: it was lost, or it crashed")
@@ -105,7 +103,6 @@ class _Edges:
     async def close(self, sends: Sequence[tuple[tuple[int, ...], Message, str]]) -> None:
         """Each edge carries one `Closed` each way. Mail that comes before it is read by nobody."""
         self.send(sends)
-        note_wait(self._node)
         await self._node.sleep_until(self._node.round + 1)
         self._node.broadcast(Closed(), self._open)
         while self.live:

@@ -6,14 +6,14 @@ from functools import reduce
 from typing import TypeVar
 
 from icosian.actors.assumptions import needs_prompt_mail
-from icosian.actors.message import Message
+from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
 M = TypeVar("M", bound=Message)
 
 
 @dataclass(frozen=True, slots=True)
-class Links:
+class TreeEdges:
     """One node's edges in a rooted tree."""
 
     parent: int | None
@@ -21,7 +21,7 @@ class Links:
 
 
 @dataclass(frozen=True, slots=True)
-class Tree(Links):
+class Tree(TreeEdges):
     """One node's view of a rooted tree. `parent` is None at the root, whose `depth` is 0."""
 
     root: int
@@ -64,7 +64,7 @@ async def convergecast(node: Node, tree: Tree, report: M, combine: Callable[[M, 
     return report
 
 
-async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], M]) -> M:
+async def gather(node: Node, links: TreeEdges, report: M, combine: Callable[[M, M], M]) -> M:
     """A convergecast that nodes enter in any round, and leave as soon as they have reported."""
     kind, missing = _report_kind(report), set(links.children)
     while missing:
@@ -81,7 +81,7 @@ async def gather(node: Node, links: Links, report: M, combine: Callable[[M, M], 
     return report
 
 
-async def spread(node: Node, links: Links, message: M | type[M]) -> M:
+async def spread(node: Node, links: TreeEdges, message: M | type[M]) -> M:
     """A broadcast that a node leaves as soon as it has passed the message on."""
     kind = _kind(message)
     if links.parent is not None:
@@ -94,7 +94,7 @@ async def spread(node: Node, links: Links, message: M | type[M]) -> M:
     return message
 
 
-def relay(node: Node, links: Links, message: Message, sender: int | None = None) -> None:
+def relay(node: Node, links: TreeEdges, message: Message, sender: int | None = None) -> None:
     """Passes a message outward over the tree: a broadcast that any node can start."""
     edges = links.children if links.parent is None else (links.parent, *links.children)
     node.broadcast(message, to=[edge for edge in edges if edge != sender])

@@ -1,4 +1,4 @@
-"""The lane seam: a protocol is driven by hand, through a `Port` with a `Driver` of its own."""
+"""The lane seam: a protocol is driven by hand, through an `Actor` with a `Driver` of its own."""
 
 import asyncio
 from functools import partial
@@ -7,9 +7,9 @@ import networkx as nx
 import pytest
 
 from icosian import ModelViolation, Node, run
-from icosian.actors.network import Driver
-from icosian.actors.node import port_of
-from icosian.actors.port import Port
+from icosian.actors.actor import Actor
+from icosian.actors.node import actor_of
+from icosian.actors.state import Driver
 from tests.helpers import Ping
 
 PATH = nx.path_graph(5)
@@ -18,19 +18,19 @@ PATH = nx.path_graph(5)
 async def at_half_speed(protocol, node):
     """Runs `protocol` in a lane, each of whose rounds takes two of the network's."""
     driver = Driver()
-    port = Port(node.id, node.neighbors, port_of(node).net, driver)
-    port.task = asyncio.current_task()
-    port.coroutine = protocol(Node(port))
+    actor = Actor(node.id, node.id, node.neighbors, actor_of(node).run, driver)
+    actor.attach(asyncio.current_task())
+    actor.coroutine = protocol(Node(actor))
     while True:
         try:
-            assert port.coroutine.send(None) is port and port.waiting
+            assert actor.coroutine.send(None) is actor and actor.waiting
         except StopIteration as stop:
             output = stop.value
-            port.close()
+            actor.close()
         for (_, message), receivers, _, _ in driver.outbox:
             node.broadcast(message, receivers)
         driver.outbox.clear()
-        if port.task is None:
+        if not actor.is_live:
             return output, driver.phases["main"].messages
         is_over = False
         while not is_over:
@@ -38,7 +38,7 @@ async def at_half_speed(protocol, node):
             letters = await node.receive(until=node.round)
             await node.sleep_until(node.round + 1)
             driver.round += 1
-            is_over = port.accept(list(letters), None)
+            is_over = actor.accept(list(letters), None)
 
 
 async def wave(node):

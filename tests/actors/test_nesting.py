@@ -6,10 +6,9 @@ from typing import Literal
 import numpy as np
 import pytest
 
-from icosian import Count, Message, ModelViolation, NodeId, graphs, run
-from icosian.actors.message import qualified_name
-from icosian.runtime import codec
-from icosian.runtime.mpi.wire import Wire
+from icosian import Count, Message, ModelViolation, NodeId, codec, graphs, run
+from icosian.actors.messages.message import qualified_name
+from icosian.mpi.wire import Wire
 from tests.helpers import Ping, Pong, capture
 
 RING = graphs.ring(16)  # An id has 4 bits, and a count 5.

@@ -29,7 +29,7 @@ async def shout(node):
 
 
 RING = graphs.ring(3)
-FAILED = [{"status": "failed", "sweep": {"cell": {}, "seed": 0, "trial": 0}}]
+FAILED = [{"status": "failed", "reason": None, "sweep": {"cell": {}, "seed": 0, "trial": 0}}]
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@ import pytest
 import structlog
 
 from icosian import run
-from icosian.actors.network import Tally
-from icosian.runtime.observers import Batch
-from icosian.runtime.observers.logs import LogFilter, Logs
+from icosian.actors.state import PhaseCount
+from icosian.observers.logs import LogFilter, Logs
+from icosian.runtime.observer import Report
 from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense, edge_set, find, rebuild
 
 
@@ -64,5 +64,8 @@ def test_filters_act_before_the_logger_sees_anything():
     logs = Logs(log, True, LogFilter(frozenset({"a"}), frozenset({1}), (2,), range(5, 6)))
     batch = [(v, "p", name, {"color": c}) for v in (0, 1) for name in "ab" for c in (1, 2)]
     for round in (4, 5, 6):
-        logs.observe(Batch(round, [], batch, [((1, Ping()), (0,), 9, Tally("p", (1, 0)))], [], {}))
+        report = Report(None)
+        report.round, report.events = round, batch
+        report.sends = [((1, Ping()), (0,), 9, PhaseCount("p"))]
+        logs.observe(report)
     assert [(e["round"], e["node"], e["event"], e["color"]) for e in events] == [(5, 1, "a", 2)]

@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from icosian import Deadlock, Message, NodeId, QueueFull, run, toolkit
-from icosian.runtime.links import Chance
+from icosian.runtime.schedule import Chance
 from tests.helpers import Ping, Pong
 
 
@@ -258,7 +258,9 @@ def test_the_engine_agrees_with_the_reference(
     scripts = [partial(script, seed=seed + k, chatty=chatty, quiet=quiet) for k in range(3)]
     scripts = scripts[: lane_count or 1]
     whole = partial(lanes, scripts=scripts, queue_size=queue_size) if lane_count else scripts[0]
-    rule = links.get("adversary") or Chance(0, links.get("loss", 0), links.get("delay", 1)).rounds
+    rule = (
+        links.get("adversary") or Chance({}, 0, links.get("loss", 0), links.get("delay", 1)).rounds
+    )
     crash = {v: round for v, round in crash.items() if v < n}
     options = {"stop_when_quiet": quiet, "queue_size": queue_size, "crash": crash}
     found = on_engine(graph, scripts, lane_count, shuffle=shuffle, **links, **options)

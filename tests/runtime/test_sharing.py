@@ -142,11 +142,13 @@ def test_a_marker_keeps_its_identity():
     assert run(protocol, RING, inputs=inputs).outputs == {0: True, 1: True, 2: False, 3: True}
 
 
-def test_inputs_that_cannot_be_copied_are_refused():
+def test_inputs_that_cannot_be_copied_may_only_be_read():
     async def protocol(node):
-        return next(node.input)
+        return next(iter(node.input))
 
-    with pytest.raises(InputError, match=r"cannot be copied.*generator"):
+    assert run(protocol, RING, inputs={v: {v: 0}.keys() for v in range(4)}).outputs[3] == 3
+
+    with pytest.raises(InputError, match="cannot be copied"):
         run(protocol, RING, inputs={v: (x for x in "ab") for v in range(4)})
 
 

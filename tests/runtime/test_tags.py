@@ -6,7 +6,9 @@ from functools import partial
 import pytest
 
 from icosian import Message, ModelViolation, graphs, run
-from icosian.runtime.accounting import Ledger, totals
+from icosian.actors.state import RunState
+from icosian.runtime.accounting import totals
+from icosian.runtime.ranks import Ranks
 
 
 def send_each_of(count):
@@ -27,11 +29,14 @@ def test_the_257th_type_is_a_violation():
 
 
 def test_a_type_that_several_ranks_use_counts_once():
-    def rank(numbers):
-        return Ledger([], Counter(), 0, 0, 0, [], Counter(map(str, numbers)))
+    class TwoRanks(Ranks):
+        def gather(self, value):
+            if isinstance(value, Counter):
+                return [Counter(map(str, numbers)) for numbers in (range(200), range(100, 300))]
+            return [value]
 
     with pytest.raises(ModelViolation, match="300 message types"):
-        totals([rank(range(200)), rank(range(100, 300))])
+        totals(RunState(None), (), TwoRanks())
 
 
 def test_a_nested_type_counts_only_where_it_carries_a_tag():

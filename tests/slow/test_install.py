@@ -117,7 +117,7 @@ def test_the_wheel_runs_compiled_and_mypy_sees_its_node(env, wheel, tmp_path):
     )
     mypy = (sys.executable, "-m", "mypy", "--strict", "mine.py", "--cache-dir", os.devnull)
     installed = sh(*mypy, "--python-executable", env / "python", cwd=tmp_path)
-    assert "icosian.actors.message.Message" in installed
+    assert "icosian.actors.messages.message.Message" in installed
     assert installed == sh(*mypy, "--follow-imports=silent", cwd=tmp_path, MYPYPATH=str(ROOT))
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, spelled
+from icosian.actors.wording import as_option, brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.detect import detect
 from icosian.graphs.formats.source import Hints, opened
@@ -79,7 +79,7 @@ def read(
             importlib.import_module(f"{__name__}.{MODULES[chosen]}").parse(source, builder)
         except InputError as error:
             settled = format or re.search(r"--|\b(format|header|columns|index)=", error.args[0])
-            guess = "" if settled else f" (read as {chosen}; see {spelled('format')})"
+            guess = "" if settled else f" (read as {chosen}; see {as_option('format')})"
             raise InputError(error.args[0] + guess, line=error.line) from None
         source.line = None
         if weight is not None and 2 * len(builder.weights) != len(builder.ends):
@@ -90,7 +90,7 @@ def read(
             for word in (w for w in SHEET_ERRORS if w in labels and not source.hints.forced):
                 raise InputError(
                     f"{word!r} is a spreadsheet's mark of a failed formula: mend those cells, "
-                    f"or add {spelled('format', chosen)} if that is a node"
+                    f"or add {as_option('format', chosen)} if that is a node"
                 )
             builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
@@ -100,12 +100,12 @@ def read(
 
 def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
     if format not in _NAMED_WEIGHTS and weight not in (None, "weight", 3):
-        remedy = spelled("weight", "weight")
+        remedy = as_option("weight", "weight")
         raise InputError(f"a {format} file does not name its weights: use {remedy}")
     if format not in _TABLES and (hints.header is not None or hints.columns is not None):
-        options = f"{spelled('header')} and {spelled('columns')}"
+        options = f"{as_option('header')} and {as_option('columns')}"
         raise InputError(f"{options} are for tables, and this is {format}")
     if format != "edgelist" and hints.columns is not None:
-        raise InputError(f"{spelled('columns')} is for edge lists, and this is {format}")
+        raise InputError(f"{as_option('columns')} is for edge lists, and this is {format}")
     if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):
-        raise InputError(f"{spelled('index')} picks among graphs, and a {format} file has one")
+        raise InputError(f"{as_option('index')} picks among graphs, and a {format} file has one")

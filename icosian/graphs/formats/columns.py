@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, spelled
+from icosian.actors.wording import as_option, brief
 from icosian.graphs.formats.source import Hints
 from icosian.graphs.formats.table import is_number
 
@@ -68,7 +68,7 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
     elif _is_one_short(columns.names, sample[skip:]):
         if hints.columns is None:
             raise InputError(
-                f"the header is one name short: add {spelled('columns', (2, 3))}, or the like"
+                f"the header is one name short: add {as_option('columns', (2, 3))}, or the like"
             )
         columns.names = []
     if not skip and len(comment) == width and named_ends(comment):
@@ -78,9 +78,9 @@ def find_columns(sample: Sequence[Row], comment: Row, hints: Hints) -> Columns:
             raise InputError("columns takes a pair, such as (1, 2) or ('from', 'to')")
         if len(set(hints.columns)) != 2:
             raise InputError(
-                f"{spelled('columns')} must be two different ones, not {brief(hints.columns)}"
+                f"{as_option('columns')} must be two different ones, not {brief(hints.columns)}"
             )
-        a, b = (columns.place(wanted, spelled("columns")) for wanted in hints.columns)
+        a, b = (columns.place(wanted, as_option("columns")) for wanted in hints.columns)
         columns.ends = a, b
     else:
         columns.ends = named_ends(columns.names) or _likely_ends(columns.names, sample[skip:])
@@ -140,7 +140,7 @@ def _likely_ends(names: Row, body: Sequence[Row]) -> tuple[int, int]:
     if (len(filled) != 2) if names else has_fractions(filled[0]) != has_fractions(filled[1]):
         raise InputError(
             "it is not plain which columns hold an edge's ends: "
-            f"add {spelled('columns', ('A', 'B'))}; or else "
-            f"{spelled('format', 'adjlist')}, or {spelled('format', 'matrix')}"
+            f"add {as_option('columns', ('A', 'B'))}; or else "
+            f"{as_option('format', 'adjlist')}, or {as_option('format', 'matrix')}"
         )
     return filled[0], filled[1]

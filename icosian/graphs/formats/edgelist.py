@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, counted, spelled
+from icosian.actors.wording import as_option, brief, counted
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
@@ -23,7 +23,7 @@ _SMALL_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+)(?:\n|\Z))++")
 
 
 def _header_or_edge() -> str:
-    yes, no = spelled("header", True), spelled("header", False)
+    yes, no = as_option("header", True), as_option("header", False)
     return f"add {yes} if it is a header, or {no} if it is an edge"
 
 
@@ -87,14 +87,14 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
     if sizes and len(widths) == 1 and len(body[0]) < min(widths):
         raise InputError(
             f"the first row is shorter than the rest: "
-            f"if it gives sizes, add {spelled('header', True)}"
+            f"if it gives sizes, add {as_option('header', True)}"
         )
     rows = [row for row in body if len(row) > max(a, b)]
     if adjlist.fits(body) or adjlist.fits(body[1:]):
         raise InputError(
-            f"these rows look like lists of neighbors: add {spelled('format', 'adjlist')}, "
-            f"and {spelled('header', True)} if they have one; "
-            f"or {spelled('format', 'edgelist')} if they are edges"
+            f"these rows look like lists of neighbors: add {as_option('format', 'adjlist')}, "
+            f"and {as_option('header', True)} if they have one; "
+            f"or {as_option('format', 'edgelist')} if they are edges"
         )
     if (
         rows
@@ -108,8 +108,8 @@ def _check_shape(body: list[Row], columns: Columns, delimiter: str | None) -> No
         if (delimiter is None and texts) or set(third) & {row[0] for row in rows}:
             raise InputError(
                 "the third column may be a label, or part of one: put labels with spaces in "
-                f"quotes, or add {spelled('columns', ('A', 'B'))}; "
-                f"or else {spelled('format', 'adjlist')}, or {spelled('format', 'matrix')}"
+                f"quotes, or add {as_option('columns', ('A', 'B'))}; "
+                f"or else {as_option('format', 'adjlist')}, or {as_option('format', 'matrix')}"
             )
 
 
@@ -117,9 +117,9 @@ def _read_edges(
     table: Table, columns: Columns, builder: Builder, two_sided: bool, forced: bool
 ) -> None:
     a, b = columns.ends
-    weight = None if builder.weight is None else columns.place(builder.weight, spelled("weight"))
+    weight = None if builder.weight is None else columns.place(builder.weight, as_option("weight"))
     if weight in columns.ends:
-        raise InputError(f"{spelled('weight')} names a column that holds an edge's end")
+        raise InputError(f"{as_option('weight')} names a column that holds an edge's end")
     header, last, width = columns.names, max(a, b), 0
     # Gephi's tables say of each edge whether it is an arc, and when it exists.
     names = [name.lower() for name in header]
@@ -157,7 +157,7 @@ def _read_edges(
     if row and not forced and SUMS.fullmatch(row[a]) and builder.ends.count(builder.ends[-2]) == 1:
         raise InputError(
             f"the last row, {brief(row)}, may be sums: delete it, or add "
-            f"{spelled('format', 'edgelist')} if that is an edge"
+            f"{as_option('format', 'edgelist')} if that is an edge"
         )
 
 
@@ -178,8 +178,8 @@ def _check_ragged(row: Row, width: int, last: int, delimiter: str | None) -> Non
     quote = ", and quote any label that has spaces" * (delimiter is None)
     raise InputError(
         f"this row has {len(row)} columns, and the one before has {width}. "
-        f"Add {spelled('format', 'adjlist')} for lists of neighbors, "
-        f"or {spelled('format', 'edgelist')} to ignore the extra columns{quote}"
+        f"Add {as_option('format', 'adjlist')} for lists of neighbors, "
+        f"or {as_option('format', 'edgelist')} to ignore the extra columns{quote}"
     )
 
 
@@ -217,7 +217,7 @@ def _check_top(sample: list[Row], columns: Columns, builder: Builder, forced: bo
         ):
             raise InputError(
                 f"the first row may give the sizes, {n} nodes and {edges - 1} edges: "
-                f"{_header_or_edge()} (or {spelled('format', 'metis')})"
+                f"{_header_or_edge()} (or {as_option('format', 'metis')})"
             )
     worded = not all(is_number(cell) for row in sample[:2] for cell in row[:2])
     if worded and len(labels) < 2 * edges and {*map(builder.ends.count, builder.ends[:2])} == {1}:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, spelled
+from icosian.actors.wording import as_option, brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.columns import Row, named_ends
 from icosian.graphs.formats.source import Source
@@ -82,7 +82,7 @@ def fits(source: Source) -> bool:
     if square and (binary or hollow or n > 4) and not named_ends(layout.top):
         raise InputError(
             f"this may be the adjacency matrix of {n} nodes, or an edge list with more columns: "
-            f"add {spelled('format', 'matrix')} or {spelled('format', 'edgelist')}"
+            f"add {as_option('format', 'matrix')} or {as_option('format', 'edgelist')}"
         )
     return False
 
@@ -94,8 +94,8 @@ def parse(source: Source, builder: Builder) -> None:
     if layout.doubtful:
         source.line = None
         raise InputError(
-            f"the first row and column may be labels or weights: add {spelled('header', True)} "
-            f"for labels, or {spelled('header', False)} for weights"
+            f"the first row and column may be labels or weights: add {as_option('header', True)} "
+            f"for labels, or {as_option('header', False)} for weights"
         )
     if layout.top and len(layout.top) != n:
         raise InputError(f"the header names {len(layout.top)} of the matrix's {n} columns")
@@ -115,7 +115,7 @@ def parse(source: Source, builder: Builder) -> None:
     if not source.hints.forced and n and SUMS.fullmatch(labels[-1]):
         raise InputError(
             f"the last row and column, {brief(labels[-1])}, may be sums: delete them, or add "
-            f"{spelled('format', 'matrix')} if that is a node"
+            f"{as_option('format', 'matrix')} if that is a node"
         )
     builder.labels = range(n)
     builder.name(labels)

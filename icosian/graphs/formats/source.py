@@ -14,7 +14,7 @@ from typing import IO, Any, TypeVar
 import charset_normalizer
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import brief, counted, spelled
+from icosian.actors.wording import as_option, brief, counted
 from icosian.files import suffix_of
 from icosian.graphs import limits
 
@@ -85,7 +85,7 @@ class Source:
         if (index is None and len(graphs) > 1) or index not in (None, *range(1, len(graphs) + 1)):
             held = counted(len(graphs), "graph")
             raise InputError(
-                f"it holds {held}: pick one with {spelled('index', 1)}, or a later one"
+                f"it holds {held}: pick one with {as_option('index', 1)}, or a later one"
             )
         return graphs[(index or 1) - 1]
 

@@ -1,0 +1,1 @@
+"""Message types: how their fields are declared, checked and counted in bits."""

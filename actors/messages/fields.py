@@ -1,0 +1,230 @@
+"""The scalar types that a message's field may have, with their ranges and their cost in bits.
+
+Each field gives its check and its cost as source text, which `measuring.py` compiles into one flat
+function per message type: that function runs at every send.
+"""
+
+import enum
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeAlias
+
+from icosian.actors.wording import brief
+
+
+def word_bits(n: int) -> int:
+    return max(12, n.bit_length())
+
+
+def prefix_bits(length: int) -> int:
+    return 2 * (length + 1).bit_length() - 1
+
+
+def choice_bits(values: int) -> int:
+    return (values - 1).bit_length()
+
+
+@dataclass(frozen=True)
+class Words:
+    """`Annotated[int, Words(k)]` holds 0 or more in `k` words of max(12, n.bit_length()) bits."""
+
+    k: int
+
+    def __post_init__(self) -> None:
+        if type(self.k) is not int or self.k < 1:
+            raise TypeError(f"Words takes a whole number from 1, not {self.k!r}")
+
+
+class Scale(enum.Enum):
+    NODE_ID = enum.auto()
+    COUNT = enum.auto()
+
+
+NodeId: TypeAlias = Annotated[int, Scale.NODE_ID]
+Count: TypeAlias = Annotated[int, Scale.COUNT]
+
+
+class Unfit(Exception):
+    """A value that its field cannot carry. The text says what the field takes."""
+
+
+class Field:
+    """One field type. `x` is the source text of a value, and `n` the size of the network."""
+
+    @property
+    def holds_ids(self) -> bool:
+        """Whether it holds nothing else, in any depth of `tuple[X, ...]` and `X | None`."""
+        return False
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether its values are scalars of one type, or tuples of those."""
+        return True
+
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        """Source that is true where the value can be sent as it is."""
+        raise NotImplementedError
+
+    def bits(self, x: str, n: int) -> str:
+        """Source for the cost of a value that passed `test`."""
+        raise NotImplementedError
+
+    def plain(self, value: Any, n: int) -> object:
+        """The value as a built-in type, such as `int` for a NumPy integer. Raises `Unfit`."""
+        raise NotImplementedError
+
+    def most_bits(self, n: int) -> float:
+        return math.inf
+
+
+class Fixed(Field):
+    def bits(self, x: str, n: int) -> str:
+        return str(self.most_bits(n))
+
+
+def id_span(n: int) -> tuple[int, int]:
+    return 0, n - 1
+
+
+def _integer(value: Any) -> int:
+    try:
+        return int(operator.index(value))
+    except TypeError:
+        raise Unfit(f"must be an integer, not {type(value).__name__} {brief(value)}") from None
+
+
+@dataclass
+class Ranged(Fixed):
+    name: str
+    span: Callable[[int], tuple[int, int]]
+
+    @property
+    def holds_ids(self) -> bool:
+        return self.span is id_span
+
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        low, high = self.span(n)
+        return f"type({x}) is int and {low:#x} <= {x} <= {high:#x}"
+
+    def most_bits(self, n: int) -> int:
+        low, high = self.span(n)
+        return choice_bits(high - low + 1)
+
+    def plain(self, value: Any, n: int) -> int:
+        low, high = self.span(n)
+        if not low <= (number := _integer(value)) <= high:
+            raise Unfit(f"is {number}, out of the range {low}..{high} of {self.name}")
+        return number
+
+
+@dataclass
+class Choice(Fixed):
+    """A `bool` or an `Enum`."""
+
+    kind: Any
+
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        names[name := f"kind{len(names)}"] = self.kind
+        return f"type({x}) is {name}"
+
+    def most_bits(self, n: int) -> int:
+        return choice_bits(2 if self.kind is bool else len(self.kind))
+
+    def plain(self, value: Any, n: int) -> object:
+        if type(value := _from_numpy(value)) is not self.kind:
+            raise Unfit(f"must be a {self.kind.__name__}, not {brief(value)}")
+        return value
+
+
+@dataclass
+class OneOf(Fixed):
+    """A `Literal`."""
+
+    values: tuple[Any, ...]
+
+    @property
+    def is_flat(self) -> bool:
+        return False
+
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        names[name := f"index{len(names)}"] = self.index
+        return f"{name}({x}) is not None"
+
+    def most_bits(self, n: int) -> int:
+        return choice_bits(len(self.values))
+
+    def index(self, value: Any) -> int | None:
+        for index, own in enumerate(self.values):
+            if type(own) is type(value) and own == value:  # True is not 1 here.
+                return index
+        return None
+
+    def plain(self, value: Any, n: int) -> object:
+        if self.index(value := _from_numpy(value)) is None:
+            raise Unfit(f"must be one of {brief(self.values)}, not {brief(value)}")
+        return value
+
+
+def _from_numpy(value: Any) -> Any:
+    return value.item() if type(value).__module__ == "numpy" and value.shape == () else value
+
+
+class Real(Fixed):
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        return f"type({x}) is float"
+
+    def most_bits(self, n: int) -> int:
+        return 64
+
+    def plain(self, value: Any, n: int) -> float:
+        try:
+            if isinstance(value, numbers.Real) and (math.isnan(value) or float(value) == value):
+                return float(value)
+        except OverflowError:
+            pass
+        raise Unfit(f"must be a number that a float holds exactly, not {brief(value)}")
+
+
+class Integer(Field):
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        return f"type({x}) is int"
+
+    def bits(self, x: str, n: int) -> str:
+        return f"1 + sized({x}.bit_length(), 1)"
+
+    def plain(self, value: Any, n: int) -> int:
+        return _integer(value)
+
+
+class Text(Field):
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        return f"type({x}) is str and {x}.isascii()"
+
+    def bits(self, x: str, n: int) -> str:
+        return f"sized(len({x}.encode()), 8)"
+
+    def plain(self, value: Any, n: int) -> str:
+        try:
+            return str.encode(value).decode()
+        except (TypeError, UnicodeError):
+            raise Unfit(f"must be a str that UTF-8 can encode, not {brief(value)}") from None
+
+
+class Bytes(Field):
+    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+        return f"type({x}) is bytes"
+
+    def bits(self, x: str, n: int) -> str:
+        return f"sized(len({x}), 8)"
+
+    def plain(self, value: Any, n: int) -> bytes:
+        if not isinstance(value, bytes):
+            raise Unfit(f"must be bytes, not {type(value).__name__}")
+        return bytes(memoryview(value))
+
+
+def sized(length: int, item_bits: int) -> int:
+    return length * item_bits + prefix_bits(length)

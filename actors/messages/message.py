@@ -1,0 +1,188 @@
+"""`Message`: an immutable record whose fields have a known cost in bits."""
+
+from __future__ import annotations
+
+import keyword
+import sys
+import typing
+from collections.abc import Callable
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
+from weakref import WeakValueDictionary
+
+from icosian.actors.messages.fields import Field
+from icosian.actors.messages.hints import field_for
+from icosian.actors.primitives import RecordType
+
+
+def _annotations(namespace: dict[str, Any]) -> dict[str, Any]:
+    if sys.version_info >= (3, 14) and "__annotations__" not in namespace:
+        import annotationlib
+
+        annotate = annotationlib.get_annotate_from_class_namespace(namespace)
+        return annotate(annotationlib.Format.VALUE) if annotate else {}
+    return dict(namespace.get("__annotations__", {}))
+
+
+def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
+    scope = sys._getframe(2)  # Where the class is defined, for annotations that are strings.
+    holder = type(name, (), {"__annotations__": _annotations(namespace)})
+    # As in any class body, its own names come first, such as a nested Enum; but no default does.
+    own = {key: value for key, value in namespace.items() if key not in holder.__annotations__}
+    names = {**scope.f_locals, **own}
+    try:
+        hints = typing.get_type_hints(holder, scope.f_globals, names, include_extras=True)
+    except NameError as error:
+        if error.name != name:
+            raise
+        raise TypeError(f"{name} cannot name itself: give that field the type Message") from None
+    for field, value in namespace.items():
+        if field not in hints and isinstance(value, int | float | str) and field[0] != "_":
+            raise TypeError(f"{name}.{field} needs a type, as in `{field}: int` (or ClassVar[int])")
+    fields = {}
+    for field, hint in hints.items():
+        if ClassVar in (hint, typing.get_origin(hint)):
+            continue
+        try:
+            if field.startswith("_") or keyword.iskeyword(field) or not field.isidentifier():
+                raise TypeError("needs a plain name that starts with a letter")
+            if type(namespace.get(field)).__name__ in ("FieldInfo", "Field"):
+                raise TypeError(
+                    "would take its Field(...) for a value: write "
+                    "Annotated[int, Field(ge=a, le=b)] for a range, and `= 0` for a default"
+                )
+            fields[field] = field_for(hint)
+        except TypeError as error:
+            raise TypeError(f"the field {name}.{field} {error}") from None
+    return fields
+
+
+def _constructor(cls: Any) -> Callable[..., Any]:
+    """A `__new__` that fills an instance of a writable subclass, then turns it into the class.
+
+    That is twice as fast as `object.__setattr__`, which a frozen dataclass uses.
+    """
+    body = {"__slots__": (), "__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
+    writable: Any = RecordType.__new__(type(cls), cls.__name__, (cls,), body)
+    parameters = [f"{f}=_defaults[{f!r}]" if f in cls._defaults else f for f in cls._fields]
+    lines = [
+        f"def __new__(_cls, {', '.join(parameters)}):",
+        "    _self = _blank(_writable)",
+        *(f"    _self.{field} = {field}" for field in cls._fields),
+        "    _self.__class__ = _cls",
+        "    return _self",
+    ]
+    names: dict[str, Any] = {
+        "_blank": object.__new__,
+        "_writable": writable,
+        "_defaults": cls._defaults,
+    }
+    try:
+        exec("\n".join(lines), names)
+    except SyntaxError:
+        raise TypeError(f"in {cls.__name__}, put the fields that have a default last") from None
+    new: Callable[..., Any] = names["__new__"]
+    new.__qualname__, new.__module__ = cls.__name__, __name__
+    return new
+
+
+def _reader(fields: tuple[str, ...]) -> Callable[[Any], tuple[Any, ...]]:
+    if not fields:
+        return lambda message: ()
+    read = attrgetter(*fields)
+    return read if len(fields) > 1 else lambda message: (read(message),)
+
+
+_by_name: WeakValueDictionary[str, type[Message]] = WeakValueDictionary()
+
+
+def qualified_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def latest_named(name: str) -> type[Message] | None:
+    return _by_name.get(name)
+
+
+class _MessageType(RecordType):
+    def __new__(mcs, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
+        if not bases:
+            return super().__new__(mcs, name, bases, namespace)
+        if "__init__" in namespace or "__new__" in namespace:
+            raise TypeError(f"{name} needs no constructor: list its fields, as in `depth: Count`")
+        own = _declared_fields(name, namespace)
+        fields = {k: v for base in bases for k, v in getattr(base, "_fields", {}).items()}
+        defaults = {k: v for base in bases for k, v in getattr(base, "_defaults", {}).items()}
+        defaults |= {field: namespace.pop(field) for field in own if field in namespace}
+        namespace["__slots__"] = tuple(field for field in own if field not in fields)
+        cls: Any = super().__new__(mcs, name, bases, namespace)
+        if cls.__dictoffset__:
+            raise TypeError(f"each base of {name} needs __slots__, or it could carry free data")
+        cls._fields = fields | own
+        cls._defaults = defaults
+        cls._measures = {}
+        cls.__match_args__ = tuple(cls._fields)  # type: ignore[misc]
+        cls._values = staticmethod(_reader(cls.__match_args__))
+        cls.__new__ = _constructor(cls)
+        _by_name[qualified_name(cls)] = cls
+        return cls
+
+    def __setattr__(cls, name: str, value: object) -> None:
+        if name == "__dataclass_params__":
+            raise TypeError(f"{cls.__name__} is a record already: remove @dataclass")
+        super().__setattr__(name, value)
+
+
+@dataclass_transform(frozen_default=True)
+class Message(metaclass=_MessageType):
+    """Subclass this and annotate the fields. A message costs 8 bits plus its fields.
+
+    >>> from icosian import Count
+    >>> class Wave(Message):
+    ...     depth: Count
+    >>> Wave(3)
+    Wave(depth=3)
+    """
+
+    __slots__ = ()
+    if not TYPE_CHECKING:
+        __match_args__ = ()
+    _fields: ClassVar[dict[str, Field]] = {}
+    _measures: ClassVar[dict[int, Callable[[Any], int]]] = {}
+
+    @staticmethod
+    def _values(message: Any) -> tuple[Any, ...]:
+        return ()
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return self._values(self) == self._values(other)
+
+    def __hash__(self) -> int:
+        return hash((type(self).__qualname__, self._values(self)))
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._fields)
+        return f"{type(self).__name__}({fields})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._values(self)
+
+    if not TYPE_CHECKING:  # A visible __setattr__ would let type checkers accept any attribute.
+
+        def __setattr__(self, name, value=None):
+            raise AttributeError(f"a message is immutable: build a new {type(self).__name__}")
+
+        __delattr__ = __setattr__
+
+
+# A message has no public attribute but its fields, so the engine asks here, of it or of its class.
+# These are not `def`s, because a trace calls one for every send.
+fields_of: Callable[[Any], dict[str, Field]] = attrgetter("_fields")
+reader_of: Callable[[Any], Callable[[Any], tuple[Any, ...]]] = attrgetter("_values")
+measures_of: Callable[[Any], dict[int, Callable[[Any], int]]] = attrgetter("_measures")
+
+
+def as_dict(message: Message) -> dict[str, Any]:
+    return {name: getattr(message, name) for name in fields_of(message)}

@@ -1,0 +1,29 @@
+cimport cython
+
+
+@cython.final
+cdef class PhaseCount:
+    cdef public object name, first_use, rounds
+    cdef public long long messages, bits
+
+
+@cython.final
+cdef class Driver:
+    cdef public object round, only_type
+    cdef public list outbox
+    cdef public dict phases
+    cdef public long long widest
+    cdef public bint has_own_clock
+
+    @cython.locals(count=PhaseCount)
+    cpdef PhaseCount enter(self, object phase, object address)
+
+
+@cython.final
+cdef class RunState:
+    cdef public object facts, error, abort
+    cdef public bint listening, closed
+    cdef public Driver driver
+    cdef public dict measures, rngs, outputs, states, counters, lost_to, arrivals
+    cdef public list crashed, events
+    cdef public long long undelivered, shows, own_clocks, relayed

@@ -1,0 +1,118 @@
+"""A plan is what to run and how, checked once. Any number of runs, on any graphs, can share it.
+
+keywords or flags -> a `Plan` -> with a graph, an `Execution` -> an `Ending` -> a result or a record
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from icosian.actors.errors import InputError
+from icosian.actors.wording import as_option, brief
+from icosian.declaring import completed, options_of
+from icosian.graphs.builder import as_graph
+from icosian.graphs.graph import Graph, edges_of
+from icosian.hamilton.search import Search
+from icosian.protocols import catalog
+from icosian.protocols.variants import VARIANTS, Settings
+from icosian.runs import loading
+from icosian.runs.options import CycleOptions, FindCycleOptions, ModelOptions
+from icosian.text import jsonable
+
+OPTIONS = options_of(FindCycleOptions)
+
+
+class Plan(NamedTuple):
+    name: str
+    protocol: Callable[..., Any] | None
+    """None for a bundled algorithm, whose name is then `name`."""
+    options: Mapping[str, Any]
+    """Every option, with its default where none was given."""
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        protocol: Callable[..., Any] | None,
+        given: Mapping[str, Any],
+        to_come: Iterable[str] = (),
+    ) -> "Plan":
+        """Checks all that can be checked without the graph.
+
+        `to_come` names the options that `replacing` will give once the graph is known.
+        """
+        for option in given:
+            if option not in OPTIONS:
+                hint = ": to give your protocol an argument, pass functools.partial(protocol, ...)"
+                raise InputError(f"there is no option {option!r}" + hint * (protocol is not None))
+            if protocol is not None and option in options_of(CycleOptions):
+                raise InputError(f"{as_option(option)} is for the bundled algorithms")
+        options: dict[str, Any] = dict(completed(FindCycleOptions, given))
+        if protocol is None:
+            catalog.named(name, options["variant"])
+            options |= {option: OPTIONS[option].default for option in catalog.UNUSED.get(name, ())}
+        for option in (in_use := [*filter(options.get, given), *to_come]):
+            declared = OPTIONS.get(option)
+            if declared and protocol is None and declared.not_bundled:
+                why = declared.not_bundled.format_map({one: as_option(one) for one in OPTIONS})
+                raise InputError(f"{name} cannot run with {as_option(option)}: {why}")
+            for other in filter(in_use.__contains__, declared.excludes if declared else ()):
+                raise InputError(f"{as_option(other)} does not go with {as_option(option)}")
+        if options["log"] is None and options["log_messages"]:
+            raise InputError("log_messages needs a logger: pass log=structlog.get_logger()")
+        if options["log"] is not None and not hasattr(options["log"], "bind"):
+            raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
+        return cls(name, protocol, MappingProxyType(options))
+
+    def replacing(self, **checked: Any) -> "Plan":
+        """The same, but for these options. The caller vouches for their values."""
+        return Plan(self.name, self.protocol, MappingProxyType({**self.options, **checked}))
+
+    def graph_of(self, source: Any) -> Graph:
+        """A `Graph` or a networkx graph, as this plan can run on it."""
+        graph = as_graph(source, self.options["weight"])
+        if self.protocol is None:
+            edges_of(graph).restrictions.refuse("a search for a cycle ignores")
+        return graph
+
+    def search(self, n: int) -> Search:
+        """The bundled algorithm, set up for `n` nodes."""
+        options = self.options
+        variant, colors = VARIANTS[options["variant"]], self._colors(n)
+        settings = Settings(variant, colors, options["max_attempts"], options["step_budget"])
+        return Search(self.name, catalog.named(self.name), settings, options["delay"] is not None)
+
+    def heading(
+        self, n: int | None, m: int | None, graph: Mapping[str, Any] = {}, **more: Any
+    ) -> dict[str, Any]:
+        """What a record or a trace says of a run beforehand. `more` adds to its options."""
+        options: dict[str, Any] = {**self.options, "colors": self._colors(n)}
+        if is_bundled := self.protocol is None:  # Only what the run uses is recorded.
+            unused = catalog.UNUSED.get(self.name, ())
+            options |= dict.fromkeys(unused)
+            if "colors" in unused or self.options["colors"]:  # Then δ can only shape the graph.
+                options["delta"] = graph.get("delta")
+        kept = {name: options[name] for name in _recorded(is_bundled)} | more
+        return {
+            "algorithm": self.name,
+            "variant": options["variant"] if is_bundled else None,
+            "n": n,
+            "m": m,
+            "seed": options["seed"],
+            "graph": dict(graph),
+            "options": jsonable({name: loading.named(value) for name, value in kept.items()}),
+        }
+
+    def _colors(self, n: int | None) -> int | None:
+        """As asked, up to n, or the paper's for δ. None leaves them to the graph's density."""
+        colors: int | None = self.options["colors"]
+        if self.protocol is None and colors is None and self.options["delta"] and n:
+            return catalog.named(self.name).paper_colors(n, self.options["delta"])
+        return min(colors, n) if colors and n else colors
+
+
+@functools.cache
+def _recorded(is_bundled: bool) -> list[str]:
+    names = [*(options_of(CycleOptions) if is_bundled else ()), *options_of(ModelOptions)]
+    return [name for name in names if name not in ("variant", "seed")]
