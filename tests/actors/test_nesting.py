@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from icosian import Count, Message, ModelViolation, NodeId, codec, graphs, run
+from icosian.actors.messages.measuring import most_bits
 from icosian.actors.messages.message import qualified_name
 from icosian.mpi.wire import Wire
 from tests.helpers import Ping, Pong, capture
@@ -114,3 +115,20 @@ def test_the_log_names_a_nested_messages_type():
     message = holder(tuple[Message, frozenset[Count]])((Edge((1, 2)), frozenset({9, 1})))
     run(lambda node: shout(node, message), RING, log=log, log_messages=True)
     assert events[0]["fields"] == {"value": ({"type": "Edge", "fields": {"ends": (1, 2)}}, (1, 9))}
+
+
+@pytest.mark.parametrize(
+    ("hint", "widest", "bits"),
+    [
+        (Ping, Ping(), 5),
+        (Ping | Pong, Ping(), 1 + 5),
+        (Ping | Pong | Edge, Edge((0, 1)), 2 + 8),
+        (Ping | Pong | None, Ping(), 1 + 1 + 5),
+        (Count | None, 0, 1 + 5),
+        (tuple[Side, float, Literal[1, 2, 3]], (Side.LEFT, 0.5, 1), 1 + 64 + 2),
+    ],
+)
+def test_the_widest_size_of_a_type_is_what_its_widest_message_costs(hint, widest, bits):
+    kind = holder(hint)
+    result = run(lambda node: shout(node, kind(widest)), RING, bandwidth=99)
+    assert most_bits(kind, RING.n) == result.widest_message == 8 + bits

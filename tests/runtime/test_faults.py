@@ -54,6 +54,14 @@ def test_loss_and_delay_have_the_stated_distributions():
     assert run(chat, K8, loss=1).lost == 8 * 7 * 8
 
 
+@pytest.mark.parametrize("faults", [{"loss": 0.5}, {"delay": 2}])
+def test_the_two_directions_of_an_edge_draw_independently(faults):
+    outputs = run(partial(chat, rounds=1), graphs.complete(40), **faults).outputs
+    prompt = {(u, v) for v, (heard, _) in outputs.items() for round, u, _ in heard if round == 2}
+    ways = Counter(((u, v) in prompt, (v, u) in prompt) for v in range(40) for u in range(v))
+    assert len(ways) == 4 and all(abs(edges - 780 / 4) < 45 for edges in ways.values())
+
+
 def test_the_adversary_is_asked_in_order_and_a_later_message_waits_behind_an_earlier():
     asked = []
 

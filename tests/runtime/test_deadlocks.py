@@ -1,0 +1,75 @@
+"""A deadlock is declared only when no node can go on, whatever is delayed or has crashed."""
+
+import asyncio
+from functools import partial
+
+import networkx as nx
+import pytest
+
+from icosian import Deadlock, graphs, run, toolkit
+from tests.helpers import Ping, Pong
+
+
+async def listen(node):
+    return await node.receive(Pong)
+
+
+@pytest.mark.parametrize("takes", [1, 2, 9])
+def test_delayed_mail_is_no_deadlock(takes):
+    async def protocol(node):
+        node.broadcast(Ping())
+        await node.receive()
+        return node.round
+
+    result = run(protocol, graphs.path(2), adversary=lambda *_: takes)
+    assert result.outputs == {0: 1 + takes, 1: 1 + takes}
+
+
+@pytest.mark.parametrize("takes", [1, 2, 9])
+@pytest.mark.parametrize("crashes", [False, True])
+def test_stalled_synchronizers_wait_for_a_node_whose_mail_is_on_its_way(takes, crashes):
+    async def protocol(node):
+        if node.id == 2:
+            node.broadcast(Ping())
+            await node.sleep_until(2)
+        if node.id != 1:
+            return await toolkit.synchronized(node, listen)
+        await node.receive(Ping)
+        return await toolkit.synchronized(node, answer)
+
+    async def answer(node):
+        node.broadcast(Pong())
+
+    def adversary(round, sender, receiver, message):
+        return takes if isinstance(message, Ping) else 1
+
+    graph = nx.path_graph(3)
+    if crashes:
+        graph.add_node(3)
+    result = run(protocol, graph, adversary=adversary, crash={3: 2} if crashes else None)
+    assert result.outputs == {0: [(1, Pong())], 1: None, 2: [(1, Pong())]}
+
+
+COUNTED = pytest.mark.xfail(strict=True, reason="its clock counts until its task has unwound")
+
+
+@pytest.mark.parametrize("has_unwound", [True, pytest.param(False, marks=COUNTED)])
+def test_a_synchronizer_that_crashed_is_not_blamed_for_a_later_deadlock(has_unwound):
+    async def protocol(node):
+        if node.id == 0:
+            await toolkit.synchronized(node, listen)
+        await node.sleep_until(5)
+        if has_unwound:
+            await asyncio.sleep(0)
+        await listen(node)
+
+    with pytest.raises(Deadlock) as caught:
+        run(protocol, nx.empty_graph(2), crash={0: 3}, max_rounds=50)
+    assert caught.value.node == 1 and "Under a synchronizer" not in str(caught.value)
+
+
+def test_a_crash_does_not_hide_that_all_the_other_nodes_are_stalled():
+    graph = nx.path_graph(2)
+    graph.add_node(2)
+    with pytest.raises(Deadlock, match="Under a synchronizer"):
+        run(partial(toolkit.synchronized, protocol=listen), graph, crash={2: 3}, max_rounds=50)
