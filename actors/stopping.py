@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable
 from inspect import CO_COROUTINE
 from typing import TYPE_CHECKING, Any
 
-from icosian.actors.diagnostics.blame import is_engine
+from icosian.actors.diagnostics.blame import is_engine, running_frames
 from icosian.actors.state import Driver, RunState
 
 if TYPE_CHECKING:
@@ -65,12 +65,11 @@ def raise_in_protocol(error: BaseException) -> None:
             return throw
         raise error
 
-    frame: Any = sys._getframe()
-    while frame and (is_engine(frame) or not frame.f_code.co_flags & CO_COROUTINE):
-        frame = frame.f_back
-    if frame:
-        frame.f_trace = throw
-        sys.settrace(lambda *_: None)
+    for frame in running_frames():
+        if frame.f_code.co_flags & CO_COROUTINE and not is_engine(frame):
+            frame.f_trace = throw
+            sys.settrace(lambda *_: None)
+            return
 
 
 def raise_in_thread(thread: threading.Thread, first: Callable[[], object]) -> None:

@@ -3,15 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from icosian.actors.errors import ModelViolation
 from icosian.actors.messages.measuring import MOST_TYPES, too_many_types
 from icosian.actors.messages.message import qualified_name
 from icosian.actors.snapshot import ReadOnly
-from icosian.actors.state import RunState
-from icosian.runtime.ending import by_label
+from icosian.actors.state import PhaseCount, RunState
+from icosian.runtime.ending import by_label, reported
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
+
+_ORDER = attrgetter("first_use", "name")
 
 
 @dataclass(frozen=True)
@@ -25,32 +29,49 @@ class Phase:
 
 
 def totals(run: RunState, labels: Sequence[Any], ranks: Ranks) -> dict[str, Any]:
-    """The counts, under the names that results give them."""
-    own = [(p.first_use, p.name, p.rounds, p.messages, p.bits) for p in run.driver.phases.values()]
-    sums = run.driver.widest, run.undelivered, sum(run.lost_to.values())
-    parts = ranks.gather((own, run.counters, run.states, run.crashed, *sums))
-    phases, counters, states, crashed, widest, undelivered, lost = zip(*parts, strict=True)
-
-    by_name: dict[str, tuple[int, int, int]] = {}
-    for _, name, rounds, messages, bits in sorted([one for part in phases for one in part]):
-        before = by_name.get(name, (0, 0, 0))
-        by_name[name] = before[0] + rounds, before[1] + messages, before[2] + bits
-    rounds, messages, bits = map(sum, zip(*by_name.values(), strict=True))
+    """The outputs, the states and the counts, under the names that results give them."""
     if ranks is not ONE_PROCESS:
-        _check_types(run, ranks, rounds + 1)
-    names = sorted(set().union(*counters))
+        run = _merged(run, ranks)
+    phases, rounds, messages, bits = [], 0, 0, 0
+    for one in sorted(run.driver.phases.values(), key=_ORDER):
+        if one.rounds or one.messages:
+            phases.append(Phase(one.name, one.rounds, one.messages, one.bits))
+            rounds, messages, bits = rounds + one.rounds, messages + one.messages, bits + one.bits
     return {
         "rounds": rounds,
         "messages": messages,
         "bits": bits,
-        "widest_message": max(widest),
-        "undelivered": sum(undelivered),
-        "lost": sum(lost),
-        "crashed": [labels[address] for address in sorted(set().union(*crashed))],
-        "phases": [Phase(name, *cost) for name, cost in by_name.items() if cost[0] or cost[1]],
-        "counters": {name: sum(part.get(name, 0) for part in counters) for name in names},
-        "states": ReadOnly(by_label(labels, states)),
+        "widest_message": run.driver.widest,
+        "undelivered": run.undelivered,
+        "lost": sum(run.lost_to.values()),
+        "crashed": [labels[address] for address in sorted(run.crashed)],
+        "phases": phases,
+        "counters": dict(sorted(run.counters.items())),
+        "outputs": by_label(labels, run.outputs),
+        "states": ReadOnly(by_label(labels, run.states)),
     }
+
+
+def _merged(own: RunState, ranks: Ranks) -> RunState:
+    """What one process would have counted, had it run all the nodes."""
+    run = reported(own, ranks)
+    for name, first_use, rounds, messages, bits in chain(*ranks.gather(_phases_of(own))):
+        phase = run.driver.phases.setdefault(name, PhaseCount(name, first_use))
+        phase.first_use = min(phase.first_use, first_use)
+        phase.rounds += rounds
+        phase.messages += messages
+        phase.bits += bits
+    counts = own.driver.widest, own.undelivered, own.counters
+    for widest, undelivered, counters in ranks.gather(counts):
+        run.driver.widest = max(run.driver.widest, widest)
+        run.undelivered += undelivered
+        run.counters |= {name: run.counters.get(name, 0) + k for name, k in counters.items()}
+    _check_types(own, ranks, 1 + sum(phase.rounds for phase in run.driver.phases.values()))
+    return run
+
+
+def _phases_of(run: RunState) -> list[tuple[str, tuple[int, int], int, int, int]]:
+    return [(p.name, p.first_use, p.rounds, p.messages, p.bits) for p in run.driver.phases.values()]
 
 
 def _check_types(run: RunState, ranks: Ranks, round: int) -> None:

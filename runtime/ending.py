@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from icosian.actors.diagnostics import failures, stuck
 from icosian.actors.errors import Deadlock, RoundLimit, RunError, add_label
 from icosian.actors.snapshot import ReadOnly
+from icosian.actors.state import RunState
 from icosian.runtime.ranks import Ranks
 from icosian.runtime.rounds import Rounds
 
@@ -27,10 +28,22 @@ class Stop(Exception):
     """An observer raises this to end the run. Its `__cause__` becomes the ending's error."""
 
 
-def by_label(labels: Sequence[Any], parts: Sequence[Mapping[int, Any]]) -> dict[Any, Any]:
-    """Joins the ranks' values by address, and lists them in that order."""
-    merged = parts[0] if len(parts) == 1 else {at: part[at] for part in parts for at in part}
-    return {labels[address]: merged[address] for address in sorted(merged)}
+def by_label(labels: Sequence[Any], by_address: Mapping[int, Any]) -> dict[Any, Any]:
+    """In the order of the addresses, whichever node came first."""
+    return {labels[address]: by_address[address] for address in sorted(by_address)}
+
+
+def reported(own: RunState, ranks: Ranks) -> RunState:
+    """The outputs, states, crashes and losses of all ranks."""
+    run = RunState(own.facts)
+    for outputs, states, crashed, lost_to in ranks.gather(
+        (own.outputs, own.states, own.crashed, own.lost_to)
+    ):
+        run.outputs |= outputs
+        run.states |= states
+        run.crashed += crashed
+        run.lost_to |= {to: run.lost_to.get(to, 0) + k for to, k in lost_to.items()}
+    return run
 
 
 def stuck_or_done(rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending:
@@ -47,22 +60,18 @@ def stuck_or_done(rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending
 
 
 def failed(error: RunError, rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending:
-    run, is_stuck = rounds.run, isinstance(error, Deadlock | RoundLimit)
-    crashed, lost_to = zip(*ranks.gather((run.crashed, run.lost_to)), strict=True)
-    all_crashed = set().union(*crashed)
+    run, is_stuck = reported(rounds.run, ranks), isinstance(error, Deadlock | RoundLimit)
+    error.outputs = by_label(labels, run.outputs)
+    error.states = ReadOnly(by_label(labels, run.states))
+    crashed = set(run.crashed)
     own = [
         waiter
         for address, actor in (rounds.live.items() if is_stuck else ())
         for waiter in stuck.waiters(
-            actor,
-            crashed=sorted(all_crashed.intersection(actor.neighbors)),
-            lost=sum(part.get(address, 0) for part in lost_to),
+            actor, sorted(crashed.intersection(actor.neighbors)), run.lost_to.get(address, 0)
         )
     ]
-    outputs, states, waiting = zip(*ranks.gather((run.outputs, run.states, own)), strict=True)
-    error.outputs = by_label(labels, outputs)
-    error.states = ReadOnly(by_label(labels, states))
-    lines = stuck.describe([waiter for part in waiting for waiter in part])
+    lines = stuck.describe([waiter for part in ranks.gather(own) for waiter in part])
     error.args = (error.args[0] + lines, *error.args[1:])
     add_label(error, labels[error.node])
     return Ending("stuck" if is_stuck else "failed", error)

@@ -12,7 +12,7 @@ cdef class Host:
     cdef public RunState state
     cdef public Rounds rounds
     cdef object _protocol, _labels, _ranks, _context, _loop, _ended
-    cdef list _observers
+    cdef list _observers, _starting
     cdef dict _away
     cdef set _stopped
     cdef bint _is_paused
@@ -27,5 +27,8 @@ cdef class Host:
 
     @cython.locals(actor=Actor)
     cdef _start(self)
+
+    @cython.locals(actor=Actor)
+    cpdef _make_tasks(self)
     cpdef _settle(self, Actor actor)
     cdef _retire(self, Actor actor)

@@ -18,6 +18,7 @@ from icosian.actors.node import COROUTINES, Node, Protocol
 from icosian.actors.state import Facts, RunState
 from icosian.runtime import process
 from icosian.runtime.ending import DONE, Ending, Stop, failed, stuck_or_done
+from icosian.runtime.loop import first_turn, turning
 from icosian.runtime.observer import Observer
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
 from icosian.runtime.rounds import Rounds
@@ -40,7 +41,7 @@ class Host:
         observers: Sequence[Observer] = (),
         ranks: Ranks = ONE_PROCESS,
     ) -> None:
-        listening = ranks.wants_events or any(one.wants_events for one in observers)
+        listening = ranks.wants_events or True in [one.wants_events for one in observers]
         self.state = RunState(facts, listening)
         self.rounds = Rounds(self.state, topology, schedule, bool(observers))
         self._protocol = protocol
@@ -50,6 +51,7 @@ class Host:
         self._context = contextvars.copy_context()  # Or each callback would make a copy.
         self._loop: Any = None
         self._ended: Any = None  # A future, for the ending or for what was raised in its place.
+        self._starting: list[Actor] = []  # Those that have a coroutine, and no task yet.
         self._away: dict[asyncio.Task[Any], Actor] = {}
         self._is_paused = False  # Until the last of those is back.
         self._stopped: set[asyncio.Task[Any]] = set()
@@ -62,10 +64,13 @@ class Host:
         settings = process.adjust(self.rounds)
         try:
             self._start()
+            if not self._ended.done():
+                await turning(self._loop)
             ending: Ending | BaseException = await self._ended
         finally:
             try:
-                await self._stop_all()
+                if self.rounds.live or self._stopped:
+                    await self._stop_all()
             finally:
                 process.restore(self.rounds, settings)
                 # These references would keep the neighbor lists alive, and the loop from reuse.
@@ -136,20 +141,27 @@ class Host:
     # The nodes' tasks
 
     def _start(self) -> None:
-        """Each task takes its first step when the loop next turns, and so before `_work`."""
         for actor in self.rounds.open_first(self._stop):
             try:
-                actor.coroutine = self._protocol(Node(actor))
+                coroutine = self._protocol(Node(actor))
             except Exception as error:
                 self.state.fail(failures.raised(actor, error, before_task=True))
                 self.rounds.retire(actor)
                 continue
-            if type(actor.coroutine) not in COROUTINES:
+            if type(coroutine) not in COROUTINES:
                 raise failures.not_async(self._protocol)
-            # Not `create_task`: a loop's eager task factory would start the node too soon.
-            actor.attach(asyncio.Task(actor.coroutine, loop=self._loop, name="node"))
+            actor.coroutine = coroutine
+            self._starting.append(actor)
         for observer in self._observers:
             observer.start(self.rounds.actors)
+        first_turn(self._loop, self._make_tasks)
+
+    def _make_tasks(self) -> None:
+        """Each takes its first step before `_after_first_steps` is called."""
+        starting, self._starting = self._starting, []
+        for actor in starting:
+            # Not `create_task`: a loop's eager task factory would start the node too soon.
+            actor.attach(asyncio.Task(actor.coroutine, loop=self._loop, name="node"))
         self._loop.call_soon(self._after_first_steps, context=self._context)
 
     def _after_first_steps(self) -> None:
@@ -208,7 +220,10 @@ class Host:
         live = list(self.rounds.live.values())
         stopping.halt(self.state, live)
         self._stopped.update([actor.task for actor in live if actor.task is not None])
+        for actor in self._starting:
+            actor.coroutine.close()
         if self._stopped:
+            await turning(self._loop)
             await stopping.unwound(self._stopped)
         for actor in live:
             actor.close()

@@ -1,4 +1,8 @@
-"""Gives a run an event loop: uvloop, in a thread if a loop already runs, stopped by Ctrl-C."""
+"""Gives a run an event loop: uvloop, in a thread if a loop already runs, stopped by Ctrl-C.
+
+Opening a loop, and even setting it turning, takes longer than a small run does. So a loop is kept
+from run to run, and a run takes its `first_turn` before that loop turns. Most small runs end there.
+"""
 
 import asyncio
 import atexit
@@ -30,10 +34,7 @@ loop_packages.add(__name__)
 _signals = vars(signal)["_signal"]
 
 _spare: list[tuple[Loop, int]] = []
-"""A loop for the next run, since opening and closing one takes longer than a small run does.
-
-With it is the number of references to it while it has nothing to do.
-"""
+"""A loop for the next run, with the number of references to it while it has nothing to do."""
 
 
 def new_loop() -> Loop:
@@ -99,8 +100,17 @@ def _on_spare_loop(main: Main[T], halt: Callable[[], None]) -> T:
 
 
 def _drive(loop: Loop, main: Main[T], halt: Callable[[], None]) -> T:
-    # Not `asyncio.Runner`: its Ctrl-C waits for the loop's next turn, which a busy round delays.
-    task = loop.create_task(main())
+    """Not `asyncio.Runner`: its Ctrl-C waits for the loop's next turn, which a round delays."""
+    coroutine = main()
+    asyncio._set_running_loop(loop)  # noqa: SLF001 (in asyncio's `__all__`)
+    try:
+        coroutine.send(None)  # It goes on until it awaits `turning`.
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
+    finally:
+        asyncio._set_running_loop(None)  # noqa: SLF001
+    task = loop.create_task(coroutine)
     try:
         while True:
             try:
@@ -116,6 +126,37 @@ def _drive(loop: Loop, main: Main[T], halt: Callable[[], None]) -> T:
                 loop.run_until_complete(asyncio.wait([task]))
         if not task.cancelled():
             task.exception()
+
+
+def first_turn(loop: Any, schedule: Callable[[], object]) -> None:
+    """Has the loop run what `schedule` gives to its `call_soon`: at once, if it is not turning."""
+    if loop.is_running():
+        schedule()
+        return
+    callbacks: list[tuple[Callable[[], object], contextvars.Context]] = []
+    loop.call_soon = lambda callback, context: callbacks.append((callback, context))
+    try:
+        schedule()
+    finally:
+        del loop.call_soon
+    ready = iter(callbacks)
+    try:
+        for callback, context in ready:
+            context.run(callback)
+    except (SystemExit, KeyboardInterrupt) as error:  # The loop takes over, as if it had raised.
+        loop.call_soon(_raise, error)
+        for callback, context in ready:
+            loop.call_soon(callback, context=context)
+
+
+def _raise(error: BaseException) -> None:
+    raise error
+
+
+async def turning(loop: Loop) -> None:
+    """Await this before anything that needs the loop to turn."""
+    if not loop.is_running():
+        await asyncio.sleep(0)
 
 
 def _close(loop: Loop) -> None:

@@ -7,7 +7,7 @@ import os
 import site
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from types import FrameType
 
 Line = tuple[str, int]
@@ -57,15 +57,17 @@ def culprit(frames: Iterable[tuple[FrameType, int]]) -> Line | None:
     return (outside[0][0].f_code.co_filename, outside[0][1]) if outside else None
 
 
+def running_frames() -> Iterator[FrameType]:
+    """Innermost first, down to the event loop. Below it lies the program that started the run."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and not _inside(frame.f_globals.get("__name__"), loop_packages):
+        yield frame
+        frame = frame.f_back
+
+
 def caller() -> Line | None:
     """The protocol's line that called into the engine."""
-    frames = []
-    frame: FrameType | None = sys._getframe(1)
-    # Below the event loop lies the program that started the run, which is not at fault.
-    while frame is not None and not _inside(frame.f_globals.get("__name__"), loop_packages):
-        frames.append((frame, frame.f_lineno))
-        frame = frame.f_back
-    return culprit(frames)
+    return culprit([(frame, frame.f_lineno) for frame in running_frames()])
 
 
 def show(line: Line | None) -> str:

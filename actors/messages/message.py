@@ -82,7 +82,7 @@ def _constructor(cls: Any) -> Callable[..., Any]:
     except SyntaxError:
         raise TypeError(f"in {cls.__name__}, put the fields that have a default last") from None
     new: Callable[..., Any] = names["__new__"]
-    new.__qualname__, new.__module__ = cls.__name__, __name__
+    new.__qualname__ = cls.__name__
     return new
 
 

@@ -7,6 +7,7 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from icosian.actors.diagnostics.blame import is_library
+from icosian.actors.messages.message import Message
 
 _SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
 _METHODS = frozenset({FunctionType, staticmethod, classmethod, functools.partial})
@@ -32,7 +33,7 @@ class Reach:
         if type(thing) is FunctionType:
             return self._named_by_function(thing)
         if isinstance(thing, type):
-            if not _is_own(thing.__module__, self._package):
+            if issubclass(thing, Message) or not _is_own(thing.__module__, self._package):
                 return []
             return [one for one in vars(thing).values() if type(one) in _METHODS] + [
                 *thing.__bases__

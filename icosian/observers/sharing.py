@@ -46,6 +46,8 @@ class Given:
 
     def violation(self, round: int) -> ModelViolation | None:
         """After the run. It also puts back the defaults, or the next run would start from these."""
+        if not self._watched and self._uncopied is None:
+            return None
         for before, after, watched in zip(
             self._before, self._fingerprints(), self._watched, strict=True
         ):
@@ -71,7 +73,8 @@ class Given:
                 if _can_change(value):
                     self._watched.append((value, f"given as the parameter {name}", 0, 1))
         for function in reach.functions:
-            defaults = function.__defaults__, function.__kwdefaults__
+            if not any(defaults := (function.__defaults__, function.__kwdefaults__)):
+                continue
             values = [*(defaults[0] or ()), *(defaults[1] or {}).values()]
             if values := list(filter(_can_change, values)):
                 source = f"a default argument of {function.__name__}"

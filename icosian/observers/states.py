@@ -41,4 +41,4 @@ class OnRound(Observer):
         for address, state in states.items():
             if self._copied.get(address) is not state:
                 self._copied[address], self._copies[address] = state, ReadOnly(changes({}, state))
-        return ReadOnly(by_label(self._labels, [self._copies]))
+        return ReadOnly(by_label(self._labels, self._copies))

@@ -28,7 +28,7 @@ from icosian.runs.options import bandwidth_bits
 from icosian.runs.plan import OPTIONS, Plan
 from icosian.runs.results import Audit, CycleResult, RunResult
 from icosian.runtime.accounting import totals
-from icosian.runtime.ending import Ending, by_label, failed
+from icosian.runtime.ending import Ending, failed
 from icosian.runtime.host import Host
 from icosian.runtime.loop import run_blocking
 from icosian.runtime.observer import Observer
@@ -150,14 +150,13 @@ class Execution:
             with ranks.guard():
                 ending = await host.run()
         finally:
-            violation = given.violation(host.rounds.last_round)
+            found = given.violation(host.rounds.last_round)
         if ending.error is not None:
             return ending
-        if violation := next(filter(None, ranks.gather(violation)), None):
+        for violation in filter(None, ranks.gather(found)):
             return failed(violation, host.rounds, topology.labels, ranks)
 
         fields = self._fields() | totals(host.state, topology.labels, ranks)
-        fields["outputs"] = by_label(topology.labels, ranks.gather(host.state.outputs))
         if auditor:
             measures = auditor.peak, auditor.received
             fields["audit"] = Audit(*(dict(zip(topology.labels, m, strict=True)) for m in measures))
