@@ -73,7 +73,7 @@ async def run_async(
     """`run`, on the caller's event loop."""
     with on_ranks(options.get("comm")) as ranks:
         ending = await _execution(_plan(protocol, options), graph, ranks).run()
-        return cast(RunResult[T], _result(ending))
+        return cast("RunResult[T]", _result(ending))
 
 
 @_showing(FindCycleOptions)

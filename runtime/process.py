@@ -6,7 +6,7 @@ import re
 import sys
 import threading
 import warnings
-from typing import Any
+from typing import Any, cast
 
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import misuse
@@ -15,13 +15,13 @@ from icosian.actors.stopping import raise_in_protocol
 from icosian.runtime.rounds import Rounds
 
 _UNAWAITED = re.compile(r"coroutine '(.*)' was never awaited")
+_ALWAYS_WARN = ("always", _UNAWAITED, RuntimeWarning, None, 0)
 
 _lock = threading.Lock()
 _runs: dict[Rounds, dict[Any, Actor]] = {}
 """The live runs. Each has its actors by task, once an error has needed them."""
 _usual: Any = None
 """The collector's thresholds and the function that shows warnings, from before the first run."""
-_own_filter: Any = None
 _is_collecting = False
 
 
@@ -35,13 +35,13 @@ def thresholds(n: int) -> tuple[int, int, int]:
 
 def adjust(rounds: Rounds) -> Any:
     """Gives what `restore` needs: the trace function of a debugger or of coverage, if any."""
-    global _usual, _own_filter
+    global _usual
     with _lock:
         if not _runs:
             _usual = gc.get_threshold(), warnings.showwarning
             # Python only warns of a coroutine that is never awaited; in a node, that is an error.
-            warnings.filterwarnings("always", _UNAWAITED.pattern, RuntimeWarning)
-            _own_filter, warnings.showwarning = warnings.filters[0], _on_warning
+            _filters().insert(0, _ALWAYS_WARN)
+            warnings.showwarning = _on_warning
             gc.callbacks.append(_on_collection)
         _runs[rounds] = {}
         youngest, *older = thresholds(len(rounds.actors))
@@ -60,10 +60,14 @@ def restore(rounds: Rounds, tracer: Any) -> None:
         if not _runs:
             gc.set_threshold(*_usual[0])
             gc.callbacks.remove(_on_collection)
-            filters: Any = warnings.filters
-            filters[:] = [one for one in filters if one is not _own_filter]
+            if _ALWAYS_WARN in _filters():
+                _filters().remove(_ALWAYS_WARN)
             if warnings.showwarning is _on_warning:
                 warnings.showwarning = _usual[1]
+
+
+def _filters() -> list[Any]:
+    return cast("list[Any]", warnings.filters)
 
 
 def _on_collection(stage: str, _: object) -> None:

@@ -26,7 +26,7 @@ from icosian.observers.states import OnRound
 from icosian.runs import labels, records
 from icosian.runs.options import bandwidth_bits
 from icosian.runs.plan import OPTIONS, Plan
-from icosian.runs.results import Audit, CycleResult, RunResult
+from icosian.runs.results import Audit, CycleResult, run_result
 from icosian.runtime.accounting import totals
 from icosian.runtime.ending import Ending, failed
 from icosian.runtime.host import Host
@@ -78,7 +78,8 @@ class Execution:
         self._inputs = labels.by_address("inputs", options["inputs"], self._topology.labels)
         self._crashes = labels.by_address("crash", options["crash"], self._topology.labels)
         self._bandwidth = bandwidth_bits(options["bandwidth"], graph.n)
-        if len(set(self._ranks.gather((graph.n, graph.m, options["seed"], self._bandwidth)))) > 1:
+        same = graph.n, self._topology.m, options["seed"], self._bandwidth
+        if collective and len(set(self._ranks.gather(same))) > 1:
             raise InputError("every rank must be given the same graph and options")
 
     def _spread(self, collective: Collective) -> Ranks:
@@ -118,7 +119,7 @@ class Execution:
     async def _ending(self) -> Ending:
         topology = self._topology
         if self._plan.protocol is not None:
-            return await self._emulate(self._plan.protocol, lambda fields: RunResult(**fields))
+            return await self._emulate(self._plan.protocol, run_result)
         gather = self._ranks.gather
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, gather):
             for observer in self._observers:  # An older log must not pass for this run's.
@@ -160,7 +161,8 @@ class Execution:
         if auditor:
             measures = auditor.peak, auditor.received
             fields["audit"] = Audit(*(dict(zip(topology.labels, m, strict=True)) for m in measures))
-        start += sum([one.seconds for one in observers if isinstance(one, BeforeStart)])
+        for observer in observers:
+            start += observer.seconds if isinstance(observer, BeforeStart) else 0
         fields["seconds"] = time.perf_counter() - start
         return Ending(ending.status, result=result(fields))
 
@@ -193,6 +195,7 @@ class Execution:
         return {
             "labels": self._topology.labels,
             "bandwidth": self._bandwidth,
+            "audit": None,
             "shards": self._ranks.traffic(),
             "version": __version__,
         }

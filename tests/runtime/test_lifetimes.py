@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import pytest
@@ -206,3 +207,56 @@ async def test_the_hosts_warning_filters_outlive_a_run():
     warnings.simplefilter("ignore", BytesWarning)
     await running
     assert warnings.filters == [("ignore", None, BytesWarning, None, 0), *before]
+
+
+async def loop_of(node):
+    return id(asyncio.get_running_loop())
+
+
+def test_a_loop_is_used_again_unless_something_was_left_on_it():
+    fired, loops = [], []
+
+    async def leaves_a_timer(node):
+        loops.append(loop := asyncio.get_running_loop())
+        loop.call_later(0.01, fired.append, node.id)
+
+    async def naps(node):
+        await asyncio.sleep(0.03)
+        return await loop_of(node)
+
+    assert run(loop_of, RING).outputs == run(naps, RING).outputs == run(loop_of, RING).outputs
+    assert icosian.runtime.loop._spare
+    run(leaves_a_timer, RING)
+    assert loops[0].is_closed()
+    run(naps, RING)
+    assert not fired
+
+
+def test_a_task_that_a_protocol_leaves_behind_is_cancelled():
+    strays = []
+
+    async def protocol(node):
+        strays.append(asyncio.create_task(asyncio.sleep(99)))
+
+    run(protocol, RING)
+    assert len(strays) == 6 and all(task.cancelled() for task in strays)
+
+
+def test_threads_and_forks_share_no_loop():
+    async def naps(node):
+        await asyncio.sleep(0.005)
+        return await bfs(node)
+
+    expected = run(naps, RING)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda _: run(naps, RING), range(12))) == [expected] * 12
+    if not (child := os.fork()):
+        os._exit(int(bool(icosian.runtime.loop._spare) or run(naps, RING) != expected))
+    assert os.waitpid(child, 0)[1] == 0 and run(naps, RING) == expected
+
+
+def test_a_run_leaves_no_garbage_for_the_collector():
+    run(bfs, RING)
+    gc.collect()
+    run(bfs, RING)
+    assert gc.collect() == 0
