@@ -8,7 +8,7 @@ from icosian.actors.wording import counted
 from icosian.cli.console import show, show_facts, show_table
 from icosian.cli.summary import show_phases, status_line, title
 from icosian.text import LISTED, abridged
-from icosian.traces.names import as_call
+from icosian.traces.names import OWN, as_call
 from icosian.traces.story import story
 
 Found = Mapping[str, Any]
@@ -29,7 +29,7 @@ def tell_summary(found: Found) -> None:
         *((k, found[k]) for k in ("rounds", "messages", "bits")),
     ]
     if found["events"]:
-        facts.append(("events", ", ".join(f"{k:,} {name}" for name, k in found["events"].items())))
+        facts.append(("events", ", ".join(_event_counts(found))))
     show_facts(facts)
     show_phases(found["phases"])
     edges = [{**row, "edge": " - ".join(map(str, row["edge"]))} for row in found["busiest_edges"]]
@@ -54,6 +54,15 @@ def tell_summary(found: Found) -> None:
         if "tree" in found["events"]:
             more = " in the network: the root makes its own locally"
         show(f"{counted(found['rotations'], 'rotation')}{more}.")
+
+
+def _event_counts(found: Found) -> Iterator[str]:
+    for name, count in found["events"].items():
+        own = found.get("own_events", {}).get(name, 0)
+        if count > own:
+            yield f"{count - own:,} {name}"
+        if own:
+            yield f"{own:,} {name}{OWN}"
 
 
 def _tell_patches(cover: Sequence[int], steps: Sequence[Found]) -> None:
@@ -83,7 +92,8 @@ def _lines(entries: Iterable[Found]) -> Iterator[str]:
     """Of one node in one round. Entries that differ only in the other end share a line."""
     alike: dict[tuple[str, str, int | None], list[Any]] = {}
     for entry in entries:
-        key = entry["kind"], as_call(entry["name"], entry["fields"]), entry.get("arrives")
+        call = as_call(entry["name"], entry["fields"]) + OWN * ("own" in entry)
+        key = entry["kind"], call, entry.get("arrives")
         alike.setdefault(key, []).extend(entry.get("to") or [entry.get("from")])
     for (kind, call, arrives), others in alike.items():
         many = f"{len(others):,} nodes: " * (len(others) > LISTED + 1) + abridged(others)

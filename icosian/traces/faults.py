@@ -1,19 +1,16 @@
-"""A trace's losses and crashes. Without the option, an event of that name is a protocol's own."""
+"""A trace's losses and crashes."""
 
 import math
 from collections.abc import Iterator, Mapping
 
+from icosian.actors.events import Crashed, Lost
+from icosian.traces.events import kind_of
 from icosian.traces.reader import Round, Trace, raw_sends
 
 
-def can_lose(trace: Trace) -> bool:
-    return any(map(trace.header["options"].get, ("loss", "adversary")))
-
-
-def lost_in(trace: Trace, round: Round) -> list[tuple[int, int]]:
+def lost_in(round: Round) -> list[tuple[int, int]]:
     """The sender and the receiver of each message of this round that is lost."""
-    events = round.events if can_lose(trace) else ()
-    return [(event["node"], event.get("to", -1)) for event in events if event["event"] == "lost"]
+    return [(e["node"], e.get("to", -1)) for e in round.events if kind_of(e) is Lost]
 
 
 def crashes_in(trace: Trace) -> dict[int, int]:
@@ -21,12 +18,12 @@ def crashes_in(trace: Trace) -> dict[int, int]:
     if not trace.header["options"].get("crash"):
         return {}
     events = (event for round in trace for event in round.events)
-    return {event["node"]: event["round"] for event in events if event["event"] == "crash"}
+    return {event["node"]: event["round"] for event in events if kind_of(event) is Crashed}
 
 
-def missed(trace: Trace, round: Round, crashes: Mapping[int, int]) -> Iterator[int]:
+def missed(round: Round, crashes: Mapping[int, int]) -> Iterator[int]:
     """The receiver of each message of this round that is lost, or that finds it crashed."""
-    lost = set(lost_in(trace, round))
+    lost = set(lost_in(round))
     for sender, receivers, *_ in raw_sends(round) if lost or crashes else ():
         for to in receivers:
             arrives = round.arrivals.get((sender, to), round.round + 1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.traces.events import Namesake
 from icosian.traces.faults import crashes_in, lost_in
 from icosian.traces.names import event_fields, labeled, message_fields
 from icosian.traces.reader import Round, Trace, raw_sends, with_sends
@@ -50,10 +51,12 @@ def _mark_undelivered(entries: list[Entry], crashed_in: int | None) -> None:
 
 def _entries(trace: Trace, round: Round, only: int | None = None) -> Iterator[tuple[int, Entry]]:
     """Each with its node. A message is `received` as it arrives, and `lost` as it is sent."""
-    now, lost = round.round, set(lost_in(trace, round))
+    now, lost = round.round, set(lost_in(round))
     for event in round.events:
         if only in (None, event["node"]):
             entry = {"round": now, "kind": "event", "name": event["event"]}
+            if isinstance(event, Namesake):
+                entry["own"] = True
             yield event["node"], entry | {"fields": event_fields(trace, event)}
     for send in round.sends:
         message = {"name": send.type, "bits": send.bits, "fields": message_fields(trace, send)}

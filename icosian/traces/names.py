@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.actors.events import Lost
 from icosian.codec import Id
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.text import jsonable
-from icosian.traces.faults import can_lose
+from icosian.traces.events import kind_of
 from icosian.traces.reader import Send, Trace, legend_of
+
+OWN = " [the protocol's own]"
+"""Follows an event that has the name of one of the engine's. The page's jumps.js looks for it."""
 
 
 def is_bundled(trace: Trace) -> bool:
@@ -37,7 +41,7 @@ def id_of(trace: Trace, text: str) -> int:
 def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
     algorithm = ALGORITHMS.get(trace.header["algorithm"]) if is_bundled(trace) else None
     ids = algorithm.events.get(event["event"], ()) if algorithm else ()
-    if event["event"] == "lost" and can_lose(trace):
+    if kind_of(event) is Lost:
         ids = ("to",)
     own = {k: v for k, v in event.items() if k not in ("event", "round", "node", "phase")}
     return {key: labeled(trace, value) if key in ids else value for key, value in own.items()}

@@ -10,10 +10,12 @@ import msgpack
 import pydantic
 
 from icosian.actors.errors import InputError
+from icosian.actors.events import Event
 from icosian.actors.wording import as_option, notify
 from icosian.declaring import Positive, check
 from icosian.files import PathLike
 from icosian.traces import checksum
+from icosian.traces.events import Namesake, impossible_names, kind_of
 from icosian.traces.framing import checked_records
 from icosian.traces.story import Rotation
 from icosian.traces.writer import FORMAT, MAGIC
@@ -56,6 +58,11 @@ class Round:
     """For each sender and receiver whose message is delayed, the round in which it arrives."""
     _raw: RawSends = field(repr=False)
     _legend: Legend = field(repr=False, compare=False)
+
+    @property
+    def engine_events(self) -> list[dict[str, Any]]:
+        """Those of `events` that are not the protocol's own, whatever names it logs."""
+        return [event for event in self.events if kind_of(event) is not Event]
 
     @property
     def sends(self) -> list[Send]:
@@ -124,7 +131,7 @@ class Trace:
     def __iter__(self) -> Iterator[Round]:
         types: list[dict[str, Any]] = []
         phases: list[str] = []
-        last = 0
+        last, impossible = 0, impossible_names(self.header)
         with self._records() as records, reporting_damage(self._path):
             next(records)
             for record in records:
@@ -140,6 +147,9 @@ class Trace:
                     {"event": event, "round": last, "node": node, "phase": phases[phase], **fields}
                     for node, phase, event, fields in record.get("events", ())
                 ]
+                unmarked = [at for at, event in enumerate(events) if event["event"] in impossible]
+                for at in {*record.get("own", ()), *unmarked}:
+                    events[at] = Namesake(events[at])
                 arrivals = {(u, v): round for u, v, round in record.get("arrivals", ())}
                 yield Round(last, events, arrivals, record["sends"], self._legend)
             self._notice(last)

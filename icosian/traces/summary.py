@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from icosian.actors.errors import InputError
+from icosian.traces.events import Namesake
 from icosian.traces.faults import crashes_in, missed
 from icosian.traces.names import event_fields, is_bundled, labeled
 from icosian.traces.reader import Trace, legend_of, raw_sends
@@ -74,6 +75,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     loads = _EdgeLoads(len(trace.labels))
     traffic: Counter[tuple[int, int, int]] = Counter()
     events: Counter[str] = Counter()
+    namesakes: Counter[str] = Counter()
     by_color: Counter[int] = Counter()
     bridges, last, colors = [], 0, set()
     patching, crashes = _Patching(), crashes_in(trace)
@@ -82,10 +84,12 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         for sender, to, kind, bits, phase, _ in raw_sends(round):
             traffic[kind, phase, bits] += len(to)
             loads.add(sender, to)
-        for id in missed(trace, round, crashes):
+        for id in missed(round, crashes):
             loads.received[id] -= 1
         for event in round.events:
             events[event["event"]] += 1
+            if isinstance(event, Namesake):
+                namesakes[event["event"]] += 1
             colors.add(event.get("color") if is_bundled(trace) else None)
             if is_bundled(trace):
                 patching.add(trace, last, event)
@@ -136,6 +140,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
             for at in _largest(loads.counts)
         ],
         "events": dict(events),
+        **({"own_events": dict(namesakes)} if namesakes else {}),
         "rotations": by_color.total(),
         "rotations_by_color": dict(sorted(by_color.items())),
         "bridges": bridges,

@@ -13,6 +13,7 @@ from icosian.runtime.observer import Observer, Report
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
 from icosian.traces import checksum
+from icosian.traces.events import namesakes_among
 from icosian.version import __version__
 
 MAGIC = "icosian-trace"
@@ -96,6 +97,8 @@ class TraceWriter(Observer):
                 (node, phases[phase], event, _plain(fields))
                 for node, phase, event, fields in report.events
             ]
+            if own := namesakes_among(report.events):
+                record["own"] = own
         if report.arrivals:
             record["arrivals"] = sorted((*edge, round) for edge, round in report.arrivals.items())
         if types.fresh or phases.fresh:

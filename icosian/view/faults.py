@@ -43,7 +43,7 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
 
 def _lost(excerpt: Excerpt, round: Round) -> list[tuple[int, int]]:
     at = excerpt.at
-    return [(at[u], at[v]) for u, v in lost_in(excerpt.trace, round) if u in at and v in at]
+    return [(at[u], at[v]) for u, v in lost_in(round) if u in at and v in at]
 
 
 def _late(

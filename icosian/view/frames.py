@@ -10,10 +10,10 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option
 from icosian.privacy import short_record
 from icosian.text import printable
-from icosian.traces.names import event_fields, is_bundled, message_fields
+from icosian.traces.names import is_bundled, message_fields
 from icosian.traces.reader import Round, Trace, legend_of, raw_sends, with_sends
 from icosian.view import positions
-from icosian.view.captions import call
+from icosian.view.captions import call, event_call
 from icosian.view.scene import Operation
 from icosian.view.stories import story_of
 from icosian.view.stories.story import Story
@@ -81,6 +81,10 @@ class Excerpt:
         is_bridge = event["event"] == "bridge" and is_bundled(self.trace)
         return event.get("color") == self.color and not is_bridge
 
+    def _concerns_color(self, event: dict[str, Any]) -> bool:
+        """A bundled algorithm's restart concerns every color."""
+        return self._has_color(event) or (event["event"] == "restart" and is_bundled(self.trace))
+
     def _trimmed(self) -> Iterator[Round]:
         at = self.at
         for round in self.trace:
@@ -88,9 +92,7 @@ class Excerpt:
                 sent = (r for r in raw_sends(round) if r[0] in at)
                 inside = ((r, tuple(v for v in r[1] if v in at)) for r in sent)
                 round = with_sends(round, ((r[0], to, *r[2:]) for r, to in inside if to))
-                round.events[:] = [
-                    e for e in round.events if self._has_color(e) or e["event"] == "restart"
-                ]
+                round.events[:] = filter(self._concerns_color, round.events)
             if raw_sends(round) or round.events:
                 yield round
 
@@ -150,7 +152,7 @@ class Excerpt:
                 for s in with_sends(round, kept).sends
             ],
             "events": [
-                [at[e["node"]], texts[call(e["event"], event_fields(trace, e))]]
+                [at[e["node"]], texts[event_call(trace, e)]]
                 for e in round.events
                 if e["node"] in at
             ],

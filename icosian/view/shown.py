@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from icosian.actors.events import Shown
 from icosian.text import printable
+from icosian.traces.events import kind_of
 from icosian.traces.faults import crashes_in
 from icosian.traces.names import event_fields, is_bundled, labeled
 from icosian.traces.reader import Trace, raw_sends
@@ -50,7 +52,7 @@ def _states(trace: Trace, rounds: list[int]) -> tuple[dict[str, Changes], int]:
     for round in trace:
         frame = bisect_left(rounds, last := round.round)
         for event in round.events if frame < len(rounds) else ():
-            if event["event"] == "state":
+            if kind_of(event) is Shown:
                 for name, value in event_fields(trace, event).items():
                     states[name][frame, event["node"]] = value
     return states, last

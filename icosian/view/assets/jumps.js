@@ -3,8 +3,9 @@
 // Returns [value, text, frame indices] for each kind of stop that this run has.
 function jumpKinds() {
   const where = (test) => [...frames.keys()].filter((at) => test(frames[at], at));
-  // An event's text reads name(fields).
-  const names = frames.map(({ events }) => new Set(events.map(([, text]) => data.texts[text].split("(", 1)[0])));
+  // An event's text reads name(fields), and then a note in brackets if its name is also the engine's.
+  const nameIn = (text) => text.split("(", 1)[0] + (text.match(/ \[[^[]*\]$/)?.[0] ?? "");
+  const names = frames.map(({ events }) => new Set(events.map(([, text]) => nameIn(data.texts[text]))));
   let running = [];
   const phaseStarts = where(({ phases }) => {
     const starts = phases.some(([phase]) => !running.includes(phase));

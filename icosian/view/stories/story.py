@@ -6,9 +6,8 @@ from typing import Any, ClassVar
 
 from icosian.actors.wording import counted
 from icosian.protocols.outcome import Cause
-from icosian.traces.names import event_fields
 from icosian.traces.reader import Round, Send, Trace, legend_of, raw_sends, with_sends
-from icosian.view.captions import call
+from icosian.view.captions import event_call
 from icosian.view.scene import Scene, Strand
 
 Event = dict[str, Any]
@@ -38,7 +37,7 @@ class Story:
             return ""
         first = events[0]
         more = f" (and {counted(len(events) - 1, 'more event')})" * (len(events) > 1)
-        text = call(first["event"], event_fields(self.trace, first))
+        text = event_call(self.trace, first)
         return f"{self.name(first['node'])} logs {text}{more}."
 
     def end(self, result: Result) -> str:
