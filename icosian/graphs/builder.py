@@ -18,6 +18,9 @@ from icosian.graphs.restrictions import Restrictions
 
 is_plain_integer = re.compile(r"0|-?[1-9][0-9]{0,99}").fullmatch
 
+_FEW_NODES = 64
+"""Up to here, plain loops convert a networkx graph sooner than NumPy's calls."""
+
 
 class Builder:
     """Collects nodes and edges as they come. `weight` names the weights, if they are wanted."""
@@ -182,6 +185,24 @@ def _steady_repr(label: object) -> str:
     return repr(label)
 
 
+def _if_simple(graph: Any) -> Graph | None:
+    """What `Builder` makes of a networkx graph, or None if it may have edges to drop."""
+    if graph.is_multigraph():
+        return None
+    rows = dict(graph.adjacency())
+    labels = list(rows)
+    position = {labels[place]: at for at, place in enumerate(_order(labels))}
+    u, v = [], []
+    for label, low in position.items():
+        for high in sorted(map(position.__getitem__, rows[label])):
+            if high == low:
+                return None
+            if high > low:
+                u.append(low)
+                v.append(high)
+    return stored(tuple(position), np.array(u, np.int32), np.array(v, np.int32))
+
+
 def as_graph(graph: Any, weight: str | int | None = None) -> Graph:
     """Takes a `Graph` or a networkx graph."""
     if isinstance(graph, Graph):
@@ -202,6 +223,8 @@ def as_graph(graph: Any, weight: str | int | None = None) -> Graph:
         )
     if graph.is_directed():
         raise InputError("the graph is directed: pass graph.to_undirected()")
+    if weight is None and len(graph) <= _FEW_NODES and (small := _if_simple(graph)):
+        return small
     builder = Builder(weight)
     for label in graph:
         builder.node(label)

@@ -120,6 +120,6 @@ def degrees(graph: Graph) -> Ints:
     total = np.zeros(graph.n, np.int64)
     for block in edges_of(graph).blocks():
         for ends in block:
-            total += np.bincount(ends, minlength=graph.n)
+            np.add.at(total, ends, 1)
     edges_of(graph).count = int(total.sum()) // 2
     return total

@@ -16,6 +16,11 @@ from icosian.graphs.graph import Block, Graph, Ints, stored
 from icosian.graphs.limits import check_memory, check_size
 
 _BLOCK = 1 << 18
+_CACHED_BLOCK = 1 << 15
+"""Small enough to stay in the processor's cache."""
+
+_FIRST_HIGHS, _FIRST_LOWS = np.tril_indices(32, -1)
+"""The pairs of a small graph, by rank."""
 
 
 def gnp(n: int, p: float, seed: int = 0) -> Graph:
@@ -114,23 +119,44 @@ def _chung_lu_blocks(w: NDArray[np.float64], seed: int) -> Iterator[Block]:
 
 
 def _gnp_blocks(n: int, p: float, seed: int) -> Iterator[Block]:
-    return map(_unrank, _successes(math.comb(n, 2), p, np.random.default_rng(seed)))
+    pairs = math.comb(n, 2)
+    if p == 1:  # Nothing is left to chance.
+        starts = range(0, pairs, _CACHED_BLOCK)
+        return (_unrank(np.arange(at, min(at + _CACHED_BLOCK, pairs))) for at in starts)
+    return map(_unrank, _successes(pairs, p, np.random.default_rng(seed), _CACHED_BLOCK))
 
 
-def _successes(trials: int, p: float, rng: np.random.Generator) -> Iterator[Ints]:
-    """Which of so many trials succeed, found by jumping over the geometric gaps between them."""
+def _successes(
+    trials: int, p: float, rng: np.random.Generator, block: int = _BLOCK
+) -> Iterator[Ints]:
+    """Which of so many trials succeed, found by jumping over the geometric gaps between them.
+
+    `block` does not change which they are, but it does change what `rng` draws afterwards.
+    """
     rate = -math.log1p(-p) if p < 1 else math.inf
     last = -1
     while p > 0 and last < trials - 1:
-        size = min(_BLOCK, int(1.1 * p * (trials - last)) + 16)
-        gaps = np.minimum(rng.standard_exponential(size), rate * trials) / rate
-        found = last + np.cumsum(gaps.astype(np.int64) + 1)
+        gaps = rng.standard_exponential(min(block, int(1.1 * p * (trials - last)) + 16))
+        np.minimum(gaps, rate * trials, out=gaps)
+        gaps /= rate
+        found = gaps.astype(np.int64)
+        found += 1
+        found[0] += last
+        found.cumsum(out=found)
         last = int(found[-1])
-        yield found[: np.searchsorted(found, trials)]
+        yield found[: found.searchsorted(trials)]
 
 
 def _unrank(ranks: Ints) -> Block:
-    """The pairs (0, 1), (0, 2), (1, 2), (0, 3), ... at these ranks."""
+    """The pairs (0, 1), (0, 2), (1, 2), (0, 3), ... at these ranks, which must rise."""
+    if not len(ranks) or ranks[-1] < len(_FIRST_HIGHS):
+        return _FIRST_LOWS[ranks], _FIRST_HIGHS[ranks]
+    first, last = ((1 + math.isqrt(8 * int(rank) + 1)) // 2 for rank in (ranks[0], ranks[-1]))
+    if 4 * (last - first) < len(ranks):  # Long runs share a high end, so find where each starts.
+        highs = np.arange(first, last + 2)
+        starts = highs * (highs - 1) // 2
+        lengths = np.diff(ranks.searchsorted(starts))
+        return ranks - starts[:-1].repeat(lengths), highs[:-1].repeat(lengths)
     high = ((1 + np.sqrt(8.0 * ranks + 1)) / 2).astype(np.int64)
     high -= high * (high - 1) // 2 > ranks  # The root of a large number may round up.
     return ranks - high * (high - 1) // 2, high

@@ -16,7 +16,9 @@ def _nodes(n: int, least: int = 1) -> Ints:
 def ring(n: int) -> Graph:
     """Node i is joined to i + 1, mod n."""
     nodes = _nodes(n, least=3)
-    return stored(range(n), nodes, np.roll(nodes, -1))
+    following = np.arange(1, len(nodes) + 1, dtype=np.int32)
+    following[-1] = 0
+    return stored(range(n), nodes, following)
 
 
 def path(n: int) -> Graph:

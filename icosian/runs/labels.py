@@ -1,6 +1,7 @@
 """Turns a user's graph, with its labels, into the topology of addresses that the runtime takes."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from random import Random
 from typing import Any
 from unicodedata import normalize
@@ -12,8 +13,10 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import as_flags, as_option, brief
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.formats.source import opened
-from icosian.graphs.graph import Graph, Ints
+from icosian.graphs.graph import Graph
 from icosian.runtime.topology import Topology
+
+_FEW_NODES = 64
 
 
 def topology_of(
@@ -22,7 +25,10 @@ def topology_of(
     """`own` marks the addresses that this process runs, where that is not all."""
     labels = graph.labels
     if (ids := _ids(labels, options)) is not None:
-        labels = tuple(labels[at] for at in np.argsort(ids))
+        by_id = list(labels)
+        for at, id in enumerate(ids):
+            by_id[id] = labels[at]
+        labels = tuple(by_id)
     rows, weights = neighbor_lists(graph, ids, own)
     return Topology(len(labels), graph.m, labels, rows, weights)
 
@@ -34,17 +40,25 @@ def by_address(option: str, mapping: Any, labels: Sequence[Any]) -> dict[int, An
     return {address: mapping[label] for address, label in enumerate(labels) if label in mapping}
 
 
-def _ids(labels: Sequence[Any], options: Mapping[str, Any]) -> Ints | None:
+def _ids(labels: Sequence[Any], options: Mapping[str, Any]) -> Sequence[int] | None:
     """The id of each label, or None where that is its position."""
     n, asked = len(labels), options["ids"]
-    if isinstance(asked, Mapping):
-        _check_keys("ids", asked, labels)
-        if sorted(asked.values()) != list(range(n)):
-            raise InputError(f"{as_option('ids')} must give every label its own id in 0..{n - 1}")
-        return np.array([asked[label] for label in labels], np.int64)
     if asked == "sorted":
         return None
-    return np.array(Random(f"{options['seed']}/ids").sample(range(n), n), np.int64)
+    if asked == "random":
+        return (_remembered if n <= _FEW_NODES else _shuffled)(f"{options['seed']}/ids", n)
+    _check_keys("ids", asked, labels)
+    if sorted(asked.values()) != list(range(n)):
+        raise InputError(f"{as_option('ids')} must give every label its own id in 0..{n - 1}")
+    return [int(asked[label]) for label in labels]
+
+
+def _shuffled(seed: str, n: int) -> tuple[int, ...]:
+    return tuple(Random(seed).sample(range(n), n))
+
+
+# Seeding a generator takes longer than all else in a small topology.
+_remembered = lru_cache(maxsize=64)(_shuffled)
 
 
 def _check_keys(option: str, mapping: Mapping[Any, Any], labels: Sequence[Any]) -> None:
