@@ -15,12 +15,12 @@ from icosian.cli.console import StatusLine, show, show_table
 SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     section.__name__: section
     for section in (
-        *(engines.engines, engines.loops, engines.faults, revision.revision),
+        *(engines.engines, engines.small, engines.loops, engines.faults, revision.revision),
         *(algorithms.algorithms, algorithms.watching),
         *(scale.scale, scale.dense, scale.large, scale.reading, scale.startup, shards.shards),
     )
 }
-USUAL = ("engines", "loops", "faults", "algorithms", "watching", "startup")
+USUAL = ("engines", "small", "loops", "faults", "algorithms", "watching", "startup")
 
 
 def main() -> None:
@@ -33,13 +33,18 @@ def main() -> None:
     parser.add_argument(
         "--against", default=revision.RELEASE, help="the commit that `revision` compares with"
     )
+    parser.add_argument(
+        "--group", action="append", choices=revision.GROUPS, help="limits `revision` to these cases"
+    )
     asked = parser.parse_args()
     if set(asked.sections) - set(SECTIONS) or asked.turns < 1:
         parser.error(f"choose sections of {', '.join(SECTIONS)}, and at least 1 turn")
     if "revision" in asked.sections and not revision.is_a_commit(asked.against):
         parser.error(f"this clone has no commit {asked.against!r}")
 
-    sections = SECTIONS | {"revision": partial(revision.revision, against=asked.against)}
+    groups = asked.group or revision.GROUPS
+    compared = partial(revision.revision, against=asked.against, groups=groups)
+    sections = SECTIONS | {"revision": compared}
     results: dict[str, object] = {
         "version": icosian.__version__,
         "engine": ENGINE,

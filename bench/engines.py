@@ -1,4 +1,4 @@
-"""The four workloads on each engine, and on each event loop."""
+"""The fixed workloads on each engine, and on each event loop."""
 
 import asyncio
 import statistics
@@ -37,8 +37,13 @@ def engines(turns: int) -> Iterator[Row]:
     }
 
 
+def small(turns: int) -> Iterator[Row]:
+    """Many three-round floods on a ring of 5. Speed is SimPy's time over the engine's."""
+    yield from _compare(workload("small"), _ENGINES, turns)
+
+
 def _compare(load: Workload, runs: dict[str, Any], turns: int) -> list[Row]:
-    sides: dict[str, Any] = {engine: partial(run, load) for engine, run in runs.items()}
+    sides: dict[str, Any] = {engine: partial(load.perform, run) for engine, run in runs.items()}
     counts = on_icosian.emulate(load)
     timings = in_turn(sides, load.n, turns)
     return [
@@ -46,8 +51,8 @@ def _compare(load: Workload, runs: dict[str, Any], turns: int) -> list[Row]:
             "workload": load.name,
             "engine": engine,
             "nodes": load.n,
-            "rounds/s": round(counts.rounds / timings.median(engine)),
-            "messages/s": round(counts.messages / timings.median(engine)),
+            "rounds/s": round(counts.rounds * load.runs / timings.median(engine)),
+            "messages/s": round(counts.messages * load.runs / timings.median(engine)),
             "peak MB": round(alone(side).peak_mb),
             "speed": timings.ratio("simpy", engine),
         }

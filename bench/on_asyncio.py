@@ -26,14 +26,14 @@ class _Port:
 
 async def _node(id: int, load: Workload, port: _Port, rounds: int) -> Answer:
     read, neighbors = 0, load.neighbors[id]
-    if load.name in ("flood", "gossip"):
-        best, rng = id, private_rng(id) if load.name == "gossip" else None
+    if load.behavior in ("flood", "gossip"):
+        best, rng = id, private_rng(id) if load.behavior == "gossip" else None
         for _ in range(rounds):
             inbox = await port.exchange(best, [rng.choice(neighbors)] if rng else neighbors)
             read, best = read + len(inbox), max([best, *inbox])
         return read, best
-    onward = [(id + 1) % load.n] if load.name == "token" else load.children[id]
-    starts = 0 if id else 1 if load.name == "token" else load.repeats
+    onward = [(id + 1) % load.n] if load.behavior == "token" else load.children[id]
+    starts = 0 if id else 1 if load.behavior == "token" else load.repeats
     seen, inbox = 0, []
     for round in range(rounds):
         held = [round] if round < starts else inbox
@@ -49,7 +49,7 @@ def _depth(load: Workload, id: int = 0) -> int:
 async def _main(load: Workload) -> Answer:
     queues: Queues = {(u, v): asyncio.Queue(8) for u in range(load.n) for v in load.neighbors[u]}
     barrier = asyncio.Barrier(load.n)
-    rounds = load.repeats + (_depth(load) - 1 if load.name == "wave" else 0)
+    rounds = load.repeats + (_depth(load) - 1 if load.behavior == "wave" else 0)
     nodes = (_node(id, load, _Port(id, load, queues, barrier), rounds) for id in range(load.n))
     return total(await asyncio.gather(*nodes))
 

@@ -9,10 +9,9 @@ from icosian.benchmark.workloads import Answer, Workload, total
 
 
 def find(algorithm: str, n: int, delta: float, **options: Any) -> tuple[int, int]:
-    """At c = 3 and seed 1. The release has no `delta=`, so `revision` gives `colors`."""
+    """At c = 3 and seed 1."""
     graph = icosian.graphs.gnp(n, min(1, 3 * math.log(n) / n**delta), seed=1)
-    options = options if "colors" in options else options | {"delta": delta}
-    result = icosian.find_cycle(graph, algorithm, seed=1, **options)
+    result = icosian.find_cycle(graph, algorithm, seed=1, delta=delta, **options)
     if result.status != "found":
         raise AssertionError(f"{algorithm} found no cycle: {result.reason}")
     return result.rounds, result.messages

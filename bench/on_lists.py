@@ -5,7 +5,7 @@ from icosian.benchmark.workloads import Answer, Workload, private_rng
 
 def _lockstep(load: Workload) -> Answer:
     n, neighbors = load.n, load.neighbors
-    choices = [private_rng(id).choice for id in range(n)] if load.name == "gossip" else []
+    choices = [private_rng(id).choice for id in range(n)] if load.behavior == "gossip" else []
     best, read = list(range(n)), 0
     for _ in range(load.repeats):
         boxes: list[list[tuple[int, int]]] = [[] for _ in range(n)]
@@ -51,4 +51,4 @@ def _wave(load: Workload) -> Answer:
 
 
 def run(load: Workload) -> Answer:
-    return {"token": _token, "wave": _wave}.get(load.name, _lockstep)(load)
+    return {"token": _token, "wave": _wave}.get(load.behavior, _lockstep)(load)

@@ -73,11 +73,11 @@ def wave(env: simpy.Environment, id: int, load: Workload, stores: list[simpy.Sto
 def run(load: Workload) -> Answer:
     env = simpy.Environment()
     mail: list[Any]
-    if load.name in ("flood", "gossip"):
+    if load.behavior in ("flood", "gossip"):
         mail = [[[] for _ in range(load.n)] for _ in range(2)]
     else:
         mail = [simpy.Store(env) for _ in range(load.n)]
-    behavior = globals()[load.name]
+    behavior = globals()[load.behavior]
     processes = [env.process(behavior(env, id, load, mail)) for id in range(load.n)]
     env.run()
     answers: list[Any] = [process.value for process in processes]

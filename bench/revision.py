@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,19 +15,18 @@ from typing import Any
 
 from bench.engines import Row
 from bench.timing import Timings, order
-from icosian.benchmark.workloads import NAMES
+from icosian.benchmark.workloads import FIXED, NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "75eb1a5"
+RELEASE = "820e1b3"
 
-_GROUPS: dict[str, dict[str, dict[str, Any]]] = {
+GROUPS: dict[str, dict[str, dict[str, Any]]] = {
+    "small": {"small": {}},
     "workloads": {name: {} for name in NAMES},
-    "algorithms": {
-        "dra": {"n": 2048, "delta": 1.0, "colors": 1},
-        "dhc2": {"n": 4096, "delta": 0.5, "colors": 64},
-        "upcast": {"n": 4096, "delta": 0.5, "colors": 64},
-    },
+    "dense": {name: {"n": 4096, "delta": 0.5} for name in ("dhc2", "insertion", "upcast")},
+    "sparse": {name: {"n": 2048, "delta": 1.0} for name in ("dra", "patching")},
 }
+_PURE = ", pure"
 
 
 @dataclass(frozen=True)
@@ -51,16 +50,20 @@ class Side:
         )
 
 
-def revision(turns: int, against: str = RELEASE) -> Iterator[Row]:
-    """Speed is the revision's time over the side's, and memory the side's peak over its peak."""
-    with unpacked(against) as tree:
-        sides = {against: Side(tree), "tree": Side(ROOT), "tree, pure": Side(ROOT, True)}
-        for group, cases in _GROUPS.items():
+def revision(turns: int, against: str = RELEASE, groups: Iterable[str] = GROUPS) -> Iterator[Row]:
+    """Speed is the revision's time over the tree's, on one engine. Memory is peak over peak."""
+    with unpacked(against) as old:
+        sides = {
+            name + _PURE * pure_python: Side(tree, pure_python)
+            for pure_python in (False, True)
+            for name, tree in ((against, old), ("tree", ROOT))
+        }
+        for group in groups:
             rows = []
-            for name, size in cases.items():
+            for name, size in GROUPS[group].items():
                 rows += (compared := compare(name, size, sides, turns))
                 yield from compared
-            for side in list(sides)[1:]:
+            for side in ("tree", "tree" + _PURE) if len(GROUPS[group]) > 1 else ():
                 speeds = [row["speed"] for row in rows if row["side"] == side]
                 mean = statistics.geometric_mean(speeds)
                 yield {"case": f"{group}, geometric mean", "side": side, "speed": mean}
@@ -89,7 +92,7 @@ def unpacked(commit: str) -> Iterator[Path]:
 
 
 def compare(name: str, size: Mapping[str, Any], sides: Mapping[str, Side], turns: int) -> list[Row]:
-    """The first side is the base. Each case has processes of its own, so the peak is its own."""
+    """The first side is the revision. Each case has its own processes, and so its own peak."""
     done: dict[str, list[Row]] = {side: [] for side in sides}
     with ExitStack() as stack:
         running = {side: stack.enter_context(sides[side].start(name, size)) for side in sides}
@@ -109,9 +112,12 @@ def _turn(process: "subprocess.Popen[str]", what: str) -> Row:
 
 def rows_of(name: str, done: Mapping[str, list[Row]]) -> list[Row]:
     """Another revision may run a bundled algorithm differently. Nothing else may differ."""
-    base, *own = done
+    first_side = next(iter(done))
+    old = [side for side in done if side.removesuffix(_PURE) == first_side]
+    own = [side for side in done if side not in old]
+    base = {side: old[-1] if side.endswith(_PURE) else first_side for side in done}
     counts = {side: {tuple(turn["counts"]) for turn in done[side]} for side in done}
-    for alike in [[base, *own]] if name in NAMES else [[base], own]:
+    for alike in [old + own] if name in FIXED else [old, own]:
         if len({one for side in alike for one in counts[side]}) > 1:
             raise AssertionError(f"the runs of {name} disagree: {counts}")
     timings = Timings({side: [turn["seconds"] for turn in done[side]] for side in done})
@@ -120,13 +126,13 @@ def rows_of(name: str, done: Mapping[str, list[Row]]) -> list[Row]:
             "case": name,
             "side": side,
             "engine": first["engine"],
-            "counts": "same" if counts[side] == counts[base] else "differ",
+            "counts": "same" if counts[side] == counts[base[side]] else "differ",
             "rounds": first["counts"][0],
             "messages": first["counts"][1],
             "seconds": timings.median(side),
-            "speed": timings.ratio(base, side),
+            "speed": timings.ratio(base[side], side),
             "peak MB": round(first["peak"]),
-            "memory": first["peak"] / done[base][0]["peak"],
+            "memory": first["peak"] / done[base[side]][0]["peak"],
         }
         for side, (first, *_) in done.items()
     ]

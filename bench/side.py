@@ -40,7 +40,7 @@ def serve(name: str, size: dict[str, Any]) -> None:
     if "n" in size:
         work = partial(on_icosian.find, name, **size)
     else:
-        work = partial(_emulate, workload(name, **size))
+        work = partial(workload(name, **size).perform, _emulate)
     for _ in sys.stdin:
         gc.collect()
         start = time.process_time()

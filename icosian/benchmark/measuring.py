@@ -4,14 +4,16 @@ import gc
 import os
 import platform
 import statistics
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from icosian.actors.engine import ENGINE
 from icosian.actors.wording import notify
 from icosian.api import run
 from icosian.benchmark.protocols import protocol
-from icosian.benchmark.workloads import workload
+from icosian.benchmark.workloads import Workload, workload
 from icosian.runs import records
 from icosian.runs.records import Record
 from icosian.runs.results import per_second
@@ -38,11 +40,18 @@ class Subject:
 
 
 def standard(name: str) -> Subject:
-    """One of the four workloads."""
+    """One of the fixed workloads."""
     load = workload(name)
-    return Subject(
-        name, load.n, load.graph.m, lambda: records.of_result(run(protocol(load), load.graph))
-    )
+    return Subject(name, load.n, load.graph.m, partial(_record, load))
+
+
+def _record(load: Workload) -> Record:
+    """Of all its runs together. A result's own time leaves out the set-up that they measure."""
+    start = time.perf_counter()
+    result = load.perform(lambda load: run(protocol(load), load.graph))
+    seconds = result.seconds if load.runs == 1 else time.perf_counter() - start
+    record = records.of_result(result) | {"seconds": seconds}
+    return record | {count: record[count] * load.runs for count in ("rounds", "messages")}
 
 
 def throughput(subject: Subject, samples: Sequence[Record]) -> Record:

@@ -1,7 +1,7 @@
 """The workloads as Icosian protocols."""
 
 from collections.abc import Callable, Coroutine
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any
 
 from icosian import Message, Node, NodeId, Words
@@ -75,6 +75,7 @@ async def wave(node: Node, load: Workload) -> Answer:
     return 0 if is_root else load.repeats, seen
 
 
+@cache
 def protocol(load: Workload) -> Callable[[Node], Coroutine[Any, Any, Answer]]:
     by_name = {"flood": flood, "token": token, "gossip": gossip, "wave": wave}
-    return partial(by_name[load.name], load=load)
+    return partial(by_name[load.behavior], load=load)

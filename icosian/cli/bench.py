@@ -24,8 +24,8 @@ def bench(
         list[str] | None,
         Argument(
             metavar="WORKLOAD",
-            help="flood, token, gossip, wave, a bundled algorithm, or your own FILE.py:FUNCTION. "
-            "Default: the first four and dhc2.",
+            help="flood, token, gossip, wave, small, a bundled algorithm, or your own "
+            "FILE.py:FUNCTION. Default: the first five and dhc2.",
             show_default=False,
         ),
     ] = None,
@@ -45,15 +45,15 @@ def bench(
       icosian bench FILE.py:FUNCTION --n 2000 --p 0.01 --repeat 5
       icosian bench --json > before.json; icosian bench --against before.json
 
-    flood, token, gossip and wave are fixed. The flags that `run` has too are for the
-    other workloads; with neither --graph nor --n, their graph has 1024 nodes.
+    flood, token, gossip, wave and small are fixed. The flags that `run` has too are for
+    the other workloads; with neither --graph nor --n, their graph has 1024 nodes.
     """
     from icosian.benchmark import baseline, measuring
-    from icosian.benchmark.workloads import NAMES
+    from icosian.benchmark.workloads import FIXED
 
     if repeat < 1:
         raise InputError(f"--repeat must be at least 1, not {repeat}")
-    names = list(dict.fromkeys(workloads or [*NAMES, "dhc2"]))
+    names = list(dict.fromkeys(workloads or [*FIXED, "dhc2"]))
     with ranks.collective(mpi) as group:
         saved = {} if against is None else baseline.read(against)
         # A protocol's own prints must not spoil the report.
@@ -72,14 +72,14 @@ def _chosen(
 ) -> dict[str, Any]:
     """The subjects that take the flags of `run`. Bad input shows here, before anything runs."""
     from icosian.benchmark.measuring import Subject
-    from icosian.benchmark.workloads import NAMES
+    from icosian.benchmark.workloads import FIXED
     from icosian.protocols.catalog import ALGORITHMS, titled
     from icosian.runs.loading import is_own
 
-    own = [name for name in names if name not in NAMES]
+    own = [name for name in names if name not in FIXED]
     for name in own:
         if name not in ALGORITHMS and not is_own(name):
-            choices = ", ".join([*NAMES, *map(titled, ALGORITHMS), "or your own FILE.py:FUNCTION"])
+            choices = ", ".join([*FIXED, *map(titled, ALGORITHMS), "or your own FILE.py:FUNCTION"])
             raise InputError(f"there is no workload {name!r}: choose {choices}")
     given = [*flags.given(_FLAGS, asked), *["param"] * bool(param)]
     if given and not own:

@@ -55,11 +55,11 @@ def test_results_have_rates():
     assert (unrun.rounds_per_second, unrun.messages_per_second) == (0, 0)
 
 
-def test_with_none_named_it_runs_the_four_and_dhc2(cli):
+def test_with_none_named_it_runs_the_fixed_ones_and_dhc2(cli):
     report = cli("bench --n 40 --p 0.8 --json").json
     assert (report["format"], report["engine"], report["repeat"]) == (1, ENGINE, 3)
     entries = {entry["name"]: entry for entry in report["workloads"]}
-    assert list(entries) == ["flood", "token", "gossip", "wave", "dhc2"]
+    assert list(entries) == ["flood", "token", "gossip", "wave", "small", "dhc2"]
     assert (entries["token"]["messages"], entries["gossip"]["messages"]) == (500, 50 * 50)
     record = cli("run dhc2 --n 40 --p 0.8 --json").json
     assert all(entries["dhc2"][key] == record[key] for key in ("n", "m", "rounds", "messages"))
