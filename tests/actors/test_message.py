@@ -171,3 +171,10 @@ def test_no_base_can_smuggle_free_data():
 def test_a_dataclass_decorator_is_refused():
     with pytest.raises(TypeError, match="remove @dataclass"):
         dataclasses.dataclass(carrying(int))
+
+
+def test_words_count_from_one():
+    assert Words(1).k == 1
+    for bad in (0, True, 1.0):
+        with pytest.raises(TypeError, match="whole number from 1"):
+            Words(bad)

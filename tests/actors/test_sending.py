@@ -105,3 +105,12 @@ def test_a_nodes_first_fault_is_the_one_raised():
 
     with pytest.raises(ModelViolation, match="not a neighbor"):
         run(protocol, STAR)
+
+
+def test_a_counter_adds_up_over_calls_and_nodes():
+    async def protocol(node):
+        node.count("calls")
+        node.count("calls")
+        node.count("ids", node.id)
+
+    assert run(protocol, STAR).counters == {"calls": 8, "ids": 6}

@@ -14,6 +14,10 @@ async def listen(node):
     return await node.receive(Pong)
 
 
+async def answer(node):
+    node.broadcast(Pong())
+
+
 @pytest.mark.parametrize("takes", [1, 2, 9])
 def test_delayed_mail_is_no_deadlock(takes):
     async def protocol(node):
@@ -36,9 +40,6 @@ def test_stalled_synchronizers_wait_for_a_node_whose_mail_is_on_its_way(takes, c
             return await toolkit.synchronized(node, listen)
         await node.receive(Ping)
         return await toolkit.synchronized(node, answer)
-
-    async def answer(node):
-        node.broadcast(Pong())
 
     def adversary(round, sender, receiver, message):
         return takes if isinstance(message, Ping) else 1
@@ -73,3 +74,30 @@ def test_a_crash_does_not_hide_that_all_the_other_nodes_are_stalled():
     graph.add_node(2)
     with pytest.raises(Deadlock, match="Under a synchronizer"):
         run(partial(toolkit.synchronized, protocol=listen), graph, crash={2: 3}, max_rounds=50)
+
+
+def test_stalled_synchronizers_wait_for_a_node_that_sleeps():
+    async def protocol(node):
+        await node.sleep_until(20 if node.id else 1)
+        return await toolkit.synchronized(node, answer if node.id else listen)
+
+    assert run(protocol, graphs.path(2)).outputs == {0: [(1, Pong())], 1: None}
+
+
+def test_one_stalled_synchronizer_is_enough_to_be_named():
+    with pytest.raises(Deadlock, match="Under a synchronizer"):
+        run(partial(toolkit.synchronized, protocol=listen), nx.empty_graph(1), max_rounds=50)
+
+
+@pytest.mark.parametrize("round", [1, 2])
+def test_the_quiet_wakes_a_node_a_hundred_times_in_a_round_and_no_more(round):
+    async def protocol(node, times):
+        await node.sleep_until(round)
+        for _ in range(times):
+            await node.receive()
+        return node.round
+
+    call = partial(run, graph=graphs.path(1), stop_when_quiet=True)
+    assert call(partial(protocol, times=100)).outputs == {0: round}
+    with pytest.raises(Deadlock, match="keep waiting after an empty inbox"):
+        call(partial(protocol, times=101))

@@ -62,6 +62,45 @@ def test_the_two_directions_of_an_edge_draw_independently(faults):
     assert len(ways) == 4 and all(abs(edges - 780 / 4) < 45 for edges in ways.values())
 
 
+def test_a_loss_is_drawn_anew_for_each_round_and_seed():
+    arrived = []
+    for seed in (0, 1):
+        outputs = run(partial(chat, rounds=2), K8, loss=0.5, seed=seed).outputs
+        heard = {(round, u, v) for v in outputs for round, u, _ in outputs[v][0]}
+        arrived += [frozenset((u, v) for at, u, v in heard if at == round) for round in (2, 3)]
+    assert len(set(arrived)) == 4
+
+
+def test_a_seed_gives_the_faults_and_the_draws_of_release_0_2():
+    async def protocol(node):
+        await node.sleep_until(2)
+        node.broadcast(Ping())
+        heard_in = {}
+        while node.round < 9:
+            heard_in |= {sender: node.round for sender, _ in await node.receive(until=9)}
+        return heard_in, node.rng.randrange(1000)
+
+    assert run(protocol, graphs.complete(4), seed=7, loss=0.3, delay=5).outputs == {
+        0: ({1: 7, 2: 6, 3: 4}, 722),
+        1: ({0: 6, 2: 7, 3: 6}, 56),
+        2: ({0: 7, 3: 6}, 678),
+        3: ({1: 5, 2: 6}, 44),
+    }
+
+
+def test_the_adversarys_loss_is_logged_under_the_senders_phase():
+    async def protocol(node):
+        with node.phase("greet"):
+            node.broadcast(Ping())
+
+    log, events = capture()
+    run(protocol, graphs.path(2), adversary=lambda *_: None, log=log)
+    assert [(e["event"], e["node"], e["to"], e["phase"]) for e in events] == [
+        ("lost", 0, 1, "greet"),
+        ("lost", 1, 0, "greet"),
+    ]
+
+
 def test_the_adversary_is_asked_in_order_and_a_later_message_waits_behind_an_earlier():
     asked = []
 

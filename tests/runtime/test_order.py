@@ -137,3 +137,15 @@ async def test_a_node_that_swallows_cancellations_still_ends_with_the_run():
     with pytest.raises(ProtocolError):
         await run_async(protocol, CLIQUE)
     assert asyncio.all_tasks() == before
+
+
+def test_each_node_of_a_large_network_runs_once_in_each_round():
+    ran = []
+
+    async def protocol(node):
+        for _ in range(2):
+            await node.next_round()
+            ran.append((node.round, node.id))
+
+    run(protocol, nx.empty_graph(600))
+    assert ran == [(round, id) for round in (2, 3) for id in range(600)]

@@ -35,8 +35,9 @@ def test_a_type_that_several_ranks_use_counts_once():
                 return [Counter(map(str, numbers)) for numbers in (range(200), range(100, 300))]
             return [value]
 
-    with pytest.raises(ModelViolation, match="300 message types"):
+    with pytest.raises(ModelViolation, match="300 message types") as raised:
         totals(RunState(None), (), TwoRanks())
+    assert raised.value.round == 1
 
 
 def test_a_nested_type_counts_only_where_it_carries_a_tag():
