@@ -143,3 +143,18 @@ def test_a_trace_sums_up_the_cover_and_the_patches(cli):
     text = cli("trace t.trace").out
     assert f"The cover has {len(cover)} cycles, of {cover[0]}, " in text
     assert text.count("takes in a cycle") == len(cover) - 1 and "closes, at node" in text
+
+
+def test_of_the_cycles_that_a_search_hits_the_smallest_is_taken():
+    """The path's head, node 2, neighbors three cycles, and so hits them all with no cut."""
+    rings = [[0, 1, 2], [3, 4, 5, 6], [7, 8, 9], [10, 11, 12, 13, 14]]
+
+    async def protocol(node):
+        ring = next(ring for ring in rings if node.id in ring)
+        seat = numbering.Seat(ring[0], len(ring), at := ring.index(node.id))
+        place = Place(0, ring[at - 1], ring[(at + 1) % len(ring)])
+        await path.patch(node, await Control.set_up(node), place, seat, len(rings[0]))
+
+    log, events = capture()
+    run(protocol, nx.complete_graph(15), seed=1, log=log)
+    assert [e["size"] for e in events if e["event"] == "patch"] == [3, 4, 5]
