@@ -30,8 +30,9 @@ class Coloring:
         """From a random start, and lazily: a node of degree 4,000 often needs just one."""
         known, neighbors = self.known(), self.node.neighbors
         start = self.node.rng.randrange(len(neighbors))
+        first, stop = colors.start, colors.stop
         for place in range(start - len(neighbors), start):
-            if known[neighbors[place]] in colors:
+            if first <= known[neighbors[place]] < stop:
                 yield neighbors[place]
 
 

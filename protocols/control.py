@@ -41,6 +41,8 @@ class BadLuck(Exception):
 
 
 def _add(a: Done, b: Done) -> Done:
+    if not (b.failure or b.count):
+        return a
     failure = a.failure or b.failure
     if a.failure and b.failure:
         failure = next(f for f in Failure if f in (a.failure, b.failure))
@@ -68,7 +70,7 @@ class Control:
 
     async def barrier(self, result: object = None, count: int = 0) -> Go:
         """Waits for all. The verdict has a failure if any `result` was one, and the counts' sum."""
-        done = Done(result if isinstance(result, Failure) else None, count)
+        done = Done(result if type(result) is Failure else None, count)
         done = await arrive(self.node, self.tree, done, _add)
         return await self.announce(done.failure, done.count)
 

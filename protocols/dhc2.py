@@ -191,7 +191,9 @@ async def _search(node: Node, cycle: _Cycle, limit: int | None) -> tuple[Bridge,
 
 
 def _smaller(a: Bridge, b: Bridge) -> Bridge:
-    return min(a, b, key=lambda bridge: (not bridge.size, bridge.v, bridge.u, bridge.u_prime))
+    if not (a.size and b.size):
+        return b if b.size else a
+    return b if (b.v, b.u, b.u_prime) < (a.v, a.u, a.u_prime) else a
 
 
 def active_index(x: int, i: int, b: int) -> int:

@@ -101,21 +101,21 @@ async def dra(node: Node, group: Group, settings: Settings) -> Place | Failure:
     if group.tree.parent is None:
         v.start()
     while v.end is None:
-        if v.is_head:
+        if v.place.succ is None and v.place.index:  # This node is the head.
             await v.step()
             continue
         for sender, message in await node.receive(*kinds):
-            match message:
-                case Tracked.Rotation() | Rotation():
-                    v.on_rotation(message, sender)
-                case Tracked.Progress() | Progress():
-                    v.on_progress(message, sender)
-                case Refuse():
-                    v.place.succ = None
-                case End():
-                    v.on_end(message, sender)
-                case _:
-                    v.rule.handle(sender, message)
+            # A `match` on classes would take several times as long as these tests.
+            if type(message) is Tracked.Rotation or type(message) is Rotation:
+                v.on_rotation(message, sender)
+            elif type(message) is Tracked.Progress or type(message) is Progress:
+                v.on_progress(message, sender)
+            elif type(message) is Refuse:
+                v.place.succ = None
+            elif type(message) is End:
+                v.on_end(message, sender)
+            else:
+                v.rule.handle(sender, message)
     return v.end.failure or v.place
 
 
@@ -142,6 +142,11 @@ def rotated(index: int, h: int, j: int) -> int:
 class _Member:
     """One node's state. `tail` and `steps` are current only at the head."""
 
+    __slots__ = (
+        *("node", "group", "place", "rule", "budget", "tracked"),
+        *("tail", "steps", "rotations", "settled", "end"),
+    )
+
     def __init__(self, node: Node, group: Group, settings: Settings) -> None:
         self.node = node
         self.group = group
@@ -154,10 +159,6 @@ class _Member:
         self.settled = 0
         """The round by which the last rotation has reached every node."""
         self.end: End | None = None
-
-    @property
-    def is_head(self) -> bool:
-        return self.place.succ is None and self.place.index > 0
 
     def start(self) -> None:
         self.place.index = 1
@@ -207,7 +208,7 @@ class _Member:
             self._rotate(head, new_head, progress.h, place.index)
 
     def _catch_up(self, message: Progress | Rotation | Tracked.Progress | Tracked.Rotation) -> None:
-        if isinstance(message, Progress | Rotation):  # Every node hears of every rotation.
+        if isinstance(message, (Progress, Rotation)):  # Every node hears of every rotation.
             self.steps = message.h - 1 + self.rotations
         else:
             self.tail, self.steps = message.tail, message.steps
@@ -225,23 +226,23 @@ class _Member:
             self.on_rotation(Rotation(h, j, farthest))
 
     def on_rotation(self, rotation: Rotation | Tracked.Rotation, sender: int | None = None) -> None:
-        node, place, tree = self.node, self.place, self.group.tree
-        h, j, left = rotation.h, rotation.j, rotation.countdown - 1
+        place, tree, h, j = self.place, self.group.tree, rotation.h, rotation.j
         self.rotations += 1
         if sender is None or len(tree.children) + (tree.parent is not None) > 1:
+            left = rotation.countdown - 1
             onward = (
                 Tracked.Rotation(h, j, rotation.tail, rotation.steps, left)
                 if isinstance(rotation, Tracked.Rotation)
                 else Rotation(h, j, left)
             )
-            relay(node, tree, onward, sender)
+            relay(self.node, tree, onward, sender)
         if j < place.index <= h:
             place.index = rotated(place.index, h, j)
             place.turn_around()
             if place.index == h:
                 place.succ = None
                 self._catch_up(rotation)
-                self.settled = node.round + rotation.countdown
+                self.settled = self.node.round + rotation.countdown
 
     def on_end(self, end: End, sender: int | None = None) -> None:
         relay(self.node, self.group.tree, end, sender)

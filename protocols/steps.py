@@ -124,9 +124,9 @@ class LookAhead(Rule):
 
     def handle(self, sender: int, message: Message) -> None:
         self.open.discard(sender)
+        if type(message) is Joined:  # Nearly all of this rule's mail.
+            return
         match message:
-            case Joined():
-                pass
             case Ask(tail):
                 self._asker = sender
                 if (succ := self.place.succ) is not None and succ != self.mate:

@@ -163,7 +163,7 @@ def _slots(cycle: list[int]) -> list[Slot]:
 
 
 def _pack(slots: list[Slot]) -> Places:
-    return Places(tuple(v for slot in slots for v in slot[:3]), tuple(slot[3] for slot in slots))
+    return Places(tuple([v for slot in slots for v in slot[:3]]), tuple([s[3] for s in slots]))
 
 
 async def _send_down(node: Node, routes: dict[int, int], slots: list[Slot]) -> Place:

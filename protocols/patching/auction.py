@@ -68,12 +68,14 @@ class _Trader:
             least = min(costs.values())
             seller = node.rng.choice([v for v, cost in costs.items() if cost == least])
         del costs[seller]
-        price = min(cap, 1 + min(costs.values(), default=cap))
+        price = min(cap, 1 + min(costs.values())) if costs else cap
         if place.pred is None or price != self.prices[seller]:
             node.send(seller, Bid(price))
         return seller if place.pred is None else None
 
     def sell(self, bids: Sequence[tuple[int, Bid]], asked: int | None) -> None:
+        if not bids:
+            return
         node, place = self.node, self.place
         if asked is not None and asked != place.succ and node.id < asked:
             bids = [bid for bid in bids if bid[0] != asked]  # Or the two would buy each other.

@@ -95,7 +95,7 @@ async def _search(node: Node, place: Place, seat: Seat, h: int, depth: int) -> S
         if not (inbox := await node.receive(Probe, Turn, until=end)):
             break
         message = node.rng.choice(inbox)[1]  # Probes and turns come in alternate rounds.
-        if isinstance(message, Turn):
+        if type(message) is Turn:
             if not has_probed:
                 has_probed = True
                 node.broadcast(Probe(message.cuts))
@@ -112,7 +112,11 @@ async def _search(node: Node, place: Place, seat: Seat, h: int, depth: int) -> S
 
 def _better(a: Step, b: Step) -> Step:
     """A hit beats a miss. The smallest cycle goes first, since a large one is easy to hit later."""
-    return min(a, b, key=lambda step: (not step.size, step.size, -step.slot, len(step.cuts)))
+    return a if b is _NOTHING or _rank(a) <= _rank(b) else b
+
+
+def _rank(step: Step) -> tuple[bool, int, int, int]:
+    return not step.size, step.size, -step.slot, len(step.cuts)
 
 
 async def _apply(node: Node, place: Place, seat: Seat, h: int, step: Step, number: int) -> None:
@@ -138,11 +142,12 @@ async def _apply(node: Node, place: Place, seat: Seat, h: int, step: Step, numbe
         node.count("rotations", len(cuts))
     if relinked:
         node.broadcast(Moved(place.index))
-    _link(place, await node.next_round(Moved), node.n)
+    if (moves := await node.next_round(Moved)) and place.index:
+        _link(place, moves, node.n)
 
 
 def _link(place: Place, moves: Sequence[tuple[int, Moved]], n: int) -> None:
-    for sender, moved in moves if place.index else ():
+    for sender, moved in moves:
         if moved.index == place.index % n + 1:
             place.succ = sender
         elif place.index == moved.index % n + 1:

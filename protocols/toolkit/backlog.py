@@ -47,10 +47,10 @@ class Backlog:
         """Like `node.receive`, but keeps sending while it waits."""
         node = self._node
         self.flush()
-        inbox = await node.receive(*types, until=node.round + 1 if self else None)
-        while not inbox and self:
+        inbox = await node.receive(*types, until=node.round + 1 if self._queues else None)
+        while not inbox and self._queues:
             self.flush()
-            inbox = await node.receive(*types, until=node.round + 1 if self else None)
+            inbox = await node.receive(*types, until=node.round + 1 if self._queues else None)
         return inbox
 
     async def drain(self) -> None:
@@ -64,12 +64,15 @@ class Backlog:
         node = self._node
 
         def too_many(count: int) -> bool:
-            return (
-                count > len(queue) or node.bits(pack(list(islice(queue, count)))) > node.bandwidth
-            )
+            return node.bits(pack(list(islice(queue, count)))) > node.bandwidth
 
         count = min(self._fitted, len(queue))  # What fitted last time is nearly always right.
-        if too_many(count) or not too_many(count + 1):
-            counts = range(1, int(min(len(queue), node.bandwidth)) + 1)
-            self._fitted = count = max(1, bisect_left(counts, True, key=too_many))
+        message = pack(items := [queue.popleft() for _ in range(count)])
+        if node.bits(message) <= node.bandwidth and (
+            not queue or node.bits(pack([*items, queue[0]])) > node.bandwidth
+        ):
+            return message
+        queue.extendleft(reversed(items))
+        counts = range(1, int(min(len(queue), node.bandwidth)) + 1)
+        self._fitted = count = max(1, bisect_left(counts, True, key=too_many))
         return pack([queue.popleft() for _ in range(count)])

@@ -6,7 +6,7 @@ from typing import TypeVar, overload
 from icosian.actors.assumptions import needs_prompt_mail
 from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
-from icosian.protocols.toolkit.tree import Tree, broadcast, free, gather
+from icosian.protocols.toolkit.tree import Tree, broadcast, gather
 
 M = TypeVar("M", bound=Message)
 
@@ -38,6 +38,6 @@ async def barrier(
 
 async def arrive(node: Node, tree: Tree, report: M, combine: Callable[[M, M], M]) -> M:
     """The barrier's way up. An early report waits in its edge's queue until this is called."""
-    if tree.parent is not None:
-        await free(node, [tree.parent])
+    if tree.parent is not None and not node.can_send(tree.parent):
+        await node.sleep_until(node.round + 1)
     return await gather(node, tree, report, combine)

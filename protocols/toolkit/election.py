@@ -95,17 +95,22 @@ class _Wave:
         self.echoed = False
         node.broadcast(explore, to=without(edges, self.parent))
 
-    def hear(self, answers: _Inbox) -> None:
-        self.unheard -= len(answers)
-        for sender, message in answers:
-            if type(message) is Echo:
+    def hear(self, inbox: _Inbox) -> _Inbox:
+        """Takes in the answers to this wave, and gives the letters of all other waves."""
+        (sampled, root), rivals = self.rank, []
+        for sender, message in inbox:
+            if message.root != root or message.sampled is not sampled:
+                rivals.append((sender, message))
+            elif type(message) is Echo:
                 self.children.append(sender)
                 self.size += message.size
                 self.height = max(self.height, message.height)
+        self.unheard -= len(inbox) - len(rivals)
+        return rivals
 
 
 async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool = False) -> Tree:
-    await refuse_late_entry(node, "an election or bfs_tree", Explore)
+    refuse_late_entry("an election or bfs_tree", await node.receive(Explore, until=node.round))
     wave = _Wave(node, edges, Explore(sampled, node.id, 0)) if candidate else None
     while True:
         if wave and not wave.unheard and not wave.echoed:
@@ -122,7 +127,7 @@ async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool
         inbox = await node.receive(Explore, Echo, Elected)
         if not inbox:
             raise out_of_step("an election or bfs_tree", "a wave was lost, or there is no root")
-        if isinstance(first := inbox[0][1], Elected):  # Nothing else is in flight by then.
+        if type(first := inbox[0][1]) is Elected:  # Nothing else is in flight by then.
             elected = first
             break
         waves: _Inbox = inbox  # type: ignore[assignment]
@@ -145,10 +150,10 @@ def _follow_best(
     wave: _Wave | None,
     inbox: _Inbox,
 ) -> _Wave:
+    if wave and not (inbox := wave.hear(inbox)):
+        return wave
     sampled, root, letters = _best_wave(inbox)
-    if wave and wave.rank <= (sampled, root):
-        if wave.rank == (sampled, root):
-            wave.hear(letters)
+    if wave and wave.rank < (sampled, root):
         return wave
     edges = edges if sampled else all_edges
     if candidate and node.id < root:  # The election has just widened, and this node can win it.
@@ -163,7 +168,7 @@ def _best_wave(inbox: _Inbox) -> tuple[bool, int, _Inbox]:
     sampled, root, letters = inbox[0][1].sampled, inbox[0][1].root, []
     for letter in inbox:
         message = letter[1]
-        if message.root == root and message.sampled == sampled:
+        if message.root == root and message.sampled is sampled:
             letters.append(letter)
         elif (message.sampled, message.root) < (sampled, root):
             sampled, root, letters = message.sampled, message.root, [letter]

@@ -1,6 +1,6 @@
 """Casts over a rooted tree. None leaves mail behind, or lets nodes drift out of step."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import TypeVar
@@ -36,9 +36,10 @@ async def broadcast(node: Node, tree: Tree, message: M | type[M]) -> M:
 
     All must enter in one round, and all leave `tree.height` rounds later.
     """
-    await refuse_late_entry(node, "broadcast", _kind(message))
+    refuse_late_entry("broadcast", await node.receive(_kind(message), until=node.round))
     heard = await spread(node, tree, message)
-    await node.sleep_until(node.round + tree.height - tree.depth)
+    if tree.depth < tree.height:
+        await node.sleep_until(node.round + tree.height - tree.depth)
     return heard
 
 
@@ -85,7 +86,9 @@ async def spread(node: Node, links: TreeEdges, message: M | type[M]) -> M:
     """A broadcast that a node leaves as soon as it has passed the message on."""
     kind = _kind(message)
     if links.parent is not None:
-        (_, message), *_ = await node.receive(kind)
+        message = (await node.receive(kind))[0][1]
+        if not links.children:
+            return message
     elif isinstance(message, type):
         raise TypeError(f"the root must give a message, not the class {message.__name__}")
     else:
@@ -96,6 +99,9 @@ async def spread(node: Node, links: TreeEdges, message: M | type[M]) -> M:
 
 def relay(node: Node, links: TreeEdges, message: Message, sender: int | None = None) -> None:
     """Passes a message outward over the tree: a broadcast that any node can start."""
+    if sender == links.parent:
+        node.broadcast(message, to=links.children)
+        return
     edges = links.children if links.parent is None else (links.parent, *links.children)
     node.broadcast(message, to=[edge for edge in edges if edge != sender])
 
@@ -106,9 +112,9 @@ async def free(node: Node, edges: Iterable[int]) -> None:
         await node.sleep_until(node.round + 1)
 
 
-async def refuse_late_entry(node: Node, part: str, kind: type[Message]) -> None:
-    """Mail that waits as a node enters was sent by one that entered earlier. This takes no time."""
-    if waiting := await node.receive(kind, until=node.round):
+def refuse_late_entry(part: str, waiting: Sequence[tuple[int, Message]]) -> None:
+    """Mail that waits as a node enters a part was sent by one that entered earlier."""
+    if waiting:
         raise out_of_step(part, f"this node entered after node {waiting[0][0]}")
 
 
