@@ -90,9 +90,7 @@ class RunState:
 
         # What the observers have yet to see.
         self.events: list[Event] = []
-        self.arrivals: dict[
-            tuple[int, int], int
-        ] = {}  # The round of each delayed message, by edge.
+        self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
         self.shows = 0
 
         # Lanes with a clock of their own, and their messages that have yet to reach such a lane.

@@ -26,9 +26,12 @@ UNUSED = {
 """The settings that an algorithm takes, so that one sweep may compare several, but never reads."""
 
 
-def titled(name: str, variant: str | None = None) -> str:
-    """Any protocol's name for people, with its variant and any caveat in brackets."""
-    caveat = ALGORITHMS[name].caveat if name in ALGORITHMS else None
+def titled(name: str, variant: str | None = "") -> str:
+    """Any protocol's name for people, with its variant and any caveat in brackets.
+
+    The variant of a user's protocol is None, so it gets no caveat of a bundled namesake.
+    """
+    caveat = ALGORITHMS[name].caveat if name in ALGORITHMS and variant is not None else None
     notes = ", ".join(filter(None, (variant, caveat)))
     return f"{name} ({notes})" if notes else name
 

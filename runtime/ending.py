@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import failures, stuck
 from icosian.actors.errors import Deadlock, RoundLimit, RunError, add_label
 from icosian.actors.snapshot import ReadOnly
@@ -52,11 +53,16 @@ def stuck_or_done(rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending
         return failed(rounds.run.error, rounds, labels, ranks)
     if not rounds.report.live:
         return DONE
-    own = min(rounds.live, default=len(labels)), rounds.run.own_clocks > 0
+    own = min(rounds.live, default=len(labels)), any(map(_has_own_clock, rounds.live.values()))
     lowest, own_clocks = zip(*ranks.gather(own), strict=True)
     quiet = rounds.run.facts.stop_when_quiet
     error = failures.deadlock(min(lowest), rounds.last_round, quiet, any(own_clocks))
     return failed(error, rounds, labels, ranks)
+
+
+def _has_own_clock(actor: Actor) -> bool:
+    """`RunState.own_clocks` cannot say, since it counts a crashed node until that has unwound."""
+    return any(lane.driver.has_own_clock or _has_own_clock(lane) for lane in actor.lanes)
 
 
 def failed(error: RunError, rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending:

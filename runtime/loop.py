@@ -93,7 +93,8 @@ def _on_spare_loop(main: Main[T], halt: Callable[[], None]) -> T:
     finally:
         # Whatever a protocol left behind, be it a task, a timer or a socket, refers to the loop.
         is_clean = sys.getrefcount(loop) == references
-        if is_clean and not (_spare or loop.get_task_factory() or loop.get_exception_handler()):
+        is_altered = loop.get_debug() or loop.get_task_factory() or loop.get_exception_handler()
+        if is_clean and not (_spare or is_altered):
             _spare.append((loop, references))
         else:
             _close(loop)

@@ -49,9 +49,7 @@ class Report:
         # These are filled in only if the run is watched.
         self.ran: list[int] = []
         self.events: list[Event] = []
-        self.arrivals: dict[
-            tuple[int, int], int
-        ] = {}  # The round of each delayed message, by edge.
+        self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
 
 
 class Rounds:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 
 from icosian.actors.engine import ENGINE
 from icosian.actors.wording import notify
@@ -58,7 +59,7 @@ def throughput(subject: Subject, samples: Sequence[Record]) -> Record:
     """The entry of `subject` in a report."""
     times = [sample["seconds"] for sample in samples]
     seconds = statistics.median(times)
-    middle = samples[times.index(statistics.median_low(times))]
+    middle = sorted(samples, key=itemgetter("messages", "rounds"))[(len(samples) - 1) // 2]
     rounds, messages = middle["rounds"], middle["messages"]
     if len({(sample["rounds"], sample["messages"]) for sample in samples}) > 1:
         seconds = middle["seconds"]  # One run's counts over another's time would be no rate.

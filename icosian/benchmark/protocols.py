@@ -25,9 +25,9 @@ class Pulse(Message):
     number: Annotated[int, Words(1)]
 
 
-async def flood(node: Node, load: Workload) -> Answer:
+async def flood(node: Node, repeats: int) -> Answer:
     best, read = node.id, 0
-    for _ in range(load.repeats):
+    for _ in range(repeats):
         node.broadcast(Best(best))
         inbox = await node.next_round(Best)
         read += len(inbox)
@@ -37,8 +37,8 @@ async def flood(node: Node, load: Workload) -> Answer:
     return read, best
 
 
-async def token(node: Node, load: Workload) -> Answer:
-    laps, first, following = load.repeats // load.n, node.id == 0, (node.id + 1) % node.n
+async def token(node: Node, repeats: int) -> Answer:
+    laps, first, following = repeats // node.n, node.id == 0, (node.id + 1) % node.n
     if first:
         node.send(following, Token())
     for lap in range(1, laps + 1):
@@ -48,10 +48,10 @@ async def token(node: Node, load: Workload) -> Answer:
     return laps, 0
 
 
-async def gossip(node: Node, load: Workload) -> Answer:
+async def gossip(node: Node, repeats: int) -> Answer:
     id, neighbors, choice = node.id, node.neighbors, node.rng.choice
     best, read = id, 0
-    for _ in range(load.repeats):
+    for _ in range(repeats):
         node.send(choice(neighbors), Rumor(id, best))
         for _, rumor in await node.next_round(Rumor):
             read += 1
@@ -60,10 +60,10 @@ async def gossip(node: Node, load: Workload) -> Answer:
     return read, best
 
 
-async def wave(node: Node, load: Workload) -> Answer:
-    children, is_root = load.children[node.id], node.id == 0
+async def wave(node: Node, repeats: int, tree: list[tuple[int, ...]]) -> Answer:
+    children, is_root = tree[node.id], node.id == 0
     seen = 0
-    for number in range(load.repeats):
+    for number in range(repeats):
         if is_root:
             node.broadcast(Pulse(number), to=children)
             await node.next_round(Pulse)
@@ -72,10 +72,12 @@ async def wave(node: Node, load: Workload) -> Answer:
         seen += pulse.number
         if children:
             node.broadcast(pulse, to=children)
-    return 0 if is_root else load.repeats, seen
+    return 0 if is_root else repeats, seen
 
 
 @cache
 def protocol(load: Workload) -> Callable[[Node], Coroutine[Any, Any, Answer]]:
-    by_name = {"flood": flood, "token": token, "gossip": gossip, "wave": wave}
-    return partial(by_name[load.behavior], load=load)
+    if load.behavior == "wave":
+        return partial(wave, repeats=load.repeats, tree=load.children)
+    by_name = {"flood": flood, "token": token, "gossip": gossip}
+    return partial(by_name[load.behavior], repeats=load.repeats)

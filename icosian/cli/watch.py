@@ -44,7 +44,7 @@ def log_filter(
         [*(e for one in ALGORITHMS.values() for e in one.events), "send", "state"]
     )
     for event in flags.items(events):
-        if event == "send" and not messages:
+        if event == "send" and not messages and not is_own(algorithm):
             raise InputError("--log-event send needs --log-messages")
         if event not in bundled and not is_own(algorithm):
             raise InputError(f"there is no event {event!r}: choose {', '.join(bundled)}")

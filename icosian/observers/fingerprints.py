@@ -6,16 +6,26 @@ refuses functions and locks, so this module walks the objects itself.
 
 import functools
 import hashlib
+import io
 import itertools
 import pickle
 import types
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
 from icosian.observers.memory import Kind, kind_of, parts
 
 _PLAIN = frozenset({int, float, complex, bool, str, bytes, type(None)})
 _CONTAINERS = frozenset({list, tuple, dict, set, frozenset, types.FunctionType})
+_FEW = 16
+
+
+class _BuiltinsOnly(pickle.Pickler):
+    """Stores a large table of plain data far quicker than the walk here can visit it."""
+
+    def reducer_override(self, thing: object) -> NoReturn:
+        raise TypeError
 
 
 def fingerprints(things: Iterable[object]) -> list[bytes]:
@@ -41,6 +51,10 @@ def fingerprints(things: Iterable[object]) -> list[bytes]:
 def _contents(thing: Any) -> Sequence[Any]:
     cls = type(thing)
     if cls in _CONTAINERS:
+        if cls is not types.FunctionType and len(thing) > _FEW:
+            with suppress(TypeError, RecursionError):
+                _BuiltinsOnly(stored := io.BytesIO()).dump(thing)
+                return [stored.getvalue()]
         return parts(thing)
     # Icosian's `Graph` is immutable, but counts its edges only when it is asked to.
     if kind_of(cls) is Kind.IGNORED or cls.__module__ == "icosian.graphs.graph":

@@ -143,7 +143,7 @@ class Execution:
         given = Given(protocol, self._inputs, topology.n)
         if auditor := Auditor(topology.n) if options["audit"] else None:
             observers = [*observers, auditor]
-        if options["on_round"]:
+        if options["on_round"] is not None:
             observers = [*observers, OnRound(options["on_round"], topology.labels)]
         facts = self._facts(given.inputs)
         self._host = host = Host(protocol, topology, facts, self._schedule(), observers, ranks)

@@ -51,10 +51,7 @@ def test_stalled_synchronizers_wait_for_a_node_whose_mail_is_on_its_way(takes, c
     assert result.outputs == {0: [(1, Pong())], 1: None, 2: [(1, Pong())]}
 
 
-COUNTED = pytest.mark.xfail(strict=True, reason="its clock counts until its task has unwound")
-
-
-@pytest.mark.parametrize("has_unwound", [True, pytest.param(False, marks=COUNTED)])
+@pytest.mark.parametrize("has_unwound", [True, False])
 def test_a_synchronizer_that_crashed_is_not_blamed_for_a_later_deadlock(has_unwound):
     async def protocol(node):
         if node.id == 0:

@@ -260,3 +260,12 @@ def test_a_run_leaves_no_garbage_for_the_collector():
     gc.collect()
     run(bfs, RING)
     assert gc.collect() == 0
+
+
+def test_a_setting_of_the_loop_reaches_no_later_run():
+    async def protocol(node):
+        was_debugging = (loop := asyncio.get_running_loop()).get_debug()
+        loop.set_debug(True)
+        return was_debugging
+
+    assert [run(protocol, graphs.path(1)).outputs[0] for _ in range(2)] == [False, False]

@@ -25,6 +25,8 @@ class Board:
 
 CHANGES = [
     (list, lambda s: s.append(1)),
+    (lambda: [[v] for v in range(99)], lambda s: s[50].append(1)),
+    (lambda: [Board() for _ in range(99)], lambda s: s[50].notes.append(1)),
     (deque, lambda s: s.append(1)),
     (set, lambda s: s.add(1)),
     (lambda: {"a": ([0],)}, lambda s: s["a"][0].append(1)),

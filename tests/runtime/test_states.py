@@ -137,3 +137,12 @@ def test_an_async_on_round_is_refused_since_it_would_check_nothing():
 
     with pytest.raises(InputError, match="async def"):
         run(count_up, PATH, on_round=check)
+
+
+def test_on_round_is_called_though_it_is_false():
+    class Rounds(list):
+        def __call__(self, round, _):
+            self.append(round)
+
+    run(lambda node: node.next_round(), graphs.path(1), on_round=(rounds := Rounds()))
+    assert rounds == [1, 2]
