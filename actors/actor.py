@@ -39,7 +39,7 @@ from icosian.actors.messages.fields import Unfit
 from icosian.actors.messages.measuring import add_tag
 from icosian.actors.messages.message import Message
 from icosian.actors.state import Driver, RunState
-from icosian.actors.stopping import raise_in_protocol
+from icosian.actors.stopping import force_out
 
 
 class _Nothing(Message):
@@ -225,7 +225,7 @@ class Actor:
         if self.run.closed:
             self._empty_waits += 1
             if self._empty_waits > _MOST_EMPTY_WAITS_AFTER_AN_ERROR:  # It swallows every error.
-                raise_in_protocol(asyncio.CancelledError())
+                force_out()
             raise asyncio.CancelledError
         if self.task is None or _current_task(self._loop) is not self.task:
             raise misuse.foreign_wait(self)

@@ -72,5 +72,9 @@ class RoundLimit(RunError):
     """The run would exceed `max_rounds`."""
 
 
+class TimeLimit(RunError):
+    """The run has taken longer than `max_seconds`."""
+
+
 class ProtocolError(RunError):
     """A protocol raised an exception, which is this error's `__cause__`."""

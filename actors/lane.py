@@ -13,6 +13,7 @@ from typing import Any
 from icosian.actors import stopping
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import misuse
+from icosian.actors.diagnostics.blame import line_in
 from icosian.actors.inbox import Inbox, Letter, Overflow
 from icosian.actors.messages.message import Message
 from icosian.actors.node import COROUTINES, Node, Protocol, actor_of
@@ -75,7 +76,7 @@ class Lane:
             actor.close()
         if type(self.result) in COROUTINES:
             code = getattr(coroutine, "cr_code", None)
-            line = code and (code.co_filename, code.co_firstlineno)
+            line = code and line_in(code)
             self.result.close()
             raise misuse.never_awaited(actor, self.result.__qualname__, line)
         sends, actor.driver.outbox = actor.driver.outbox, []

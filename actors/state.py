@@ -19,6 +19,7 @@ class Facts(NamedTuple):
     bandwidth: int | float
     queue_size: int
     max_rounds: int | None
+    max_seconds: float | None
     stop_when_quiet: bool
     shuffle: int | None
     inputs: Mapping[int, Any]

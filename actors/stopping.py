@@ -2,8 +2,8 @@
 
 A node that breaks a rule needs none of them: the run ends with its round. Then `halt` cancels the
 tasks of all nodes. A node that crashes is also `cut_off`, since the run goes on without it. A
-protocol can swallow a cancellation, which `raise_in_protocol` overcomes; or it may never wait, in
-a thread that gets no signals, which `raise_in_thread` does.
+protocol may swallow every exception, which `force_out` overcomes; or it may never wait, which only
+a signal or `raise_in_thread` does.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ from __future__ import annotations
 import asyncio
 import ctypes
 import sys
-import threading
 from collections.abc import Callable, Iterable
+from functools import partial
 from inspect import CO_COROUTINE
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from icosian.actors.diagnostics.blame import is_engine, running_frames
@@ -55,29 +56,67 @@ def cut_off(actor: Actor) -> None:
 def raise_in_protocol(error: BaseException) -> None:
     """Raises `error` at the next line of the innermost coroutine that is no part of the engine.
 
-    A warning's handler cannot raise into the frame that caused it, and a bare `except` would catch
-    what a wait raises. A trace function can raise anywhere, also inside that `except`. Python then
-    turns tracing off, so `runtime/process.py` gives a debugger its own function back.
+    A warning's handler cannot raise into the frame that caused it, but a trace function can raise
+    anywhere. Python then turns tracing off, so `runtime/process.py` gives a debugger its own back.
     """
-
-    def throw(frame: object, event: str, _: object) -> Any:
-        if event == "exception":  # This is too early: the handler would catch this one as well.
-            return throw
-        raise error
-
-    for frame in running_frames():
+    for frame in running_frames(sys._getframe()):
         if frame.f_code.co_flags & CO_COROUTINE and not is_engine(frame):
-            frame.f_trace = throw
-            sys.settrace(lambda *_: None)
+            frame.f_trace = partial(_throw, error)
+            sys.settrace(_trace_nothing)
             return
 
 
-def raise_in_thread(thread: threading.Thread, first: Callable[[], object]) -> None:
-    """Has the thread call `first`, wherever it is, and then raise `KeyboardInterrupt`."""
+def force_out() -> None:
+    """Has each line of the running protocol raise, even in an `except`, until it has ended."""
+    frames = [one for one in running_frames(sys._getframe()) if not is_engine(one)]
+    while frames and not frames[-1].f_code.co_flags & CO_COROUTINE:
+        frames.pop()  # It is outside the node's task.
+    for frame in frames:
+        _Relentless.trace(frame)
 
-    class Interrupt(KeyboardInterrupt):
+
+class _Relentless(partial[None]):
+    """A trace function that Python drops for having raised, and that then puts itself back."""
+
+    frame: FrameType
+    raised: list[bool]
+
+    @classmethod
+    def trace(cls, frame: FrameType) -> None:
+        raised: list[bool] = []
+
+        def throw(frame: FrameType, event: str, _: object) -> None:
+            if event == "line":
+                raised.append(True)
+                raise asyncio.CancelledError
+
+        frame.f_trace = tracer = cls(throw)
+        tracer.frame, tracer.raised = frame, raised
+        sys.settrace(_trace_nothing)
+
+    def __del__(self) -> None:
+        if self.raised:
+            self.trace(self.frame)
+
+
+def _throw(error: BaseException, frame: FrameType, event: str, _: object) -> None:
+    if event != "exception":  # That is too early: the handler would catch this one as well.
+        raise error
+
+
+def _trace_nothing(*_: object) -> None:
+    """A frame's trace function is called only while the thread has one too."""
+
+
+def raise_in_thread(thread: int, end_run: Callable[[], bool]) -> None:
+    """Has the thread call `end_run`, wherever it is, and raise.
+
+    If that says that the run had already ended, its protocol is not unwinding, and is forced out.
+    """
+
+    class Interrupt(BaseException):
         def __init__(self) -> None:
-            first()  # Python makes the instance in the thread that the class is raised in.
+            if not end_run():  # Python makes the instance in the thread that it is raised in.
+                force_out()
 
-    ident = ctypes.c_ulong(thread.ident or 0)
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(Interrupt))
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Interrupt))

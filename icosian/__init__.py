@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         ProtocolError,
         QueueFull,
         RoundLimit,
+        TimeLimit,
     )
     from icosian.actors.messages.fields import Count, NodeId, Words
     from icosian.actors.messages.message import Message
@@ -39,6 +40,7 @@ __all__ = [
     "QueueFull",
     "RoundLimit",
     "RunResult",
+    "TimeLimit",
     "Words",
     "find_cycle",
     "find_cycle_async",
@@ -55,7 +57,7 @@ __all__ = [
 # Names load on first use, so that `icosian --help` does not wait for NumPy and pydantic.
 _HOMES = {
     "actors.errors": "Deadlock IcosianError InputError ModelViolation ProtocolError QueueFull "
-    "RoundLimit",
+    "RoundLimit TimeLimit",
     "actors.messages.fields": "Count NodeId Words",
     "actors.messages.message": "Message",
     "actors.node": "Node",

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import failures, stuck
-from icosian.actors.errors import Deadlock, RoundLimit, RunError, add_label
+from icosian.actors.errors import Deadlock, RoundLimit, RunError, TimeLimit, add_label
 from icosian.actors.snapshot import ReadOnly
 from icosian.actors.state import RunState
 from icosian.runtime.ranks import Ranks
@@ -66,13 +66,17 @@ def _has_own_clock(actor: Actor) -> bool:
 
 
 def failed(error: RunError, rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending:
-    run, is_stuck = reported(rounds.run, ranks), isinstance(error, Deadlock | RoundLimit)
+    run, is_stuck = (
+        reported(rounds.run, ranks),
+        isinstance(error, Deadlock | RoundLimit | TimeLimit),
+    )
     error.outputs = by_label(labels, run.outputs)
     error.states = ReadOnly(by_label(labels, run.states))
     crashed = set(run.crashed)
     own = [
         waiter
         for address, actor in (rounds.live.items() if is_stuck else ())
+        if actor.waiting or not isinstance(error, TimeLimit)
         for waiter in stuck.waiters(
             actor, sorted(crashed.intersection(actor.neighbors)), run.lost_to.get(address, 0)
         )

@@ -11,24 +11,23 @@ cdef int _STEPS_A_TURN
 cdef class Host:
     cdef public RunState state
     cdef public Rounds rounds
-    cdef object _protocol, _labels, _ranks, _context, _loop, _ended
+    cdef public object loop, thread, deadline
+    cdef public bint is_working
+    cdef object _protocol, _labels, _ranks, _context, _ended
     cdef list _observers, _starting
-    cdef dict _away
-    cdef set _stopped
+    cdef dict _away, _stopped
     cdef bint _is_paused
 
     cdef _work_soon(self)
 
-    @cython.locals(rounds=Rounds, steps=Py_ssize_t)
-    cpdef _work(self)
+    @cython.locals(rounds=Rounds)
+    cdef _take_steps(self, Py_ssize_t steps)
 
     @cython.locals(rounds=Rounds)
     cdef _end_round(self, object stop)
 
     @cython.locals(actor=Actor)
     cdef _start(self)
-
-    @cython.locals(actor=Actor)
-    cpdef _make_tasks(self)
+    cdef _first_step(self, Actor actor)
     cpdef _settle(self, Actor actor)
     cdef _retire(self, Actor actor)

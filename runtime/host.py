@@ -7,18 +7,21 @@ round stays open until it is back.
 
 import asyncio
 import contextvars
+import threading
+import time
 from collections.abc import Sequence
 from typing import Any
 
 from icosian.actors import stopping
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import failures, misuse
-from icosian.actors.errors import RunError
+from icosian.actors.diagnostics.blame import Line
+from icosian.actors.errors import RunError, TimeLimit
 from icosian.actors.node import COROUTINES, Node, Protocol
 from icosian.actors.state import Facts, RunState
-from icosian.runtime import process
+from icosian.runtime import interrupts, process
 from icosian.runtime.ending import DONE, Ending, Stop, failed, stuck_or_done
-from icosian.runtime.loop import first_turn, turning
+from icosian.runtime.loop import new_task, turning
 from icosian.runtime.observer import Observer
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
 from icosian.runtime.rounds import Rounds
@@ -49,64 +52,95 @@ class Host:
         self._observers = list(observers)
         self._ranks = ranks
         self._context = contextvars.copy_context()  # Or each callback would make a copy.
-        self._loop: Any = None
+        self.loop: Any = None
+        self.thread = threading.get_ident()
+        self.deadline = facts.max_seconds and time.monotonic() + facts.max_seconds
+        self.is_working = False
         self._ended: Any = None  # A future, for the ending or for what was raised in its place.
-        self._starting: list[Actor] = []  # Those that have a coroutine, and no task yet.
+        self._starting: list[Actor] = []  # Those that have a coroutine and no task yet, last first.
         self._away: dict[asyncio.Task[Any], Actor] = {}
         self._is_paused = False  # Until the last of those is back.
-        self._stopped: set[asyncio.Task[Any]] = set()
+        self._stopped: dict[asyncio.Task[Any], Actor] = {}  # Those that have yet to unwind.
 
     async def run(self) -> Ending:
         """What the protocol does wrong is in the ending. Other errors are raised."""
-        self._loop = asyncio.get_running_loop()
-        self._ended = self._loop.create_future()
+        self.loop = asyncio.get_running_loop()
+        self._ended = self.loop.create_future()
         self.state.abort = self._abort
         settings = process.adjust(self.rounds)
+        interrupts.watch(self)
         try:
             self._start()
-            if not self._ended.done():
-                await turning(self._loop)
+            if self.loop.is_running():
+                self._work_soon()
+            else:
+                self._context.run(self._work)
+                if not self._ended.done():
+                    await turning(self.loop)
             ending: Ending | BaseException = await self._ended
         finally:
             try:
                 if self.rounds.live or self._stopped:
                     await self._stop_all()
             finally:
+                interrupts.unwatch(self)
                 process.restore(self.rounds, settings)
                 # These references would keep the neighbor lists alive, and the loop from reuse.
-                self.state.abort = self._loop = self._ended = None
+                self.state.abort = self.loop = self._ended = None
         if isinstance(ending, BaseException):
             raise ending
         return ending
 
-    def interrupt(self) -> None:
-        """For Ctrl-C, which so ends the run even if a protocol swallows the exception."""
-        self._end(KeyboardInterrupt())
+    def interrupt(self, error: BaseException) -> bool:
+        """Ends the run with this error, and says whether it was still going."""
+        was_going = not self.state.closed
+        self._end(error)
+        return was_going
+
+    def running_actor(self) -> Actor | None:
+        """The node whose code is running, if any. Another thread may ask."""
+        task: Any = None if (loop := self.loop) is None else asyncio.current_task(loop)
+        actors = [*self.rounds.live.values()] if task else []
+        return next((actor for actor in actors if actor.task is task), self._stopped.get(task))
+
+    def time_limit(self, running: Actor | None = None, line: Line | None = None) -> TimeLimit:
+        actor = running or self.rounds.actors[min([*self.rounds.live], default=0)]
+        return self._context.copy().run(failures.time_limit, actor, running is not None, line)
 
     # The rounds
 
     def _work_soon(self) -> None:
-        self._loop.call_soon(self._work, context=self._context)
+        self.loop.call_soon(self._work, context=self._context)
 
     def _work(self) -> None:
-        rounds, steps, settle, stop = self.rounds, _STEPS_A_TURN, self._settle, self._stop
+        self.is_working = True
         try:
-            while steps > 0 and not self.state.closed:
-                steps -= rounds.visit(steps, settle) + 1
-                if self.state.closed or not rounds.all_visited:
-                    continue
-                if self._away:
-                    self._is_paused = True
-                    return
-                try:
-                    self._end_round(stop)
-                except BaseException as error:  # An observer may raise anything.
-                    self._end(error)
-        except Exception as error:
+            self._take_steps(_STEPS_A_TURN)
+            if self.deadline is not None and time.monotonic() > self.deadline:
+                self._end(self.time_limit())
+        except BaseException as error:  # An observer may raise anything.
             self._end(error)
-        finally:  # A node's `sys.exit()` passes through the loop, which may go on.
-            if not (self.state.closed or self._is_paused):
-                self._work_soon()
+        self.is_working = False
+        if not (self.state.closed or self._is_paused):
+            self._work_soon()
+
+    def _take_steps(self, steps: int) -> None:
+        rounds, settle, stop = self.rounds, self._settle, self._stop
+        while steps > 0 and not self.state.closed:
+            try:
+                if self._starting:
+                    steps -= 1
+                    self._first_step(self._starting.pop())
+                    continue
+                steps -= rounds.visit(steps, settle) + 1
+            except SystemExit:  # A task passes its `sys.exit()` on, and keeps it as its error too.
+                continue
+            if self.state.closed or not rounds.all_visited:
+                continue
+            if self._away:
+                self._is_paused = True
+                return
+            self._end_round(stop)
 
     def _end_round(self, stop: Any) -> None:
         rounds = self.rounds
@@ -130,12 +164,14 @@ class Host:
         self._end(failed(error, self.rounds, self._labels, ONE_PROCESS))
 
     def _end(self, ending: Ending | BaseException) -> None:
+        if self.state.closed or self._ended is None:
+            return
         if isinstance(ending, Stop):
             ending = Ending("stopped", ending.__cause__, round=self.rounds.report.round)
-        elif isinstance(ending, RunError):  # An observer found it.
+        elif isinstance(ending, RunError):  # An observer or the clock found it.
             ending = failed(ending, self.rounds, self._labels, ONE_PROCESS)
         stopping.halt(self.state, self.rounds.live.values())
-        if self._ended is not None and not self._ended.done():
+        if not self._ended.done():
             self._ended.set_result(ending)
 
     # The nodes' tasks
@@ -154,21 +190,15 @@ class Host:
             self._starting.append(actor)
         for observer in self._observers:
             observer.start(self.rounds.actors)
-        first_turn(self._loop, self._make_tasks)
+        self._starting.reverse()
 
-    def _make_tasks(self) -> None:
-        """Each takes its first step before `_after_first_steps` is called."""
-        starting, self._starting = self._starting, []
-        for actor in starting:
-            # Not `create_task`: a loop's eager task factory would start the node too soon.
-            actor.attach(asyncio.Task(actor.coroutine, loop=self._loop, name="node"))
-        self._loop.call_soon(self._after_first_steps, context=self._context)
-
-    def _after_first_steps(self) -> None:
-        if not self.state.closed:
-            for actor in list(self.rounds.live.values()):
-                self._settle(actor)
-            self._work()
+    def _first_step(self, actor: Actor) -> None:
+        task, step = new_task(self.loop, actor.coroutine, "node")
+        actor.attach(task)
+        try:
+            step()
+        finally:
+            self._settle(actor)
 
     def _settle(self, actor: Actor) -> None:
         """Notes what became of a node that ran: it waits, has ended, or is away."""
@@ -201,7 +231,9 @@ class Host:
         try:
             self.state.outputs[actor.address] = output = task.result()
         except BaseException as error:
-            if not self.state.closed:
+            if isinstance(error, KeyboardInterrupt) or failures.is_debuggers(error):
+                self._end(error)
+            elif not self.state.closed:
                 self.state.fail(failures.raised(actor, error))
         else:
             if type(output) in COROUTINES:
@@ -213,18 +245,18 @@ class Host:
         """For a node that crashes."""
         stopping.cut_off(actor)
         if actor.task is not None:
-            self._stopped.add(actor.task)
+            self._stopped[actor.task] = actor
             actor.task.cancel()
 
     async def _stop_all(self) -> None:
         live = list(self.rounds.live.values())
         stopping.halt(self.state, live)
-        self._stopped.update([actor.task for actor in live if actor.task is not None])
+        self._stopped |= {actor.task: actor for actor in live if actor.task is not None}
         for actor in self._starting:
             actor.coroutine.close()
         if self._stopped:
-            await turning(self._loop)
-            await stopping.unwound(self._stopped)
+            await turning(self.loop)
+            await stopping.unwound(set(self._stopped))
         for actor in live:
             actor.close()
-        self._stopped, self._away = set(), {}
+        self._stopped, self._away = {}, {}

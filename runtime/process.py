@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import misuse
-from icosian.actors.diagnostics.blame import caller
+from icosian.actors.diagnostics.blame import caller, line_in
 from icosian.actors.stopping import raise_in_protocol
 from icosian.runtime.rounds import Rounds
 
@@ -52,7 +52,7 @@ def adjust(rounds: Rounds) -> Any:
 
 def restore(rounds: Rounds, tracer: Any) -> None:
     """This is not `catch_warnings`, which would also undo what the program has set meanwhile."""
-    # Only a node that had to be stopped can have had its tracer displaced by `raise_in_protocol`.
+    # Only a node that had to be stopped can have had its tracer displaced by `actors/stopping.py`.
     if (rounds.live or rounds.run.error or rounds.run.crashed) and sys.gettrace() is not tracer:
         sys.settrace(tracer)
     with _lock:
@@ -93,7 +93,7 @@ def _blame_running_node(function: str) -> bool:
         if (actor := by_task.get(task)) is not None:
             if not actor.run.closed:
                 code = task.get_coro().cr_code
-                line = caller() or (code.co_filename, code.co_firstlineno)
+                line = caller() or line_in(code)
                 raise_in_protocol(misuse.never_awaited(actor, function, line))
             return True
     # What a run leaves behind that has failed, or is failing before its first task, is no news.

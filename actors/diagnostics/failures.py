@@ -8,8 +8,15 @@ from types import TracebackType
 from typing import Any
 
 from icosian.actors.actor import Actor
-from icosian.actors.diagnostics.blame import Line, culprit, is_engine, show
-from icosian.actors.errors import Deadlock, InputError, ModelViolation, ProtocolError, RoundLimit
+from icosian.actors.diagnostics.blame import Line, culprit, is_engine, line_in, show
+from icosian.actors.errors import (
+    Deadlock,
+    InputError,
+    ModelViolation,
+    ProtocolError,
+    RoundLimit,
+    TimeLimit,
+)
 from icosian.actors.node import Node
 from icosian.actors.waits import Wait
 from icosian.actors.wording import as_option, brief
@@ -62,6 +69,28 @@ def round_limit(actor: Actor) -> RoundLimit:
     return RoundLimit(cause, actor.id, actor.run.driver.round)
 
 
+def time_limit(actor: Actor, is_running: bool, line: Line | None) -> TimeLimit:
+    cause = f"the run has passed {as_option('max_seconds', actor.run.facts.max_seconds)}"
+    if is_running:
+        cause += ", and this node is running. If it is in a loop, that loop must `await` a round"
+    return TimeLimit(f"{cause}.{show(line)}", actor.id, actor.run.driver.round)
+
+
+def add_running(error: BaseException, actor: Actor, line: Line | None) -> None:
+    """Says where the run was when it was interrupted from outside."""
+    where = f"node {actor.id} was running, in round {actor.run.driver.round}{show(line)}"
+    if isinstance(error, KeyboardInterrupt) and not error.args:
+        error.args = (where,)
+    elif not isinstance(error, KeyboardInterrupt | SystemExit):
+        error.add_note(where)
+
+
+def is_debuggers(error: BaseException) -> bool:
+    """Whether it is how a debugger quits, and so no error of the node that it was stopped in."""
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_globals.get("__name__") == "bdb" for frame, _ in frames)
+
+
 def raised(actor: Actor, error: BaseException, before_task: bool = False) -> ProtocolError:
     frames = list(traceback.walk_tb(error.__traceback__))
     try:
@@ -95,7 +124,7 @@ def definition(protocol: Any) -> Line | None:
     while isinstance(protocol, functools.partial):
         protocol = protocol.func
     code = getattr(protocol, "__code__", None)
-    return code and (code.co_filename, code.co_firstlineno)
+    return code and line_in(code)
 
 
 def not_async(protocol: Any) -> InputError:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from icosian.actors.actor import Actor
-from icosian.actors.diagnostics.blame import Line, is_bundled, is_engine, show
+from icosian.actors.diagnostics.blame import Line, is_bundled, is_engine, line_in, show
 from icosian.actors.diagnostics.misuse import type_counts, waiting_frames
 from icosian.actors.messages.message import Message
 from icosian.actors.wording import brief, counted
@@ -47,7 +47,7 @@ def waiters(
         wanted += f" in the toolkit's {part}, which all of a tree's nodes must enter, with one root"
     unread = [type(message).__name__ for one in actors for _, message in one.inbox or ()]
     shown = ", ".join(f"{k}={brief(v)}" for k, v in actor.run.states.get(actor.address, {}).items())
-    calls = tuple((frame.f_code.co_filename, line) for frame, line in own or frames)
+    calls = tuple(line_in(frame.f_code, line) for frame, line in own or frames)
     yield Waiter(actor.id, calls, wanted, unread, shown, crashed, lost)
 
 

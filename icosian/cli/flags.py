@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from icosian.actors.errors import InputError
+from icosian.cli.console import say
 from icosian.declaring import ALGORITHM, GROUPS, OUTPUT, Option, number_or_word, options_of
 from icosian.runs.options import GraphOptions
 
@@ -85,6 +86,14 @@ def given(options: Mapping[str, Option], flags: Mapping[str, Any]) -> dict[str, 
 
 class GroupedHelp(TyperCommand):
     """Typer groups flags only in its boxed style of help."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as interrupt:  # Typer would drop what it says of the running node.
+            for where in interrupt.args:
+                say(str(where))
+            raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {name: [] for name in ("Arguments", *GROUPS, "Options")}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from icosian.actors.actor import Actor
+from icosian.actors.diagnostics.blame import loop_packages
 from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.node import Protocol
 from icosian.actors.state import Facts
@@ -30,12 +31,15 @@ from icosian.runs.results import Audit, CycleResult, run_result
 from icosian.runtime.accounting import totals
 from icosian.runtime.ending import Ending, failed
 from icosian.runtime.host import Host
+from icosian.runtime.interrupts import from_another_thread
 from icosian.runtime.loop import run_blocking
 from icosian.runtime.observer import Observer
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
 from icosian.runtime.schedule import Adversary, Chance, Schedule
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
+
+loop_packages.add(__name__)  # A run begins in this module, before its loop turns.
 
 
 @dataclass
@@ -112,9 +116,9 @@ class Execution:
             (writer.end if ending.error is None else writer.fail)(records.of_ending(ending))
         return ending
 
-    def _interrupt(self) -> None:
+    def _interrupt(self, error: BaseException) -> None:
         if self._host is not None:
-            self._host.interrupt()
+            from_another_thread(self._host, error)
 
     async def _ending(self) -> Ending:
         topology = self._topology
@@ -175,6 +179,7 @@ class Execution:
             bandwidth=self._bandwidth or math.inf,
             queue_size=options["queue_size"],
             max_rounds=options["max_rounds"],
+            max_seconds=options["max_seconds"],
             stop_when_quiet=options["stop_when_quiet"],
             shuffle=options["shuffle"],
             inputs=inputs,

@@ -80,6 +80,17 @@ class ModelOptions(TypedDict, total=False):
     ]
     queue_size: Annotated[Positive, Option(MODEL, int, "K", "Unread messages an edge holds.", 8)]
     max_rounds: Annotated[Natural | None, Option(MODEL, int, "R", "Fail if the run takes more.")]
+    max_seconds: Annotated[
+        Annotated[float, Gt(0), _FINITE] | None,
+        Option(
+            MODEL,
+            float,
+            "S",
+            "Fail if the run takes longer.",
+            rule="a number above 0",
+            one_process=True,
+        ),
+    ]
     ids: Annotated[
         Literal["sorted", "random"] | Mapping[Any, Natural],
         Option(

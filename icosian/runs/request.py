@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from icosian.actors.errors import InputError
+from icosian.actors.errors import Deadlock, InputError, ModelViolation, ProtocolError, QueueFull
 from icosian.actors.wording import as_option
 from icosian.declaring import checked, options_of
 from icosian.graphs.graph import Graph
@@ -16,6 +16,7 @@ from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions, TrialOptions
 from icosian.runs.plan import OPTIONS, Plan
 from icosian.runs.records import Record
+from icosian.runtime.ending import Ending
 from icosian.runtime.observer import Observer
 
 LOADED = {
@@ -88,6 +89,8 @@ class Request:
     def record(self, observers: Sequence[Observer] = (), ranks: Collective | None = None) -> Record:
         """Runs it. What the protocol does wrong becomes the record's `reason`."""
         ending = Execution(self._whole_plan(), self.graph, observers, ranks, self.heading).wait()
+        if self.plan.protocol is None and not _is_users_doing(ending, self.plan):
+            raise AssertionError(f"{self.plan.name} failed: {ending.error}") from ending.error
         record = records.of_ending(ending)
         if "check" in self._called and record["status"] in ("done", "found"):
             record |= judging.judged(self._called["check"], self.graph, ending.result)
@@ -116,3 +119,11 @@ class Request:
         if (made := loading.call(name, function, self.graph, self.plan.options["seed"])) is None:
             raise InputError(f"the function of {as_option(name)} returned None, not a mapping")
         return made
+
+
+def _is_users_doing(ending: Ending, plan: Plan) -> bool:
+    """A bundled algorithm may pass a limit that the user set. Any other failure of it is a bug."""
+    if isinstance(error := ending.error, QueueFull):
+        return bool(plan.options["queue_size"] < OPTIONS["queue_size"].default)
+    is_failure = isinstance(error, Deadlock | ModelViolation | ProtocolError)
+    return ending.status == "stopped" or not is_failure

@@ -145,3 +145,30 @@ def test_a_protocols_argument_is_no_option_and_a_graph_is_not_networkxs():
         run(toolkit.elect, graphs.ring(3), k=2)
     with pytest.raises(AttributeError, match="to_networkx"):
         graphs.ring(3).edges()
+
+
+@pytest.mark.parametrize("call", [lambda rng: rng.choice([]), lambda _: nx.path_graph(2)[7]])
+def test_a_library_that_raises_is_not_blamed_for_its_caller(call):
+    async def protocol(node):
+        call(node.rng)
+
+    with pytest.raises(IcosianError, match=r'test_mistakes.py", line \d+, in <lambda>'):
+        run(protocol, nx.path_graph(2))
+
+
+def test_a_deadlock_names_the_functions_in_which_nodes_wait():
+    async def inner(node):
+        await node.receive()
+
+    async def outer(node):
+        await inner(node)
+
+    with pytest.raises(IcosianError, match=r"(?s), in outer\n.*, in inner\n"):
+        run(outer, nx.path_graph(2))
+
+
+@pytest.mark.parametrize("bug", [lambda node: node.receive(), lambda node: 1 / 0])
+def test_a_bug_in_a_bundled_algorithm_is_reported_as_icosians(cli, monkeypatch, bug):
+    assert cli("run dra --n 20 --max-rounds 3").status == 3
+    monkeypatch.setattr("icosian.hamilton.search.Search.protocol", staticmethod(bug))
+    assert "bug in Icosian" in cli("run dra --n 20", crashes=True).err

@@ -144,5 +144,5 @@ def test_on_round_is_called_though_it_is_false():
         def __call__(self, round, _):
             self.append(round)
 
-    run(lambda node: node.next_round(), graphs.path(1), on_round=(rounds := Rounds()))
+    run(lambda node: node.next_round(), PATH, on_round=(rounds := Rounds()))
     assert rounds == [1, 2]

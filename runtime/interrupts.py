@@ -1,0 +1,146 @@
+"""What ends a run from outside: a signal handler that raises, such as Ctrl-C's, or a time limit.
+
+Either may come while a node is running, and that node may never wait. So the host is told first,
+and then the node is forced out (`actors/stopping.py`).
+"""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+from icosian.actors import stopping
+from icosian.actors.diagnostics import failures
+from icosian.actors.diagnostics.blame import is_engine, is_users, line_of, running_frames
+
+if TYPE_CHECKING:
+    from icosian.runtime.host import Host
+
+_NAMES = ("INT", "TERM", "ALRM", "HUP", "QUIT", "USR1", "USR2", "VTALRM", "PROF", "XCPU", "BREAK")
+_SIGNALS = [int(getattr(signal, f"SIG{name}")) for name in _NAMES if hasattr(signal, f"SIG{name}")]
+# The public functions turn each handler into an enum, which takes a tenth of a small run's time.
+_signal = vars(signal)["_signal"]
+_POLL_SECONDS = 0.02
+_SECONDS_TO_UNWIND = 0.25
+
+_on_main_thread: list[Host] = []
+_guards: dict[int, partial[None]] = {}
+
+
+def watch(host: Host) -> None:
+    if host.thread == threading.main_thread().ident:
+        if not _on_main_thread:
+            for number in _SIGNALS:
+                if callable(handler := _signal.getsignal(number)):
+                    _guards[number] = partial(_guard, handler)
+                    _signal.signal(number, _guards[number])
+        _on_main_thread.append(host)
+    if host.deadline is not None:
+        _watchdog.add(host)
+
+
+def unwatch(host: Host) -> None:
+    if host in _on_main_thread:
+        _on_main_thread.remove(host)
+        while _guards and not _on_main_thread:
+            number, guard = _guards.popitem()
+            if _signal.getsignal(number) is guard:  # Or else the program has set its own since.
+                _signal.signal(number, guard.args[0])
+    if host.deadline is not None:
+        _watchdog.remove(host)
+
+
+def _guard(handler: Callable[..., object], number: int, frame: FrameType | None) -> None:
+    """What a handler raises is no node's error, and no node may swallow it."""
+    try:
+        handler(number, frame)
+    except BaseException as error:
+        hosts = list(_on_main_thread)
+        actor = next(filter(None, (host.running_actor() for host in hosts)), None)
+        if actor is not None:
+            failures.add_running(error, actor, line_of(running_frames(frame)))
+        ended = [host for host in hosts if host.interrupt(error)]
+        for host in ended:  # A node that swallows this is forced out a little later.
+            host.deadline = time.monotonic() + _SECONDS_TO_UNWIND
+            _watchdog.add(host)
+        if not ended or frame is None or (actor is None and not is_engine(frame)):
+            raise
+        # The run will raise the error. Inside the engine, any exception could strand a task.
+        if not is_engine(frame):
+            raise asyncio.CancelledError from None
+
+
+def from_another_thread(host: Host, error: BaseException | None = None) -> None:
+    """Ends the run with `error`, or else for its time limit. Call it again until it has ended."""
+    frames = list(running_frames(sys._current_frames().get(host.thread)))  # noqa: SLF001
+    actor, line = host.running_actor(), line_of(frames)
+    if error is not None and actor is not None:
+        failures.add_running(error, actor, line)
+
+    def end() -> bool:
+        return host.interrupt(error or host.time_limit(actor, line))
+
+    # The thread may also be running code that is not the run's, which must not be disturbed.
+    is_runs = actor is not None or (host.is_working and any(map(is_users, frames)))
+    if is_runs and frames and not is_engine(frames[0]):
+        stopping.raise_in_thread(host.thread, end)
+    elif (loop := host.loop) is not None:
+        with suppress(RuntimeError):  # The run has just ended, and closed its loop.
+            loop.call_soon_threadsafe(end)
+
+
+class _Watchdog:
+    """One thread for all runs with a time limit, which ends when there are none.
+
+    It is needed only for a node that never waits. While nodes do wait, it may not even get the
+    GIL, since uvloop retakes that so often; the host then looks at the clock itself.
+    """
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self._lock = threading.RLock()  # A signal handler may come while it is held.
+        self._hosts: set[Host] = set()
+        self._thread: threading.Thread | None = None
+
+    def add(self, host: Host) -> None:
+        with self._lock:
+            self._hosts.add(host)
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._work, name="icosian", daemon=True)
+                self._thread.start()
+
+    def remove(self, host: Host) -> None:
+        with self._lock:
+            self._hosts.discard(host)
+
+    def join_if_idle(self) -> None:
+        if (thread := self._thread) is not None and not self._hosts:
+            thread.join(10 * _POLL_SECONDS)
+
+    def _work(self) -> None:
+        while True:
+            time.sleep(_POLL_SECONDS)
+            with self._lock:
+                if not self._hosts:
+                    self._thread = None
+                    return
+                for host in self._hosts:
+                    deadline: Any = host.deadline
+                    if time.monotonic() > deadline:
+                        from_another_thread(host)
+
+
+_watchdog = _Watchdog()
+if hasattr(os, "register_at_fork"):  # Python warns of a fork in a process that has threads.
+    os.register_at_fork(before=_watchdog.join_if_idle, after_in_child=_watchdog.forget)
