@@ -55,14 +55,15 @@ def run_blocking(main: Main[T], interrupt: Callable[[BaseException], None]) -> T
     try:
         loop, references = _spare.pop()
     except IndexError:
-        loop = new_loop()
+        loop, references = new_loop(), 0
         loop.run_until_complete(asyncio.sleep(0))  # A loop refers to itself once it has run.
-        references = sys.getrefcount(loop)
+    held = [loop]  # Python 3.14 may or may not count a variable that is passed to a function.
+    references = references or sys.getrefcount(held[0])
     try:
         return _drive(loop, main)
     finally:
         # Whatever a protocol left behind, be it a task, a timer or a socket, refers to the loop.
-        is_clean = sys.getrefcount(loop) == references
+        is_clean = sys.getrefcount(held[0]) == references
         is_altered = loop.get_debug() or loop.get_task_factory() or loop.get_exception_handler()
         if is_clean and not (_spare or is_altered):
             _spare.append((loop, references))
