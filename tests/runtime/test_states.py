@@ -1,4 +1,7 @@
+import json
 import pickle
+import random
+import tracemalloc
 from pathlib import Path
 
 import networkx as nx
@@ -146,3 +149,66 @@ def test_on_round_is_called_though_it_is_false():
 
     run(lambda node: node.next_round(), PATH, on_round=(rounds := Rounds()))
     assert rounds == [1, 2]
+
+
+async def show_in_turn(node):
+    await node.sleep_until(node.input)
+    node.show(turn=node.input)
+
+
+def turns(n):
+    return dict(enumerate(random.Random(n).sample(range(1, n + 1), n)))
+
+
+@pytest.mark.parametrize("n", [1, 32, 33, 1100])
+def test_kept_states_stay_as_they_were_in_order_of_id(n):
+    history, inputs = {}, turns(n)
+    run(show_in_turn, nx.empty_graph(n), inputs=inputs, on_round=history.__setitem__)
+    for round in {1, n // 2 + 1, n}:
+        states = history[round]
+        expected = {v: {"turn": turn} for v, turn in inputs.items() if turn <= round}
+        assert expected == states == pickle.loads(pickle.dumps(states)) and len(states) == round
+        assert repr(states) == repr(expected) and json.dumps(dict(states)) == json.dumps(expected)
+        assert list(states.values()) == list(expected.values())
+        assert [v for v in range(-1, n + 1) if v in states] == list(expected)
+        with pytest.raises(TypeError, match="read-only"):
+            states[0] = {}
+
+
+def test_a_round_costs_what_changed_even_if_all_states_are_kept():
+    class Label(int):
+        hashed = 0
+
+        def __hash__(self):
+            Label.hashed += 1
+            return int(self)
+
+    def work(n):
+        graph, history, Label.hashed = nx.empty_graph(map(Label, range(n))), {}, 0
+        tracemalloc.start()
+        try:
+            run(show_in_turn, graph, inputs=turns(n), on_round=history.__setitem__)
+            return np.array([Label.hashed, tracemalloc.get_traced_memory()[0]])
+        finally:
+            tracemalloc.stop()
+
+    work(2)  # Imports would count as memory.
+    assert all(work(1000) < 25 * work(100))  # That is n log n, where n² would give 100.
+
+
+def test_a_value_is_not_copied_again_when_another_changes():
+    class Costly:
+        copies = 0
+
+        def __deepcopy__(self, memo):
+            Costly.copies += 1
+            return Costly()
+
+    async def protocol(node):
+        node.show(table=Costly())
+        for step in range(9):
+            node.show(step=step)
+            await node.next_round()
+
+    run(protocol, nx.path_graph(1), on_round=lambda round, states: None)
+    assert Costly.copies == 2
