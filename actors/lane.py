@@ -6,9 +6,10 @@ node's rounds, or else it has a clock of its own, which its driver keeps going w
 """
 
 import types
+import typing
 from collections.abc import Coroutine, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from icosian.actors import stopping
 from icosian.actors.actor import Actor
@@ -21,17 +22,77 @@ from icosian.actors.state import Driver
 from icosian.actors.wording import brief
 
 
-class Lane:
-    __slots__ = ("_coroutine", "_outer", "actor", "node", "result")
+class Room(NamedTuple):
+    """The bits that a lane's message can have on one edge in this round, from most to fewest."""
 
-    def __init__(self, node: Node, protocol: Protocol, own_clock: bool) -> None:
+    alone: float
+    """If no other lane used the edge."""
+    left: float
+    """Beside what the others have sent."""
+    safe: float
+    """Less the share of each lane that has yet to run."""
+    fair: float
+    """Less that of each lane that has given way, too."""
+
+
+class Sharing(typing.Protocol):
+    """How lanes that send in one message divide the bandwidth."""
+
+    share: int
+
+    def room(self, to: int) -> Room: ...
+
+
+class _SharingNode(Node):
+    __slots__ = ("may_give_way", "sharing")
+    may_give_way: bool
+    sharing: Sharing
+
+    @property
+    def bandwidth(self) -> int | float:
+        """This lane's share, which fits beside those of the others."""
+        return self.sharing.share
+
+
+def room_on(node: Node, to: int) -> Room | None:
+    """None for a node that has its edges to itself."""
+    return node.sharing.room(to) if isinstance(node, _SharingNode) else None
+
+
+def whole_bandwidth(node: Node) -> int | float:
+    return actor_of(node).run.facts.bandwidth
+
+
+_GIVING_WAY = object()
+
+
+@types.coroutine
+def give_way(node: Node) -> Generator[object, None, None]:
+    """Lets the lanes beside this one run first in this round, so that their sends are known."""
+    if isinstance(node, _SharingNode) and node.may_give_way:
+        yield _GIVING_WAY
+
+
+class Lane:
+    __slots__ = ("_coroutine", "_outer", "actor", "gave_way", "node", "result")
+
+    def __init__(
+        self, node: Node, protocol: Protocol, own_clock: bool, sharing: Sharing | None
+    ) -> None:
         self._outer = outer = actor_of(node)
         driver = Driver(1, True) if own_clock else Driver(node.round, outer.driver.has_own_clock)
         self.actor = actor = Actor(outer.address, outer.id, outer.neighbors, outer.run, driver)
         actor.phase = driver.enter(outer.phase.name, outer.address)
         if outer.task is not None:  # A crashed node has none, and may still be unwinding.
             actor.attach(outer.task)
-        self.node = Node(actor)
+        # A lane that adds no header has the room of the node that drives it.
+        if shared := node.sharing if isinstance(node, _SharingNode) and not sharing else sharing:
+            inner = _SharingNode(actor)
+            inner.sharing, inner.may_give_way = shared, sharing is not None
+            self.node: Node = inner
+        else:
+            self.node = Node(actor)
+        self.gave_way = False  # If so, it must `run` again in this round.
         self.result: Any = None
         if callable(protocol):
             actor.coroutine = self._coroutine = protocol(self.node)
@@ -58,11 +119,14 @@ class Lane:
 
     @types.coroutine
     def run(self) -> Generator[Any, Any, list[tuple[tuple[int, ...], Message, str]]]:
-        """Runs it until it waits or returns. Gives each send's receivers, message and phase."""
-        actor, coroutine = self.actor, self._coroutine
+        """Runs it until it waits, gives way or returns. Gives its sends' receivers and phases."""
+        actor, coroutine, self.gave_way = self.actor, self._coroutine, False
         try:
             awaited = coroutine.send(None)
             while awaited is not actor:  # It awaits such a thing as `asyncio.sleep`, for the task.
+                if awaited is _GIVING_WAY:
+                    self.gave_way = True
+                    break
                 if isinstance(awaited, Actor):
                     raise misuse.outside_its_lane(actor)
                 try:
@@ -105,7 +169,10 @@ class Lane:
 
 @contextmanager
 def lanes_of(
-    node: Node, protocols: Sequence[Protocol], own_clock: bool = False
+    node: Node,
+    protocols: Sequence[Protocol],
+    own_clock: bool = False,
+    sharing: Sharing | None = None,
 ) -> Iterator[list[Lane]]:
     """However the block ends, each lane's `finally` clauses have run after it."""
     given: Sequence[object] = protocols
@@ -119,7 +186,7 @@ def lanes_of(
         outer.run.own_clocks += own_clock
         lanes = []
         for protocol in protocols:
-            lanes.append(lane := Lane(node, protocol, own_clock))
+            lanes.append(lane := Lane(node, protocol, own_clock, sharing))
             stack.callback(lane.close)
         outer.lanes = tuple(lane.actor for lane in lanes)
         yield lanes

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
+from icosian.actors.lane import give_way, room_on, whole_bandwidth
 from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
@@ -35,44 +36,56 @@ class Backlog:
             self._queues.setdefault(to, deque()).extend(items)
 
     def flush(self) -> None:
-        """Sends the next message on each edge that has one waiting and is free in this round."""
+        """Sends the next message on each edge that has one waiting, and room for it."""
+        node, bandwidth = self._node, whole_bandwidth(self._node)
         for to, queue in list(self._queues.items()):
-            if self._node.can_send(to):
-                pack = self._pack
-                self._node.send(to, self._packed(queue, pack) if pack else queue.popleft())
-                if not queue:
-                    del self._queues[to]
+            if not node.can_send(to):
+                continue
+            count, message = self._next(queue, bandwidth)
+            if (room := room_on(node, to)) and node.bits(message) > room.safe:
+                count, message = self._next(queue, room.fair)
+                # It waits for a round with more room. What can never fit is sent, for the error.
+                if room.left < node.bits(message) <= room.alone:
+                    continue
+            node.send(to, message)
+            for _ in range(count):
+                queue.popleft()
+            if not queue:
+                del self._queues[to]
 
     async def receive(self, *types: type[Message]) -> Sequence[tuple[int, Any]]:
         """Like `node.receive`, but keeps sending while it waits."""
         node = self._node
-        self.flush()
-        inbox = await node.receive(*types, until=node.round + 1 if self._queues else None)
-        while not inbox and self._queues:
-            self.flush()
-            inbox = await node.receive(*types, until=node.round + 1 if self._queues else None)
-        return inbox
+        while True:
+            if self._queues:
+                await give_way(node)
+                self.flush()
+            until = node.round + 1 if self._queues else None
+            inbox = await node.receive(*types, until=until)
+            if inbox or until is None:
+                return inbox
 
     async def drain(self) -> None:
         """Sends all that is left, reading nothing, and returns in the round of the last send."""
-        self.flush()
         while self:
-            await self._node.sleep_until(self._node.round + 1)
+            await give_way(self._node)
             self.flush()
+            if self:
+                await self._node.sleep_until(self._node.round + 1)
 
-    def _packed(self, queue: deque[Any], pack: Callable[[list[Any]], Message]) -> Message:
-        node = self._node
+    def _next(self, queue: deque[Any], limit: float) -> tuple[int, Message]:
+        """The most items that fit `limit` bits, but at least one, and their message."""
+        if (pack := self._pack) is None:
+            return 1, queue[0]
+        bits = self._node.bits
 
         def too_many(count: int) -> bool:
-            return node.bits(pack(list(islice(queue, count)))) > node.bandwidth
+            return bits(pack(list(islice(queue, count)))) > limit
 
         count = min(self._fitted, len(queue))  # What fitted last time is nearly always right.
-        message = pack(items := [queue.popleft() for _ in range(count)])
-        if node.bits(message) <= node.bandwidth and (
-            not queue or node.bits(pack([*items, queue[0]])) > node.bandwidth
-        ):
-            return message
-        queue.extendleft(reversed(items))
-        counts = range(1, int(min(len(queue), node.bandwidth)) + 1)
+        message = pack(list(islice(queue, count)))
+        if bits(message) <= limit and (count == len(queue) or too_many(count + 1)):
+            return count, message
+        counts = range(1, int(min(len(queue), limit)) + 1)
         self._fitted = count = max(1, bisect_left(counts, True, key=too_many))
-        return pack([queue.popleft() for _ in range(count)])
+        return count, pack(list(islice(queue, count)))

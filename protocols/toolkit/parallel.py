@@ -1,13 +1,16 @@
 """Several protocols at once, each in a lane, with what they send over an edge in one bundle."""
 
+import math
 import types
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Annotated, Any, TypeVar, overload
 
 from annotated_types import Ge, Lt
 
-from icosian.actors.lane import Lane, end_call, ended_call, lanes_of, put_back
+from icosian.actors.lane import Lane, Room, end_call, ended_call, lanes_of, put_back, room_on
+from icosian.actors.messages.compounds import TYPE_BITS
+from icosian.actors.messages.fields import sized
 from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
 
@@ -68,11 +71,12 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
     first, second = _BUNDLES[lane_bits]
     last_bundle, last_entry = ended_call(node)
     bundle, entry = second if last_bundle is first else first, node.round
-    with lanes_of(node, protocols) as lanes:
+    bundler = _Bundler(node, bundle, len(protocols), lane_bits)
+    with lanes_of(node, protocols, sharing=bundler if node.bandwidth < math.inf else None) as lanes:
         _queue_early_mail(lanes, await _receive(node, bundle, entry, last_entry))
         ready: Sequence[int] = range(len(lanes))
         while True:
-            await _run_and_send(node, lanes, ready, bundle)
+            await bundler.run_and_send(lanes, ready)
             if not (live := [lane for lane in lanes if lane.is_live]):
                 break
             live[0].count_under()
@@ -102,23 +106,62 @@ def _queue_early_mail(lanes: list[Lane], waiting: Sequence[tuple[int, Any]]) -> 
         put_back(lanes[number].node, letters)
 
 
-async def _run_and_send(node: Node, lanes: list[Lane], ready: Sequence[int], bundle: Any) -> None:
-    """A bundle counts under the phase of its first part."""
-    parts: list[tuple[int, Message, str]] = []
-    by_edge: dict[int, list[int]] = defaultdict(list)
-    for number in ready:
-        for receivers, message, phase in await lanes[number].run():
-            for to in receivers:
-                by_edge[to].append(len(parts))
-            parts.append((number, message, phase))
-    alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for to, own in by_edge.items():
-        alike[tuple(own)].append(to)
-    for chosen, edges in alike.items():
-        lanes[0].count_under(parts[chosen[0]][2])
-        message = bundle(tuple(parts[at][:2] for at in chosen))
-        object.__setattr__(message, "sent_in", node.round)
-        node.broadcast(message, to=edges)
+class _Bundler:
+    """Gathers what the lanes send in a round, and tells them how much room is left."""
+
+    def __init__(self, node: Node, bundle: Any, lanes: int, lane_bits: int) -> None:
+        self._node, self._bundle, self._lane_bits = node, bundle, lane_bits
+        for_all = node.bandwidth - self._header(lanes)
+        self.share = int(max(0, for_all // max(1, lanes))) if for_all < math.inf else 0
+        self._parts: list[tuple[int, Message, str]] = []
+        self._by_edge: dict[int, list[int]] = defaultdict(list)
+        self._yet_to_run: deque[int] = deque()
+        self._gave_way: deque[int] = deque()
+
+    def _header(self, parts: int) -> int:
+        return TYPE_BITS + sized(parts, self._lane_bits)
+
+    def room(self, to: int) -> Room:
+        node = self._node
+        outer = room_on(node, to) or Room(*[node.bandwidth] * 4)
+        sent = [node.bits(self._parts[at][1]) for at in self._by_edge.get(to, ())]
+
+        def taken(shares: int) -> int:
+            return self._header(len(sent) + 1 + shares) + sum(sent) + shares * self.share
+
+        return Room(
+            alone=outer.alone - self._header(1),
+            left=outer.left - taken(0),
+            safe=outer.safe - taken(len(self._yet_to_run)),
+            fair=outer.fair - taken(len(self._yet_to_run) + len(self._gave_way)),
+        )
+
+    async def run_and_send(self, lanes: list[Lane], ready: Sequence[int]) -> None:
+        """A bundle has its parts in the order of the lanes, and counts under the first's phase."""
+        node, parts, by_edge = self._node, self._parts, self._by_edge
+        self._yet_to_run.extend(ready)
+        any_gave_way = False
+        while queue := self._yet_to_run or self._gave_way:
+            number = queue.popleft()
+            for receivers, message, phase in await lanes[number].run():
+                for to in receivers:
+                    by_edge[to].append(len(parts))
+                parts.append((number, message, phase))
+            if lanes[number].gave_way:
+                self._gave_way.append(number)
+                any_gave_way = True
+        alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for to, own in by_edge.items():
+            if any_gave_way:
+                own.sort(key=lambda at: parts[at][0])
+            alike[tuple(own)].append(to)
+        for chosen, edges in alike.items():
+            lanes[0].count_under(parts[chosen[0]][2])
+            message = self._bundle(tuple(parts[at][:2] for at in chosen))
+            object.__setattr__(message, "sent_in", node.round)
+            node.broadcast(message, to=edges)
+        parts.clear()
+        by_edge.clear()
 
 
 def _hand_out(

@@ -6,7 +6,17 @@ from functools import partial
 import networkx as nx
 import pytest
 
-from icosian import Deadlock, ModelViolation, ProtocolError, QueueFull, graphs, run, toolkit
+from icosian import (
+    Deadlock,
+    Message,
+    ModelViolation,
+    NodeId,
+    ProtocolError,
+    QueueFull,
+    graphs,
+    run,
+    toolkit,
+)
 from tests.helpers import ROOT, Ping, Pong
 
 GRAPH = graphs.gnp(40, 0.15, seed=2)
@@ -191,3 +201,78 @@ def test_what_is_no_protocol_is_refused_as_a_lane():
         run(lambda node: toolkit.parallel(node, bfs(node, 0)), GRAPH)
     with pytest.raises(ProtocolError, match=r"async function of one node, not \["):
         run(together([bfs, bfs]), GRAPH)
+
+
+class Ids(Message):
+    ids: tuple[NodeId, ...]
+
+
+def ids_of(items):
+    return Ids(tuple(items))
+
+
+async def stream(node, length=40, how="drain"):
+    items = [at % node.n for at in range(length)]
+    if node.id == 0:
+        backlog = toolkit.Backlog(node, ids_of)
+        backlog.put(1, *items)
+        if how == "drain":
+            await backlog.drain()
+        while how == "flush" and backlog:
+            backlog.flush()
+            await node.next_round()
+        while how == "by hand" and items:
+            fits = (k for k in range(length) if node.bits(ids_of(items[:k])) <= node.bandwidth)
+            node.send(1, ids_of(items[: (count := max(fits))]))
+            del items[:count]
+            await node.next_round()
+    elif node.id == 1:
+        got = []
+        while len(got) < length:
+            got += [id for _, message in await node.receive(Ids) for id in message.ids]
+        assert got == items
+
+
+async def chatter(node):
+    for _ in range(3):
+        node.broadcast(Ids((0,)))
+        await node.next_round()
+
+
+def synchronized(protocol):
+    return partial(toolkit.synchronized, protocol=protocol)
+
+
+@pytest.mark.parametrize("how", ["drain", "flush", "by hand"])
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        together,
+        synchronized,
+        lambda p: together(p, p, p),
+        lambda p: together(p, chatter),
+        lambda p: together(chatter, p),
+        lambda p: together(together(p, chatter), p),
+        lambda p: together(p, together(p, p)),
+        lambda p: together(synchronized(p), p),
+        lambda p: synchronized(together(p, p)),
+    ],
+)
+def test_packed_messages_fit_beside_the_header_and_the_other_lanes(arrange, how):
+    for length in (13, 18, 21, 60):
+        protocol = arrange(partial(stream, length=length, how=how))
+        assert run(protocol, nx.path_graph(20), bandwidth=128).widest_message <= 128
+
+
+async def listen(node):
+    await node.next_round()
+
+
+def test_a_backlog_takes_the_room_that_a_silent_lane_leaves():
+    result = run(together(partial(stream, length=19), listen), nx.path_graph(20), bandwidth=128)
+    assert (result.messages, result.bits) == (1, 8 + 3 + 1 + 8 + 9 + 19 * 5)
+
+
+def test_an_item_that_never_fits_a_lane_is_an_error():
+    with pytest.raises(ModelViolation, match="over the bandwidth"):
+        run(together(stream), nx.path_graph(20), bandwidth=20)
