@@ -174,8 +174,9 @@ class Trace:
         self._noticed = True
         if self.result is None:
             notify(f"{self._path}: the run was cut off, and the trace ends after round {last}")
-        elif self.result["status"] == "error":
-            notify(f"{self._path}: the run failed in round {self.result['reason']['round']}")
+        elif self.result["status"] in ("error", "wrong"):
+            round = self.result["reason"].get("round", last)
+            notify(f"{self._path}: the run failed in round {round}")
 
     @contextmanager
     def _records(self) -> Iterator[Iterator[Any]]:

@@ -70,6 +70,16 @@ def _largest(values: Any) -> list[int]:
     return [int(at) for at in np.argsort(-values, kind="stable")[:_TOP] if values[at]]
 
 
+def _rounds_so_far(trace: Trace, last: int) -> int:
+    """`last` is the last round on file. Idle rounds are left out of it, and may reach a limit."""
+    reason = (trace.result or {}).get("reason") or {}
+    if reason.get("code") in ("round_limit", "time_limit"):
+        last = max(last, reason["round"] - 1)
+    # Nodes run once more than the limit, to read the last round's mail.
+    limit: int | None = trace.header["options"].get("max_rounds")
+    return last if limit is None else min(last, limit)
+
+
 def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     """`color` limits the rotations and the bridges."""
     loads = _EdgeLoads(len(trace.labels))
@@ -112,7 +122,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     partial = {  # What a run that did not end can still tell.
         "status": "cut_off",
         "reason": None,
-        "rounds": last,
+        "rounds": _rounds_so_far(trace, last),
         **{key: sum(cost[key] for cost in types.values()) for key in ("messages", "bits")},
         "phases": [{"name": name, "rounds": None, **cost} for name, cost in phases.items()],
     }

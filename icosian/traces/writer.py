@@ -7,6 +7,7 @@ from icosian import codec
 from icosian.actors.actor import Actor
 from icosian.actors.messages.message import Message, fields_of, reader_of
 from icosian.actors.messages.plain import is_flat, readable
+from icosian.actors.state import RunState
 from icosian.files import PathLike, open_output, write_all, writing
 from icosian.privacy import short_message, short_values
 from icosian.runtime.observer import Observer, Report
@@ -20,8 +21,8 @@ MAGIC = "icosian-trace"
 FORMAT = 2
 MOST_EDGES = 20_000
 """A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
-STUCK_CODES = ("deadlock", "round_limit")
-"""The failures for which no one node is at fault."""
+STUCK_CODES = ("deadlock", "round_limit", "time_limit")
+"""The failures that leave nodes waiting."""
 
 _SCALARS = frozenset({int, str, float, bool, type(None)})
 
@@ -66,9 +67,7 @@ class TraceWriter(Observer):
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
             "weights": _weights(topology) if topology.m <= MOST_EDGES else None,
         }
-        self._actors: Sequence[Actor] = ()
-        self._returned: set[int] = set()
-        self._crashed: Sequence[int] = ()
+        self._run: RunState | None = None
         self._file: IO[bytes] | None = None
         self._pack = codec.packer(jsonable)
         self._types, self._phases, self._readers = _Table(), _Table(), _Readers()
@@ -77,13 +76,9 @@ class TraceWriter(Observer):
         # Only now, so that a run which is refused leaves an older trace alone.
         self._file = open_output(self._path, buffering=0)
         self._write(self._header)
-        self._actors = actors
+        self._run = actors[0].run if actors else None
 
     def observe(self, report: Report) -> None:
-        # Noted as the run goes, since a failure cancels the tasks of those that still wait.
-        actors = self._actors
-        self._returned.update(v for v in report.ran if not actors[v].is_live)
-        self._crashed = report.run.crashed
         if not report.sends and not report.events:
             return
         types, phases, read = self._types, self._phases, self._readers
@@ -113,9 +108,11 @@ class TraceWriter(Observer):
 
     def fail(self, result: Mapping[str, Any]) -> None:
         reason = {**result["reason"], "message": short_message(result["reason"]["message"])}
-        if reason["code"] in STUCK_CODES:
-            gone = self._returned.union(self._crashed)
-            reason["stuck"] = [id for id in range(len(self._actors)) if id not in gone]
+        if reason["code"] in STUCK_CODES and (run := self._run):
+            gone = {*run.outputs, *run.crashed}
+            if "this node is running" in reason["message"]:
+                gone.add(reason["node"])
+            reason["stuck"] = [id for id in range(run.facts.n) if id not in gone]
         self.end({**result, "reason": reason})
 
     def close(self) -> None:

@@ -28,16 +28,16 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
     if not has_ending(list(frames), last):
         reason = {}
     # The `node` of a deadlock is only the lowest that waits, which is all that format 1 tells.
-    blamed = [at[v] for v in reason.get("stuck", [reason.get("node")]) if v in at]
-    is_stuck = reason.get("code") in STUCK_CODES
+    node = reason.get("node")
+    stuck = reason.get("stuck", [node]) if reason.get("code") in STUCK_CODES else []
     return {
         "lost": lost,
         "delayed": delayed,
         "crashes": [(at[id], round) for id, round in crashes_in(trace).items() if id in at],
-        "stuck": blamed if is_stuck else [],
+        "stuck": [at[v] for v in stuck if v in at],
         "failedIn": reason.get("round", 0),
         "allStuck": "stuck" in reason,
-        "atFault": [] if is_stuck else blamed,
+        "atFault": [at[node]] if node in at and node not in stuck else [],
     }
 
 

@@ -9,7 +9,8 @@ import pytest
 
 from examples.bfs import bfs
 from examples.mst import boruvka
-from icosian import Deadlock, ProtocolError, RoundLimit, graphs, run, traces
+from icosian import Deadlock, ProtocolError, RoundLimit, TimeLimit, graphs, run, traces
+from icosian.traces.summary import summarize
 from icosian.view.page import render
 from tests.helpers import Ping
 
@@ -158,3 +159,41 @@ def test_a_key_may_be_named_as_an_events_own(trace):
 def test_format_1_has_its_page():
     data = data_of(Path(__file__).parents[1] / "fixtures" / "v1.trace")
     assert data["shown"]["weights"] == data["faults"]["stuck"] == []
+
+
+@pytest.mark.parametrize("talks", [True, False])
+def test_a_round_limit_is_summed_up_as_that_many_rounds(trace, talks):
+    async def endless(node):
+        while True:
+            node.broadcast(Ping(), None if talks else ())
+            await node.next_round()
+
+    with pytest.raises(RoundLimit):
+        run(endless, nx.path_graph(2), max_rounds=40, trace=trace)
+    assert summarize(traces.read(trace))["rounds"] == 40
+
+
+def test_a_time_limit_tells_the_running_node_from_those_that_wait(trace):
+    async def spin(node):
+        await node.sleep_until(7)
+        while node.id == 1:
+            pass
+        if node.id:
+            await node.receive()
+
+    with pytest.raises(TimeLimit):
+        run(spin, nx.path_graph(3), max_seconds=0.3, trace=trace)
+    data = data_of(trace)
+    assert (data["faults"]["stuck"], data["faults"]["atFault"]) == ([2], [1])
+    assert "max_seconds" in data["texts"][data["frames"][-1]["text"]]
+    assert summarize(traces.read(trace))["rounds"] == 6
+
+
+def test_a_trace_that_on_round_ended_opens_with_a_warning(trace):
+    def check(round, states):
+        assert round < 2
+
+    with pytest.raises(AssertionError):
+        run(lambda node: node.next_round(), nx.path_graph(2), on_round=check, trace=trace)
+    with pytest.warns(UserWarning, match="failed in round 2"):
+        list(traces.read(trace))
