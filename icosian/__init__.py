@@ -1,6 +1,7 @@
 """Icosian: an emulator of the synchronous CONGEST model."""
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from icosian.version import __version__ as __version__
@@ -53,6 +54,10 @@ __all__ = [
     "traces",
     "verify",
 ]
+
+_ROOT = Path(__file__).resolve().parent.parent
+if (_ROOT / "actors/engine.py").exists():
+    importlib.import_module("icosian.clone").check(_ROOT)
 
 # Names load on first use, so that `icosian --help` does not wait for NumPy and pydantic.
 _HOMES = {

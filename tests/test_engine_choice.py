@@ -2,6 +2,8 @@
 
 import runpy
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -75,3 +77,30 @@ def test_a_build_is_stale_while_its_source_differs(load, build, tmp_path, name):
 def test_every_cython_file_is_in_the_fingerprint():
     files = [*ROOT.glob("actors/*.p[xy][dx]"), *ROOT.glob("runtime/*.p[xy][dx]")]
     assert files and {f"{file.parent.name}/{file.name}" for file in files} <= set(SOURCES)
+
+
+@pytest.fixture
+def clone(tmp_path):
+    for name in ("icosian", "actors"):
+        clutter = shutil.ignore_patterns("_built", "__pycache__")
+        shutil.copytree(ROOT / name, tmp_path / "clone" / name, symlinks=True, ignore=clutter)
+    return tmp_path / "clone"
+
+
+def import_in(clone, **variables):
+    command = [sys.executable, "-S", "-c", "import icosian"]
+    return subprocess.run(command, cwd=clone, env=variables, capture_output=True, text=True).stderr
+
+
+def test_a_clone_says_when_it_hides_a_compiled_install(clone, tmp_path):
+    site = tmp_path / "site"
+    (site / "icosian/actors/_built").mkdir(parents=True)
+    (site / "icosian/__init__.py").touch()
+    assert "Start Python in another folder" in import_in(clone, PYTHONPATH=site)
+    assert import_in(clone, PYTHONPATH=site, ICOSIAN_PURE_PYTHON="1") == import_in(clone) == ""
+
+
+def test_a_clone_without_symlinks_says_what_to_do(clone):
+    (clone / "icosian/actors").unlink()
+    (clone / "icosian/actors").write_text("../actors")
+    assert "lacks its symbolic links. Start Python in another folder" in import_in(clone)
