@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from icosian.actors.wording import brief, counted
 from icosian.cli import flags
 from icosian.cli.console import show_facts, show_json, show_written
 from icosian.cli.flags import option
@@ -22,7 +23,7 @@ def info(
 ) -> None:
     """Give a graph's size, degrees, connectivity and density.
 
-    Also any quick proof that it has no Hamiltonian cycle.
+    Also how a table was read, and any quick proof that there is no Hamiltonian cycle.
     """
     loaded, _ = flags.graph_spec(asked | {"graph": graph}).load()
 
@@ -43,6 +44,7 @@ def info(
     show_facts(
         [
             ("format", facts["format"]),
+            *(_table_facts(facts["table"]) if facts["table"] else []),
             ("nodes", facts["n"]),
             ("edges", facts["m"]),
             *([("has", f"{has}, so a search for a cycle needs --plain")] if has else []),
@@ -52,6 +54,16 @@ def info(
             ("cycle", f"impossible: {proof['message']}" if proof else "no quick proof against one"),
         ]
     )
+
+
+def _table_facts(table: dict[str, Any]) -> list[tuple[str, str]]:
+    ends = table["columns"]
+    return [
+        ("separator", table["separator"]),
+        ("header", brief(table["header"]) if table["header"] else "none"),
+        *([("columns", "{} and {}".format(*ends))] if ends else []),
+        ("skipped", f"{counted(table['skipped_lines'], 'line')} of titles or comments"),
+    ]
 
 
 @app.command(cls=flags.GroupedHelp)

@@ -1,6 +1,7 @@
 """What `icosian graph info` tells of a graph."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 from icosian.graphs.adjacency import neighbor_lists
@@ -16,9 +17,10 @@ def describe(graph: Graph) -> dict[str, Any]:
     n, m, found = graph.n, graph.m, structure(graph.n, rows)
     degrees = list(map(len, rows.values())) or [0]
     p = m / math.comb(n, 2) if n > 1 else None
-    restrictions = edges_of(graph).restrictions
+    restrictions, reading = edges_of(graph).restrictions, edges_of(graph).reading
     return {
         "format": edges_of(graph).file_format,
+        "table": asdict(reading) if reading else None,
         "n": n,
         "m": m,
         "connected": found.components == 1,

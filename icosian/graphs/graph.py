@@ -27,6 +27,18 @@ class Weights:
     """In the order of the edges."""
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How a table was read."""
+
+    separator: str
+    header: list[str] | None
+    columns: list[int] | None
+    """Those of an edge's ends, from 1."""
+    skipped_lines: int
+    """Titles and comments."""
+
+
 @dataclass(slots=True)
 class Edges:
     """A graph's inside, which `edges_of` gives to the package and not to users."""
@@ -39,6 +51,7 @@ class Edges:
     file: str | None = None
     """Where it was read from, which no output of its runs may replace."""
     file_format: str | None = None
+    reading: Reading | None = None
     restrictions: Restrictions = Restrictions()  # noqa: RUF009
 
 

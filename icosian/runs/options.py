@@ -300,6 +300,10 @@ class FileOptions(TypedDict, total=False):
             "mtx, pajek, graph6, sparse6, gml, graphml, gexf, json or dot.",
         ),
     ]
+    separator: Annotated[
+        str | None,
+        Option(GRAPH, str, "SEP", "A table's: space, tab, comma, semicolon, bar or a character."),
+    ]
     header: Annotated[bool | None, Option(GRAPH, bool, "", "Whether a table has a header.")]
     columns: Annotated[
         tuple[str | Positive, ...] | None,

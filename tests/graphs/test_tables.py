@@ -13,17 +13,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::icosian.actors.wording.Notice")
 REPORTED = SHARED.parent / "reported"
 
 
-def listed(name):
-    return list(csv.DictReader((REPORTED / name).read_text("utf-8").splitlines(), delimiter="\t"))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(text, encoding="utf-8", **options):
-        (tmp_path / "g").write_bytes(text.encode(encoding))
-        return graphs.read(tmp_path / "g", **options)
-
-    return call
+def listed(name, folder=REPORTED):
+    return list(csv.DictReader((folder / name).read_text("utf-8").splitlines(), delimiter="\t"))
 
 
 @needs_shared
@@ -88,7 +79,8 @@ def test_each_encoding_keeps_the_labels(read, encoding):
     labels = ["é", "São Paulo", "€5", "O\u2019Neil", "ÅÄÖ", "½"]
     for label in labels + ["東京", "Москва", "🙂"] * (encoding != "cp1252"):
         for above in ("", "# x\n1,2\n", "1,2\n" * 900):
-            assert label in read(f"{above}{label},1\n", encoding, header=False).labels
+            graph = read(f"{above}{label},1\n", encoding, header=False, separator=",")
+            assert label in graph.labels
 
 
 def test_utf_16_without_its_mark_is_refused(read):

@@ -122,7 +122,7 @@ def test_an_enum_nested_in_a_message_comes_before_a_global_of_its_name():
 
 
 def test_a_hopeless_size_is_refused_before_any_edge_is_drawn(cli, monkeypatch):
-    monkeypatch.setattr("icosian.graphs.limits._memory", lambda: 1e9)
+    monkeypatch.setattr("icosian.graphs.limits._ceilings", lambda: [(1e9, "there is")])
     monkeypatch.setattr("icosian.graphs.graph.Graph.m", None)
     cli("run dra --model complete --n 50000").refuses("GB of memory")
 

@@ -3,12 +3,14 @@
 import importlib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import cast
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.detect import detect
+from icosian.graphs.formats.numerals import check_spellings
 from icosian.graphs.formats.source import Hints, opened
 from icosian.graphs.formats.table import SHEET_ERRORS
 from icosian.graphs.graph import Graph, edges_of
@@ -56,6 +58,7 @@ def read(
     columns: Sequence[str | int] | None = None,
     index: int | None = None,
     plain: bool = False,
+    separator: str | None = None,
 ) -> Graph:
     """Reads a graph file, plain or gzipped, or standard input for "-".
 
@@ -71,14 +74,16 @@ def read(
             raise InputError(f"there is no format {format!r}: choose {', '.join(MODULES)}")
     builder = Builder(weight, plain)
     with opened(path) as source:
-        source.hints = Hints(format is not None, header, columns, index)
+        source.hints = Hints(format is not None, header, columns, index, separator)
         chosen = format or detect(source)
         source.line = None
         _check_hints(chosen, source.hints, weight)
         try:
             importlib.import_module(f"{__name__}.{MODULES[chosen]}").parse(source, builder)
         except InputError as error:
-            settled = format or re.search(r"--|\b(format|header|columns|index)=", error.args[0])
+            settled = format or re.search(
+                r"--|\b(format|header|columns|index|separator)=", error.args[0]
+            )
             guess = "" if settled else f" (read as {chosen}; see {as_option('format')})"
             raise InputError(error.args[0] + guess, line=error.line) from None
         source.line = None
@@ -92,9 +97,11 @@ def read(
                     f"{word!r} is a spreadsheet's mark of a failed formula: mend those cells, "
                     f"or add {as_option('format', chosen)} if that is a node"
                 )
+            check_spellings(cast(Collection[str], labels))
             builder.remarks += [f"took {w!r} for a node" for w in _SHEET_WORDS if w in labels]
         graph = builder.build(source.name, labels_are_text=True)
     edges_of(graph).file, edges_of(graph).file_format = os.path.abspath(path), chosen
+    edges_of(graph).reading = source.reading
     return graph
 
 
@@ -102,9 +109,8 @@ def _check_hints(format: str, hints: Hints, weight: str | int | None) -> None:
     if format not in _NAMED_WEIGHTS and weight not in (None, "weight", 3):
         remedy = as_option("weight", "weight")
         raise InputError(f"a {format} file does not name its weights: use {remedy}")
-    if format not in _TABLES and (hints.header is not None or hints.columns is not None):
-        options = f"{as_option('header')} and {as_option('columns')}"
-        raise InputError(f"{options} are for tables, and this is {format}")
+    if format not in _TABLES and hints.of_a_table:
+        raise InputError(f"{as_option(hints.of_a_table[0])} is for tables, and this is {format}")
     if format != "edgelist" and hints.columns is not None:
         raise InputError(f"{as_option('columns')} is for edge lists, and this is {format}")
     if hints.index is not None and format not in ("graph6", "sparse6", "gml", "graphml", "dot"):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Sequence
-from itertools import islice
 
 from icosian.actors.errors import InputError
 from icosian.graphs.builder import Builder
@@ -16,7 +15,9 @@ _OPEN = re.compile(r"[(\[][^)\]]*")
 def parse(source: Source, builder: Builder) -> None:
     table = Table(source)
     heads = {_head(row) for row in table.rows()}
-    for row in islice(table.rows(), bool(source.hints.header), None):
+    rows = table.rows()
+    header = next(rows, []) if source.hints.header else []
+    for row in rows:
         if any(cell.startswith("{") for cell in row[1:]):
             raise InputError("this list has attributes, on several lines: save it as an edge list")
         if any(map(_OPEN.fullmatch, row)) and any(cell.endswith((")", "]")) for cell in row):
@@ -27,6 +28,7 @@ def parse(source: Source, builder: Builder) -> None:
         node = builder.node(_head(row))
         for neighbor in _neighbors(row, heads):
             builder.ends.extend((node, builder.node(neighbor)))
+    table.report(header, bool(header))
 
 
 def fits(rows: Sequence[Row]) -> bool:

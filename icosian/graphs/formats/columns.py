@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
+from icosian.graphs.formats.numerals import is_number
 from icosian.graphs.formats.source import Hints
-from icosian.graphs.formats.table import is_number
 
 Row = list[str]
 

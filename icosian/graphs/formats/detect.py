@@ -47,7 +47,7 @@ def detect(source: Source) -> str:
         return "json"
     if re.fullmatch(r"[?-~\n]+", head) and _has_graph6_length(head.split()[0]):
         return "graph6"
-    if source.hints.header is None and source.hints.columns is None and metis.fits(source):
+    if not source.hints.of_a_table and metis.fits(source):
         return "metis"
     return "matrix" if source.hints.columns is None and matrix.fits(source) else "edgelist"
 

@@ -1,5 +1,6 @@
 """DOT: the nodes, edges and weights that Graphviz makes of a graph's statements."""
 
+import re
 from collections import ChainMap
 from dataclasses import dataclass, field
 from itertools import pairwise, product
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.dot_grammar import graphs_in, text_of
 from icosian.graphs.formats.source import Source
-from icosian.graphs.limits import check_size
+from icosian.graphs.limits import check_expansion
 
 
 @dataclass
@@ -29,11 +30,30 @@ class _Edge(NamedTuple):
     """Its `dir`: forward, back, both or none."""
 
 
+class _Join(NamedTuple):
+    """An edge from each tail to each head."""
+
+    line: int
+    tails: list[str]
+    heads: list[str]
+    weight: str | None
+    way: str
+    given: dict[str, str]
+
+
 class _Walk:
     def __init__(self, weight: str, strict: bool, directed: bool) -> None:
         self._weight, self._strict, self._directed = weight, strict, directed
         self._known: dict[object, int] = {}
+        self._joins: list[_Join] = []
+        self._implied = 0
         self.edges: list[_Edge] = []
+
+    def expand(self) -> None:
+        """Comes after the whole walk, so that too many edges are refused before any is made."""
+        for line, tails, heads, weight, way, given in self._joins:
+            for a, b in product(tails, heads):
+                self._add(_Edge(line, a, b, weight, way), given)
 
     def body(self, body: Any, scope: _Scope) -> None:
         for statement in body.children:
@@ -49,9 +69,13 @@ class _Walk:
         for sign, (tails, heads) in zip(parts[1:-1:2], pairwise(groups), strict=True):
             usual = "forward" if self._directed or sign.type == "ARROW" else "none"
             weight, way = attributes.get(self._weight), attributes.get("dir") or usual
-            check_size(0, len(self.edges) + len(tails) * len(heads))
-            for a, b in product(sorted(tails), sorted(heads)):
-                self._add(_Edge(sign.line, a, b, weight, way), given)
+            if (count := len(tails) * len(heads)) > 1:
+                self._implied += count
+                check_expansion(self._implied)
+            if count:
+                self._joins.append(
+                    _Join(sign.line, sorted(tails), sorted(heads), weight, way, given)
+                )
 
     def _group(self, part: Any, scope: _Scope) -> set[str]:
         if part.data == "nodes":
@@ -87,10 +111,13 @@ def _attributes(tree: Any) -> dict[str, str]:
 
 
 def parse(source: Source, builder: Builder) -> None:
-    strict, kind, _, body = source.pick(graphs_in(source.text)).children
+    # To Graphviz, a no-break space is part of a name. Outside one, it comes from pasting.
+    text = re.sub(r"\xa0(?:(?<!\w\xa0)|(?!\w))", " ", source.verbatim)
+    strict, kind, _, body = source.pick(graphs_in(text)).children
     directed, graph = kind.type == "DIGRAPH", _Scope()
     walk = _Walk(str(builder.weight), strict is not None, directed)
     walk.body(body, graph)
+    walk.expand()
     for label in sorted(graph.nodes):
         builder.node(label)
     for source.line, a, b, weight, way in walk.edges:

@@ -33,10 +33,10 @@ NODE: "node"i
 EDGE: "edge"i
 LINE: "--"
 ARROW: "->"
-NAME: /(?![0-9])(?:\w|[^\0-\x7f\s\ufeff])++/
-NUMERAL: /-?(?:\.[0-9]++|[0-9]++(?:\.[0-9]*+)?+)(?![\w.])/
+NAME: /(?![0-9])(?:\w|[^\0-\x7f\ufeff])++/
+NUMERAL: /-?(?:\.[0-9]++|[0-9]++(?:\.[0-9]*+)?+)(?![\w.]|[^\0-\x7f\ufeff])/
 QUOTED: /"(?:[^"\\]|\\.)*+"/s
-%ignore /[\s\ufeff]+/
+%ignore /[ \t\n\r\f\v\ufeff]+/
 %ignore /(?:\/\/|#)[^\n]*/
 %ignore /\/\*.*?\*\//s
 """

@@ -10,9 +10,12 @@ from icosian.actors.wording import as_option, brief, counted
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats import adjlist
 from icosian.graphs.formats.columns import Columns, Row, find_columns, named_ends
+from icosian.graphs.formats.lookalikes import check_layout
 from icosian.graphs.formats.matrix import SUMS
+from icosian.graphs.formats.numerals import is_number
+from icosian.graphs.formats.separators import SAMPLE
 from icosian.graphs.formats.source import Source
-from icosian.graphs.formats.table import SAMPLE, SHEET_ERRORS, Table, is_number
+from icosian.graphs.formats.table import SHEET_ERRORS, Table
 from icosian.graphs.graph import Ints
 
 OWN_MARK = "# Icosian edge list"
@@ -38,6 +41,8 @@ def parse(source: Source, builder: Builder) -> None:
         source.hints.header, source.hints.forced = False, True
     elif source.hints.header is None and _starts_with_an_edge(sample):
         source.hints.header = False
+    if not source.hints.forced and source.hints.columns is None:
+        check_layout(sample, source, builder.weight is not None)
     columns = find_columns(
         sample, table.split(above[-1].lstrip("#% ")) if above else [], source.hints
     )
@@ -60,11 +65,6 @@ def parse(source: Source, builder: Builder) -> None:
     if not builder.places:
         raise InputError("it has no edges")
     _check_comments(table, above, builder)
-    for cell in {
-        cell for row in sample for cell in row if cell.endswith(".0")
-    } & builder.places.keys():
-        if cell[:-2] in builder.places:
-            raise InputError("some labels differ only as 7 and 7.0 do: write them all one way")
     if source.hints.header is None:
         _check_top(sample, columns, builder, source.hints.forced)
 
@@ -127,7 +127,7 @@ def _read_edges(
     row: Row = []
     ends: list[str] = []
     numbers: list[Ints] = []
-    count = 0
+    count = repeats = 0
     for row in islice(table.rows(), columns.skip, None):
         if len(row) <= last or not row[a] or not row[b]:
             raise InputError(f"an edge needs two nodes, and this row has {brief(row)}")
@@ -136,6 +136,7 @@ def _read_edges(
                 _check_ragged(row, width, last, table.delimiter)
             width = len(row)
         if row == header and columns.skip:  # Files that were joined repeat their header.
+            repeats += 1
             continue
         if two_sided:
             row[a], row[b] = f"L{row[a]}", f"R{row[b]}"
@@ -154,6 +155,7 @@ def _read_edges(
         if weight is not None:
             builder.weigh(_weight(row, weight, builder.weight), row[a], row[b])
     builder.edges(ends, numbers)
+    table.report(header, columns.skip + repeats, columns.ends)
     if row and not forced and SUMS.fullmatch(row[a]) and builder.ends.count(builder.ends[-2]) == 1:
         raise InputError(
             f"the last row, {brief(row)}, may be sums: delete it, or add "

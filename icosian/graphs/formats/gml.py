@@ -1,6 +1,7 @@
 """GML: nested lists of keys and values. networkx refuses repeated edges and missing labels."""
 
 import html
+import html.entities
 import re
 from dataclasses import dataclass, field
 
@@ -12,6 +13,7 @@ from icosian.graphs.formats.source import Source
 from icosian.graphs.limits import check_nesting
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
+_ENTITY = re.compile(r"&(#?\w{1,32};)")
 
 
 @dataclass
@@ -33,6 +35,13 @@ def parse(source: Source, builder: Builder) -> None:
         for e in graph.lists.get("edge", ())
     )
     fill(source, builder, nodes, edges)
+
+
+def _character(entity: re.Match[str]) -> str:
+    """Only a whole entity counts. A browser would also take the `&reg` of `&region`."""
+    if re.fullmatch(r"#([0-9]+|[xX][0-9a-fA-F]+);", entity[1]):
+        return html.unescape(entity[0])
+    return html.entities.html5.get(entity[1], entity[0])
 
 
 def _tree(source: Source) -> _List:
@@ -57,7 +66,7 @@ def _tree(source: Source) -> _List:
             check_nesting(len(stack) - 1)
             key = None
         else:
-            stack[-1].values[key], key = html.unescape(token.strip('"')), None
+            stack[-1].values[key], key = _ENTITY.sub(_character, token.strip('"')), None
     if len(stack) > 1 or key:
         raise InputError("the file ends inside a list: it may be cut short")
     source.line = None

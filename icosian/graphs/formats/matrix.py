@@ -9,8 +9,9 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
 from icosian.graphs.builder import Builder
 from icosian.graphs.formats.columns import Row, named_ends
+from icosian.graphs.formats.numerals import is_number
 from icosian.graphs.formats.source import Source
-from icosian.graphs.formats.table import Table, is_number
+from icosian.graphs.formats.table import Table
 
 _SAMPLE = 12
 SUMS = re.compile(r"(grand )?totals?|sums?", re.IGNORECASE)
@@ -117,6 +118,7 @@ def parse(source: Source, builder: Builder) -> None:
             f"the last row and column, {brief(labels[-1])}, may be sums: delete them, or add "
             f"{as_option('format', 'matrix')} if that is a node"
         )
+    table.report(layout.top, layout.skip)
     builder.labels = range(n)
     builder.name(labels)
     add_entries(builder, ((u, v, cell) for u, row in entries.items() for v, cell in row))

@@ -9,6 +9,8 @@ from icosian.graphs.formats.numbered import Numbered, integer
 from icosian.graphs.formats.source import Source
 
 _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_DRAWING = re.compile(r"[wcpsal]|ap|l(p|r|phi|c|a)|fos|font|[hak][12]|\[.*", re.IGNORECASE)
+"""What may follow an edge's ends where its weight is left out: a parameter's name, or times."""
 _NAME = re.compile(r'\s*\S+\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))')
 _TIMES = re.compile(r"\s\[\d[-\d,* ]*+\]\s*$")
 """When a node or an edge exists, as in `[5-10,12-*]`."""
@@ -70,11 +72,11 @@ def _add_matrix(graph: Numbered, matrix: list[list[str]], first_mode: str) -> No
 
 def _add(graph: Numbered, section: str, words: list[str]) -> None:
     if section.endswith("list"):
-        heads, weight = words[1:], []
+        heads, weight = [word.removeprefix("-") for word in words[1:]], []  # Pajek drops the sign.
     elif len(words) < 2:
         raise InputError("an edge needs two nodes")
     else:
-        heads, weight = words[1:2], words[2:]
+        heads, weight = words[1:2], [word for word in words[2:3] if not _DRAWING.fullmatch(word)]
     for head in heads:
         graph.edge(words[0], head, weight or ["1"])
         graph.builder.direct("arcs" in section)

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
@@ -17,11 +18,13 @@ from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief, counted
 from icosian.files import suffix_of
 from icosian.graphs import limits
+from icosian.graphs.graph import Reading
 
 T = TypeVar("T")
 
 _CHUNK = 1 << 20
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
+_XML_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""")
 _PACKED = {
     b"PK\x03\x04": "a zip file or a spreadsheet: unpack it, or save it as CSV",
     b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
@@ -38,6 +41,13 @@ class Hints:
     header: bool | None = None
     columns: Sequence[str | int] | None = None
     index: int | None = None
+    separator: str | None = None
+
+    @property
+    def of_a_table(self) -> list[str]:
+        """Those that were given, of the options that only a table takes."""
+        given = {"header": self.header, "columns": self.columns, "separator": self.separator}
+        return [name for name, value in given.items() if value is not None]
 
 
 @dataclass
@@ -48,6 +58,9 @@ class Source:
     line: int | None = None
     """Where the reader is, for its errors."""
     hints: Hints = field(default_factory=Hints)
+    verbatim: str = ""
+    """The text with its no-break spaces, which in `text` are plain ones, as pasted text needs."""
+    reading: Reading | None = None
 
     def lines(self) -> Iterator[str]:
         """Every line, while `line` follows along. Never all in memory at once."""
@@ -98,8 +111,11 @@ def opened(path: str | os.PathLike[str]) -> Iterator[Source]:
     name = os.fspath(path)
     source = Source("standard input" if path == "-" else name, suffix_of(name), "")
     try:
-        source.text = _tidy(_decode(_bytes(path)))
+        source.verbatim = _tidy(_decode(_bytes(path)))
+        source.text = source.verbatim.replace("\xa0", " ")
         yield source
+    except MemoryError:
+        raise InputError("reading it takes more memory than there is", source.name) from None
     except InputError as error:
         raise InputError(error.args[0], source.name, error.line or source.line) from None
 
@@ -125,9 +141,14 @@ def _bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
-    total = 0
+    total = line = 0
     while chunk := file.read(_CHUNK):
         _check_length(total := total + len(chunk))
+        # A chunk is far below the limit, so only a line that spans chunks can pass it.
+        ends = [at for end in b"\n\r" for at in (chunk.find(end), chunk.rfind(end)) if at >= 0]
+        if line + min(ends, default=len(chunk)) > limits.MAX_LINE_BYTES:
+            raise InputError(f"a line is over the limit of {limits.MAX_LINE_BYTES:,} bytes")
+        line = len(chunk) - max(ends) - 1 if ends else line + len(chunk)
         yield chunk
 
 
@@ -137,6 +158,14 @@ def _check_length(size: int) -> None:
 
 
 def _decode(data: bytes) -> str:
+    # The forms of UTF show in the bytes, and editors change them without the declaration.
+    if declared := _XML_ENCODING.match(data):
+        try:
+            return data.decode(encoding := declared[1].decode())
+        except (LookupError, UnicodeError):
+            raise InputError(
+                f"it cannot be read in the encoding that it declares, {brief(encoding)}"
+            ) from None
     # An empty sample leaves the choice to the mark, then to what decodes, UTF-8 first.
     # A sample would be judged as prose, which misreads graph6 and short tables.
     match = charset_normalizer.from_bytes(
@@ -151,6 +180,6 @@ def _decode(data: bytes) -> str:
 
 
 def _tidy(text: str) -> str:
-    """One kind of line end, without the marks of joined files or the spaces of pasted text."""
+    """One kind of line end, without the marks of joined files."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\n\ufeff", "\n").replace("\xa0", " ").removesuffix("\x1a")
+    return text.replace("\n\ufeff", "\n").removesuffix("\x1a")

@@ -7,32 +7,42 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from icosian.actors.errors import InputError
+from icosian.graphs.formats import separators
+from icosian.graphs.formats.separators import COMMENT, QUOTED
 from icosian.graphs.formats.source import Source
+from icosian.graphs.graph import Reading
 from icosian.text import from_cell
 
 SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
-SAMPLE = 200
 
-is_number = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?").fullmatch
-_COMMENT = re.compile(r'[ \t]*([#%]|// |"[#%] [^"\n]*"[,; \t]*$).*', re.MULTILINE)
-_QUOTED = re.compile(r'(?<![^\s,;|])(?:"[^"]*+")++')
-_RECORD = re.compile(rf"{_COMMENT.pattern}|(?P<row>(?:{_QUOTED.pattern}|.)++)", re.MULTILINE)
-# Spaces separate these, though commas follow: a decimal comma, or networkx's attributes.
-_SPACED = re.compile(r"\s*(-?\d+ +-?\d+( +[^\t;]*)?|[^\s,;]+ +[^\s,;]+ +(-?\d+,\d+|\{.*))\s*")
 _WORD = re.compile(r"""[^\s,;|"']+""")
 _DITTO = re.compile(r'(?<!\S)"(?!\S)')
-_TAIL = re.compile(rf"{_QUOTED.pattern}|(?<!\S)(?:(\{{.*)|(#\s.*))")
+_TAIL = re.compile(rf"{QUOTED.pattern}|(?<!\S)(?:(\{{.*)|(#\s.*))")
 
 
 class Table:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, refuse_doubt: bool = True) -> None:
         source.text = _spelled_one_way(source.text)
         self._source = source
         self.comments: list[str] = []
         """Those that the latest pass over the rows has met."""
         declared = re.match(r'\s*"?sep=(.)"?[,; ]*\n', source.text, re.IGNORECASE)
         self._skip = declared[0].count("\n") if declared else 0
-        self.delimiter = declared[1] if declared else _delimiter(source.text)
+        if source.hints.separator is not None:
+            self.delimiter = separators.named(source.hints.separator)
+        else:
+            self.delimiter = (
+                declared[1] if declared else separators.found_in(source.text, refuse_doubt)
+            )
+
+    def report(self, header: list[str], top: int, ends: tuple[int, int] | None = None) -> None:
+        """Notes how it was read, after a whole pass. `top` rows came before the data."""
+        self._source.reading = Reading(
+            separators.NAMES.get(self.delimiter) or str(self.delimiter),
+            header or None,
+            [at + 1 for at in ends] if ends else None,
+            bool(self._skip) + len(self.comments) + top - bool(header),
+        )
 
     def rows(self) -> Iterator[list[str]]:
         """Without comments, empty rows or trailing empty cells."""
@@ -61,7 +71,7 @@ def _split_unquoted(
 ) -> Iterator[list[str]]:
     """What `_split` gives where nothing is quoted, as in most large files, but sooner."""
     for line in lines:
-        if line < "0" and _COMMENT.match(line):
+        if line < "0" and COMMENT.match(line):
             comments.append(line.strip())
             continue
         if delimiter is None:
@@ -83,7 +93,7 @@ def _split(
         """Only `csv` knows where a row ends, and a line inside a quoted cell is no comment."""
         nonlocal in_row
         for line in lines:
-            if not in_row and line < "0" and comments is not None and _COMMENT.match(line):
+            if not in_row and line < "0" and comments is not None and COMMENT.match(line):
                 comments.append(line.strip())
                 continue
             if delimiter is None:
@@ -119,19 +129,3 @@ def _tail(found: re.Match[str]) -> str:
 
 def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == "'" else from_cell(cell)
-
-
-def _delimiter(text: str) -> str | None:
-    """The one that splits the most rows. None stands for any run of spaces."""
-    rows = (row for found in _RECORD.finditer(text) if (row := found["row"]) and row.strip())
-    lines = [_QUOTED.sub("quoted", row) for row in islice(rows, SAMPLE)]
-
-    def score(delimiter: str | None) -> float:
-        split = sum(sum(bool(c.strip()) for c in line.split(delimiter)) > 1 for line in lines)
-        # Spaces split nearly anything, titles and names included, so they must win clearly.
-        return split if delimiter else 0.6 * split
-
-    if sum(bool(_SPACED.fullmatch(line)) for line in lines) > len(lines) / 2:
-        return None
-    best = max(("\t", ";", ",", "|", None), key=score)
-    return None if best == "\t" and all(len(line.split()) == 2 for line in lines) else best

@@ -13,8 +13,9 @@ from icosian.actors.wording import brief, notify
 from icosian.files import PathLike, suffix_of, write_lines
 from icosian.graphs.formats.columns import Row
 from icosian.graphs.formats.numbered import integer
+from icosian.graphs.formats.numerals import as_integer, is_number
 from icosian.graphs.formats.source import Source, opened
-from icosian.graphs.formats.table import Table, is_number
+from icosian.graphs.formats.table import Table
 from icosian.graphs.formats.tsplib import numbers_of
 from icosian.graphs.graph import Graph
 from icosian.text import as_cell
@@ -57,7 +58,7 @@ def read_cycle(graph: Graph, path: PathLike) -> list[Any]:
             cells = lines
         else:
             cells = _printed(source.text) or _cells(source, by_text, graph.n)
-        cycle = [by_text.get(cell, cell) for cell in cells]
+        cycle = [by_text.get(cell, by_text.get(as_integer(cell), cell)) for cell in cells]
         return cycle[:-1] if len(cycle) > 2 and cycle[0] == cycle[-1] else cycle
 
 
@@ -67,6 +68,7 @@ def _spellings(graph: Graph) -> dict[str, Any]:
     by_text: dict[str, Any] = {
         unicodedata.normalize(form, label): label for form in ("NFC", "NFD") for label in texts
     }
+    by_text = {as_integer(label): label for label in texts} | by_text
     by_text |= {_line(label, sheet): label for sheet in (True, False) for label in texts}
     return by_text | {str(label): label for label in graph.labels}
 
@@ -114,7 +116,7 @@ def _cells(source: Source, by_text: dict[str, Any], n: int) -> list[str]:
         return "\n".join(map(whole, _ARROW.split(line.strip("[] "))))
 
     text = "\n".join(map(unchained, source.lines()))
-    rows = list(Table(Source(source.name, source.suffix, text)).rows())
+    rows = list(Table(Source(source.name, source.suffix, text), refuse_doubt=False).rows())
     headings = list(takewhile(lambda row: _is_heading(row, by_text), rows))
     body = rows[len(headings) :]
     if len(body) in (n, n + 1) and min(map(len, body), default=0) > 1:
@@ -136,6 +138,7 @@ def _is_heading(row: Row, by_text: dict[str, Any]) -> bool:
 
 
 def _column(body: list[Row], names: Row, by_text: dict[str, Any]) -> int:
+    body = [[cell if cell in by_text else as_integer(cell) for cell in row] for row in body]
     columns = list(zip(*body, strict=False))
     named = [at for at, name in enumerate(names[: len(columns)]) if _NODE_COLUMN.fullmatch(name)]
     if len(named) == 1:
