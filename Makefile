@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run engine test test-python test-slow lint bench bench-large experiments
+.PHONY: run engine test test-python test-lowest test-slow lint bench bench-large experiments
 
 ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.py runtime/*.pxd)
 
@@ -19,6 +19,12 @@ test: .venv/dev
 
 test-python: .venv/dev
 	ICOSIAN_PURE_PYTHON=1 $(BIN)/pytest -q -n auto
+
+# The install reuses the engine that .venv/dev built.
+test-lowest: .venv/dev
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct -e '.[test]'
+	.venv/lowest/bin/pytest -q -n auto
 
 test-slow: .venv/dev
 	$(BIN)/pytest -q -m slow
