@@ -80,6 +80,11 @@ def test_a_sign_inside_cells_is_not_always_a_doubt(read, text):
     assert ((graph := read(text)).n, graph.m) == (4, 3)
 
 
+@pytest.mark.parametrize("text", ["1 2 5\n2 3 7\n", "0 1 1\n1 2 1\n"])
+def test_two_weighted_edges_are_no_edge_index(read, text):
+    assert read(text).m == 2
+
+
 def test_a_separator_is_one_character_of_a_table(read):
     assert read("1:2\n2:3\n", separator=":").labels == (1, 2, 3)
     for wrong in ("", "::", '"', 7):

@@ -32,8 +32,13 @@ def _is_edge_index(rows: list[Row], weighted: bool) -> bool:
     if len(rows) != 2 or len(rows[1]) != width or named_ends(rows[0]):
         return False
     named = width > 3 and not any(is_number(row[0]) for row in rows)
-    whole = all(as_integer(cell).isdecimal() for row in rows for cell in row[named:])
-    return whole and width > 2 + weighted
+    tails, heads = ([as_integer(cell) for cell in row[named:]] for row in rows)
+    if width < 3 or not all(map(str.isdecimal, tails + heads)):
+        return False
+    # Three columns are two weighted edges, unless they also make three edges on the nodes 0..n-1.
+    nodes = {*tails, *heads}
+    proper = nodes == set(map(str, range(len(nodes)))) and all(map(str.__ne__, tails, heads))
+    return width > 3 or (proper and not weighted)
 
 
 def _is_inet(rows: list[Row], source: Source) -> bool:
