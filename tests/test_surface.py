@@ -24,8 +24,6 @@ from tests.helpers import ROOT, Ping
 PROMISED = (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
 MANUAL = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
 CODE = " ".join(re.findall(r"```.*?```|`.*?`", MANUAL, re.S))
-# The manual passes it by position, and never gives this name.
-UNNAMED = {"rows_or_path": "_"}
 # Their keys are data, such as the user's own names.
 OPEN_ENDED = {"outputs", "counters", "events", "fields", "params", "statuses", "measures"}
 
@@ -46,7 +44,7 @@ def parameters(name, function):
         value = repr(p.default) if isinstance(p.default, str | int | float | None) else "..."
         default = "" if p.default is p.empty else f"={value}"
         position = f"{place}: " if p.kind is p.POSITIONAL_OR_KEYWORD else ""
-        yield f"{name}({position}{stars}{UNNAMED.get(p.name, p.name)}{default})"
+        yield f"{name}({position}{stars}{p.name}{default})"
 
 
 def members(name, thing):
@@ -113,7 +111,7 @@ def test_the_python_names(python_names):
 
 def unshown(lines):
     """The lines with a name, parameter, default, key or flag that is not in the manual's code."""
-    spelled = {"_", *re.findall(r"\w+", CODE), *re.findall(r"--[\w-]+", CODE)}
+    spelled = {*re.findall(r"\w+", CODE), *re.findall(r"--[\w-]+", CODE)}
     # Each option is a flag of the same name, and a switch may have an opposite.
     spelled |= {f"--{no}{word.replace('_', '-')}" for word in spelled for no in ("", "no-")}
 
@@ -186,6 +184,8 @@ def test_the_reason_codes():
     rows = icosian.sweep(failing, 3, model="ring", vary=vary, check=judge, trials=1, max_rounds=20)
     assert [row["reason"]["code"] for row in rows] == vary["how"]
     rows += icosian.sweep("dra", 3, model="ring", bandwidth=1, trials=1)
+    endless = {"params": {"how": "round_limit"}, "max_seconds": 0.01}
+    rows += icosian.sweep(failing, 3, model="ring", trials=1, **endless)
     hold("reason", codes + [row["reason"]["code"] for row in rows])
 
 

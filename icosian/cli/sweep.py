@@ -87,8 +87,8 @@ def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> N
             ended = outcomes(DEFAULTS | settings | {"out": out, "progress": _progress(line)})
         except KeyboardInterrupt:
             say(f"notice: the finished trials are in {out}, and the same command resumes")
-            if "max_rounds" not in settings and any(map(is_own, settings["algorithm"])):
-                say("notice: if a trial never ends, --max-rounds stops it and says where it waits")
+            if "max_seconds" not in settings and any(map(is_own, settings["algorithm"])):
+                say("notice: if a trial never ends, --max-seconds stops it and says where it is")
             raise
     rows = [row for _, row in ended]
     if csv:

@@ -29,7 +29,7 @@ _FAILURES = {"error": "ended in an error", "wrong": "gave a wrong answer"}
 
 
 def plot(
-    rows_or_path: Iterable[Record] | PathLike,
+    rows: Iterable[Record] | PathLike,
     x: str = "n",
     y: str = "rounds",
     ax: "Axes | None" = None,
@@ -42,7 +42,7 @@ def plot(
     that is one column wide. Each version of the code, of a graph file or of Icosian has a series
     of its own, unless `mix_versions` pools them.
     """
-    rows = _plottable(stats.rows_of(rows_or_path, mix_versions), x, y)
+    rows = _plottable(stats.rows_of(rows, mix_versions), x, y)
     if bound is not None and not (callable(bound) and _is_numeric(rows, x)):
         raise InputError(f"bound takes a function of {x}, whose values must be numbers")
     if ax is not None:

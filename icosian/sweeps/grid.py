@@ -1,15 +1,16 @@
 """A sweep's trials: each cell of the grid, so many times."""
 
 import hashlib
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_option, brief, notify
+from icosian.actors.wording import as_option, brief, counted, notify
 from icosian.declaring import completed, options_of
 from icosian.protocols import catalog
 from icosian.runs import loading, parameters
@@ -18,7 +19,7 @@ from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, ModelO
 from icosian.runs.records import Record
 from icosian.runs.request import Request
 from icosian.sweeps import functions
-from icosian.sweeps.trial import Trial, identity, key
+from icosian.sweeps.trial import Trial, identity, key, shared_code
 from icosian.text import jsonable
 
 __all__ = ["AXES", "Trial", "identity", "key", "trials", "values_of"]
@@ -31,6 +32,8 @@ AXES = (
     *(name for name, one in (_SETTINGS | _GRAPH).items() if one.is_axis and name not in _SLOWEST),
 )
 """In the grid's order, in which the last, `n`, changes fastest."""
+MOST_TRIALS = 1_000_000
+"""Over all cells. A sweep holds every trial and its row in memory."""
 _SEEDING = ("model", "n", "delta", "c", "p")
 _FUNCTIONS = (*options_of(TrialOptions), *(name for name, one in _SETTINGS.items() if one.takes))
 _OPTIONS = {*_SETTINGS, *_FUNCTIONS, *options_of(FileOptions), "random_weights"}
@@ -52,6 +55,12 @@ def trials(
     cells: dict[str, Trial] = {}
     files: _Files = {}
     texts: dict[Path, bytes] = {}
+    axes = {name: values_of(axes[name]) for name in AXES}
+    vary = {name: values_of(values) for name, values in vary.items()}
+    if not (size := math.prod(map(len, [*axes.values(), *vary.values()]))):
+        raise InputError("the grid is empty")
+    if size * count > MOST_TRIALS:
+        raise _too_large(f"this one has {counted(size, 'cell')} of {counted(count, 'trial')}")
     combinations = list(_combinations(axes, params, vary, options))
     names = _short_names(combinations)
     for trial in combinations:
@@ -100,21 +109,28 @@ def _check_names(params: Mapping[str, Any], vary: Any, options: Mapping[str, Any
             )
 
 
+def _too_large(cause: str) -> InputError:
+    return InputError(f"a sweep takes at most {MOST_TRIALS:,} trials, and {cause}: split it")
+
+
 def values_of(axis: Any) -> list[Any]:
     # A networkx graph, which has `adj`, is iterable too.
     is_one = isinstance(axis, str | Mapping) or hasattr(axis, "adj")
-    values = list(axis) if isinstance(axis, Iterable) and not is_one else [axis]
+    values = [axis]
+    if isinstance(axis, Iterable) and not is_one:
+        values = list(islice(axis, MOST_TRIALS + 1))
+    if len(values) > MOST_TRIALS:
+        raise _too_large(f"the axis {brief(axis)} alone has more values")
     return [os.fspath(value) if isinstance(value, os.PathLike) else value for value in values]
 
 
 def _combinations(
-    axes: Mapping[str, Any],
+    lists: Mapping[str, list[Any]],
     params: Mapping[str, Any],
     vary: Mapping[str, Any],
     options: Mapping[str, Any],
 ) -> Iterator[Trial]:
-    lists = {name: values_of(axes[name]) for name in AXES}
-    varied = [dict(zip(vary, one, strict=True)) for one in product(*map(values_of, vary.values()))]
+    varied = [dict(zip(vary, one, strict=True)) for one in product(*vary.values())]
     files = {name: options[name] for name in _FUNCTIONS if options.get(name) is not None}
     completed(TrialOptions, files)
     for values, chosen in product(product(*lists.values()), varied):
@@ -173,6 +189,7 @@ def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: 
             files[use] = request.graph.n, functions.digest(request.graph)
         cell["n"], digests["graph"] = files[use]
     imported = frozenset(one for code in codes.values() for one in code.imported)
+    shared_code.add(imported)
     unloaded = frozenset(file for code in codes.values() for file in code.unloaded)
     place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
     place = {name: value for name, value in place.items() if value}

@@ -69,13 +69,16 @@ def add_legend_below(axes: Any) -> None:
     axes.set_in_layout(True)
 
 
-def _savefig(figure: Any, *args: Any, **keywords: Any) -> None:
+def _savefig(figure: Any, fname: Any, **keywords: Any) -> None:
     """Matplotlib reads these settings as it saves, and has them only as globals."""
     import matplotlib
+    from matplotlib.backends.backend_pdf import PdfPages
 
+    # That embeds its fonts as it closes, by the settings of then, which its pages must share.
+    fonts = {} if isinstance(fname, PdfPages) else _SAVING
     sharp: Any = {"savefig.dpi": 300} if matplotlib.rcParams["savefig.dpi"] == "figure" else {}
-    with matplotlib.rc_context(_SAVING | sharp):
-        type(figure).savefig(figure, *args, **keywords)
+    with matplotlib.rc_context(fonts | sharp):
+        type(figure).savefig(figure, fname, **keywords)
 
 
 def keep_text_as_text(axes: Any) -> None:

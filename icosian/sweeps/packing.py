@@ -1,9 +1,13 @@
 """Pickles what another process could not import: closures, lambdas and a notebook's classes."""
 
+import functools
 import io
 import marshal
+import pkgutil
 import types
+from contextlib import suppress
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 
@@ -13,6 +17,7 @@ _MADE_WITH_THE_CLASS = {
     *("__new__", "__slots__", "__match_args__", "_meters", "_values"),
     *("__annotate_func__", "__annotations_cache__"),  # Python 3.14's.
 }
+_CACHED: Any = type(functools.cache(abs))
 
 
 def packed(value: Any) -> bytes:
@@ -25,6 +30,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, types.CodeType):  # cloudpickle drops the file, which errors name.
             return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, _CACHED) and not _is_importable(value):  # It pickles as its name.
+            return _cached, (value.__wrapped__, value.cache_parameters()), vars(value)
+        if type(value) is functools.cached_property:  # Python 3.11's holds a lock.
+            return type(value), (value.func,), {"attrname": value.attrname}
+        if type(value) is WeakKeyDictionary:  # As in `functools.singledispatch`.
+            return type(value), (), None, None, iter(value.items())
         by_value = super().reducer_override(value)
         if by_value is NotImplemented or not isinstance(value, type(Message)):
             return by_value
@@ -37,6 +48,17 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         left_out = {*_MADE_WITH_THE_CLASS, *fields}
         rest = {name: member for name, member in body.items() if name not in left_out}
         return type(kind), (kind.__name__, kind.__bases__, namespace), rest, None, None, _fill
+
+
+def _is_importable(function: Any) -> bool:
+    with suppress(AttributeError, ImportError, ValueError):
+        found = pkgutil.resolve_name(f"{function.__module__}:{function.__qualname__}")
+        return found is function and function.__module__ != "__main__"
+    return False
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _fill(kind: type, members: dict[str, Any]) -> None:

@@ -6,17 +6,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.wording import as_option, counted, notify
-from icosian.declaring import check
+from icosian.declaring import check, completed
 from icosian.files import PathLike, check_outputs
 from icosian.graphs.arguments import checked_int
 from icosian.protocols import catalog
 from icosian.runs import loading
 from icosian.runs.graph_spec import is_file
+from icosian.runs.options import ModelOptions
 from icosian.runs.records import Record
+from icosian.runs.request import LOADED
 from icosian.sweeps import code, functions, grid, store, versions, workers
 from icosian.version import __version__
 
@@ -47,6 +50,7 @@ def sweep(
     random_weights: bool = False,
     inputs: Callable[..., Mapping[Any, Any]] | str | None = None,
     check: Callable[..., object] | str | None = None,
+    max_seconds: float | None = None,
     trials: int = 10,
     seed: int = 0,
     params: Mapping[str, Any] | None = None,
@@ -68,6 +72,7 @@ def sweep(
 
     `graph` is a file or `f(n, seed)`, and `vary` has an axis for each of some parameters of the
     protocol. `inputs(graph, seed)` gives a trial's inputs, and `check(graph, result)` judges it.
+    A trial that runs for longer than `max_seconds` is an error row with the code `time_limit`.
     `only`, from a failed row's `repeat`, runs that one trial, in this process and without `out`.
     """
     settings = dict(locals())
@@ -88,6 +93,11 @@ def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
     seed = checked_int("seed", rest.pop("seed"))
     mixes = check(as_option("mix_versions"), bool, mixes)
     axes["graph"] = grid.values_of(axes["graph"])
+    axes["algorithm"] = grid.values_of(axes["algorithm"])
+    limit = completed(ModelOptions, {"max_seconds": rest["max_seconds"]})["max_seconds"]
+    if limit is not None and executor is None and only is None:
+        sources = [*axes["algorithm"], *axes["graph"], *map(rest.get, LOADED)]
+        _refuse_endless_files(sources, limit)
     stamps = {file: _stamp(file) for file in filter(is_file, axes["graph"])}
     planned = grid.trials(axes, trials, seed, params or {}, vary or {}, rest)
     if only is not None:
@@ -112,13 +122,39 @@ def outcomes(settings: Mapping[str, Any]) -> list[tuple[grid.Trial, Record]]:
             else workers.on_processes(missing, jobs)
         )
         with closing(work):
-            for row in work:
-                trial = by_key[key := grid.key(row["sweep"])]
+            for trial, row in work:
+                key = grid.key(trial.place)
                 _check_unchanged(_read_anew(trial), stamps)
                 rows[key] = _storable(trial, row)
                 append(rows[key])
                 report(len(rows), len(planned))
     return [(trial, rows[key]) for key, trial in by_key.items()]
+
+
+@dataclass(frozen=True)
+class _Import:
+    """A job that runs the top-level code of the file in FILE.py:FUNCTION."""
+
+    source: str
+    max_seconds: float
+    needs_own_fork = True
+
+    def perform(self) -> None:
+        workers.restart_clock("its top-level code")
+        with suppress(Exception):  # The sweep will fail likewise, and say why.
+            loading.load_function(self.source, {})
+
+    def lost(self, code: str, message: str) -> str:
+        return message
+
+
+def _refuse_endless_files(sources: Iterable[Any], limit: float) -> None:
+    """The sweep itself must import them, where nothing could end a loop. So a worker goes first."""
+    texts = dict.fromkeys(one for one in sources if isinstance(one, str) and ".py:" in one)
+    with closing(workers.on_processes((_Import(one, limit) for one in texts), 1)) as work:
+        for job, cause in work:
+            if cause:
+                raise InputError(f"cannot import it: {cause}", loading.file_of(job.source))
 
 
 def source_files(sources: Iterable[Any]) -> set[str | None]:
@@ -171,8 +207,7 @@ def _without_captured(place: Record) -> str:
 def _storable(trial: grid.Trial, row: Record) -> Record:
     """The row, or an error in its place if `read` would refuse it."""
     if cause := store.refusal(row):
-        reason = {"code": "input_error", "message": f"its row cannot be stored: {cause}"}
-        row = trial.failed({"status": "error", "reason": reason})
+        row = trial.lost("input_error", f"its row cannot be stored: {cause}")
         if cause := store.refusal(row):
             raise InputError(f"a row of these settings cannot be stored: {cause}")
     return row

@@ -3,22 +3,51 @@
 import copy
 import hashlib
 import json
+import marshal
+import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from icosian.actors.errors import InputError
+from icosian.actors.wording import as_option
 from icosian.declaring import options_of
 from icosian.privacy import short_values
 from icosian.runs import loading, parameters, records
+from icosian.runs.execution import BeforeStart
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions
 from icosian.runs.records import Record
 from icosian.runs.request import Request
 from icosian.sweeps import functions
 from icosian.sweeps.code import Code
+from icosian.sweeps.workers import restart_clock
+
+shared_code: set[object] = {frozenset()}
+"""Each `Trial.imported` that this process is known to share with its sweep."""
+
+_ESCAPES = {"\n": r"\n", "\t": r"\t", "\\": r"\\", "'": r"\'"}
+
+
+class _TimedRequest(Request):
+    """A worker's clock runs while the user's code does, and stands while Icosian builds a graph."""
+
+    def timed_record(self) -> Record:
+        is_generated = "graph" in self.functions
+        restart_clock(f"the function of {as_option('graph')}" if is_generated else None)
+        _ = self.graph
+        restart_clock(None)
+        run = "the run or its check" if "check" in self.functions else "the run"
+        return self.record([BeforeStart(lambda: restart_clock(run))])
+
+    def _read(self, name: str) -> Any:
+        restart_clock(f"the function of {as_option(name)}" if name in self.functions else None)
+        value = super()._read(name)
+        restart_clock(None)
+        return value
 
 
 @dataclass(frozen=True)
@@ -49,14 +78,29 @@ class Trial:
         """What `sweep(only=...)` knows it by."""
         return hashlib.sha256(key(self.place).encode()).hexdigest()[:12]
 
-    def request(self) -> Request:
+    @property
+    def max_seconds(self) -> float | None:
+        return self.options.get("max_seconds")
+
+    @property
+    def needs_own_fork(self) -> bool:
+        """The caller's own functions and objects may have no pickle, or state that it changes."""
+        try:
+            marshal.dumps([self.sources, self.graph, self.options, self.params])
+        except ValueError:
+            return True
+        return False
+
+    def request(self) -> _TimedRequest:
         graph, options = GraphSpec(self.graph, self.seed), {**self.options, "seed": self.seed}
         params = {name: _copied(value) for name, value in self.params.items()}
         with loading.pinned(self.texts):
             if not callable(self.algorithm):
-                return Request.named(self.algorithm, graph, options, params, self.files)
+                named = _TimedRequest.named(self.algorithm, graph, options, params, self.files)
+                return cast(_TimedRequest, named)
             protocol = parameters.bind(self.algorithm, params)
-            return Request(functions.name_of(self.algorithm), protocol, graph, options, self.files)
+            name = functions.name_of(self.algorithm)
+            return _TimedRequest(name, protocol, graph, options, self.files)
 
     def code(self, request: Request) -> dict[str, Code]:
         """That of each of the user's functions, by keyword."""
@@ -64,10 +108,26 @@ class Trial:
             return {name: Code(function) for name, function in request.functions.items()}
 
     def perform(self) -> Record:
+        self._check_imports()
         try:
-            return self._row(self.request().record())
+            request = self.request()
+            return self._row(request.timed_record() if self.max_seconds else request.record())
         except Exception as error:
             return self.failed(records.of_error(error))
+
+    def _check_imports(self) -> None:
+        if self.imported in shared_code:  # A module is imported only once.
+            return
+        found = {one for code in self.code(self.request()).values() for one in code.imported}
+        for module, name, _ in sorted(found - self.imported):
+            raise InputError(
+                f"a worker imported another {module}.{name} than this process has: if its file "
+                "has changed, start again to load it, and give other values in params"
+            )
+        shared_code.add(self.imported)
+
+    def lost(self, code: str, message: str) -> Record:
+        return self.failed({"status": "error", "reason": {"code": code, "message": message}})
 
     def failed(self, ending: Record) -> Record:
         heading = self.request().heading(loaded=False) | {"n": self.place["cell"]["n"]}
@@ -101,7 +161,21 @@ class Trial:
             words += ["--param", f"{name}={shorten(str(value))}"]
         for label, round in crashes.items():
             words += ["--crash", f"{label}:{round}"]
-        return shlex.join(words)
+        with suppress(UnicodeEncodeError):  # Neither that nor a zero byte can be in an argument.
+            return None if "\0" in "".join(words) else " ".join(map(_quoted, words))
+        return None
+
+
+def _quoted(word: str) -> str:
+    """For a shell, in printable text: a terminal would not show a tab or a newline as it is."""
+    if word.isprintable():
+        return shlex.quote(word)
+
+    def escaped(letter: str) -> str:
+        octal = "".join(f"\\{byte:03o}" for byte in os.fsencode(letter))
+        return _ESCAPES.get(letter, letter if letter.isprintable() else octal)
+
+    return f"$'{''.join(map(escaped, word))}'"
 
 
 def _flags(values: Mapping[str, Any]) -> Iterator[str]:

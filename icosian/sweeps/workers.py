@@ -1,147 +1,254 @@
-"""Runs trials elsewhere, and yields their rows as they finish."""
+"""Performs jobs elsewhere, and yields each with its answer.
+
+Jobs are drawn only as they are needed, so there may be any number. Closing the generator ends the
+work that is under way.
+"""
 
 import contextlib
+import ctypes
 import functools
+import itertools
+import math
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
+import time
 import warnings
-from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Generator, Iterable
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from multiprocessing.connection import wait
-from typing import Any
+from queue import SimpleQueue
+from typing import Any, Protocol, TypeVar
 
 from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.wording import Notice, as_option
-from icosian.runs.records import Record
 from icosian.sweeps.packing import packed
-from icosian.sweeps.trial import Trial
 
-Rows = Generator[Record, None, None]
+GRACE_SECONDS = 5.0
+"""How long after a job's time limit its worker is killed."""
+_MOST_AHEAD = 10_000
+"""The most jobs that an executor holds, or whose answers wait for an earlier one."""
+_LONGEST_WAIT = 3600
+_PR_SET_PDEATHSIG = 1
 
-_verified: set[object] = {frozenset()}
-"""The code that this worker is known to share with its sweep. A module is imported only once."""
+
+class Job(Protocol):
+    @property
+    def max_seconds(self) -> float | None:
+        """Its time limit, which runs from the start of `perform` or the last `restart_clock`."""
+
+    @property
+    def needs_own_fork(self) -> bool:
+        """Whether, where workers are forked, a new one inherits it and does nothing else."""
+
+    def perform(self) -> Any:
+        """Its answer. An `InputError` is raised in the parent, and ends all jobs."""
+
+    def lost(self, code: str, message: str) -> Any:
+        """Its answer if its worker died (`worker_died`) or was killed (`time_limit`)."""
+
+
+J = TypeVar("J", bound=Job)
 
 
 @dataclass(frozen=True)
-class _Job:
-    """Any pickler can send it, since cloudpickle packs the lambdas and closures inside."""
+class _Clock:
+    """A worker's word that it has begun what this names, or with None that nothing is timed."""
 
-    trial: Trial
-
-    def __call__(self) -> Record:
-        return self.trial.perform()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        try:
-            return functools.partial, (_perform_packed, packed(self.trial))
-        except Exception as error:
-            raise InputError(f"cannot send the protocol to a worker: {error}") from None
+    activity: str | None
 
 
-def _perform_packed(data: bytes) -> Record:
+_to_parent: Any = None
+"""In a worker whose job has a time limit, its pipe."""
+
+
+def restart_clock(activity: str | None) -> None:
+    """Gives a job its whole limit anew, for what `activity` names. None stops the clock."""
+    if _to_parent is not None:
+        _to_parent.send(_Clock(activity))
+
+
+def _packed(job: Job) -> bytes:
     try:
-        trial: Trial = pickle.loads(data)
+        return packed(job)
+    except Exception as error:
+        raise InputError(f"cannot send the protocol to a worker: {error}") from None
+
+
+def _unpacked(data: bytes) -> Any:
+    try:
+        return pickle.loads(data)
     except Exception as error:
         raise InputError(f"a worker cannot load the protocol: {error}") from None
-    if trial.imported not in _verified:
-        found = {one for code in trial.code(trial.request()).values() for one in code.imported}
-        for module, name, _ in sorted(found - trial.imported):
-            raise InputError(
-                f"a worker imported another {module}.{name} than this process has: if its file "
-                "has changed, start again to load it, and give other values in params"
-            )
-        _verified.add(trial.imported)
-    return trial.perform()
 
 
-def on_executor(trials: Sequence[Trial], executor: Executor) -> Rows:
-    futures: list[Future[Record]] = []
+def _perform_packed(data: bytes) -> Any:
+    return _unpacked(data).perform()
+
+
+@dataclass(frozen=True)
+class _Call:
+    """Any pickler can send it, since cloudpickle packs the lambdas and closures inside."""
+
+    job: Job
+
+    def __call__(self) -> Any:
+        return self.job.perform()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial, (_perform_packed, _packed(self.job))
+
+
+def on_executor(jobs: Iterable[J], executor: Executor) -> Generator[tuple[J, Any], None, None]:
+    """As they finish. An executor's workers are not ours to kill, so no time limit is enforced."""
+    waiting = iter(jobs)
+    running: dict[Future[Any], J] = {}
+    finished: SimpleQueue[Future[Any]] = SimpleQueue()
     try:
-        for trial in trials:
-            futures.append(executor.submit(_Job(trial)))
-        for future in as_completed(futures):
-            yield future.result()
+        while True:
+            for job in itertools.islice(waiting, _MOST_AHEAD - len(running)):
+                running[future := executor.submit(_Call(job))] = job
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            yield running.pop(future := finished.get()), future.result()
     except IcosianError:
         raise
     except Exception as error:
-        # A trial's own failure comes back as a row, so no trial is to blame for this one.
+        # A job's own failure comes back as its answer, so no job is to blame for this one.
         raise IcosianError(f"the executor broke ({error}): sweep again to resume") from None
     finally:
-        for future in futures:
+        for future in running:
             future.cancel()
 
 
-def on_processes(trials: Sequence[Trial], jobs: int) -> Rows:
-    """Not a pool, where one worker's death fails the trials of all."""
-    forks = sys.platform == "linux" and multiprocessing.get_start_method(True) in (None, "fork")
-    context: Any = multiprocessing.get_context("fork") if forks else _spawning()
-    lifeline, held_end = multiprocessing.Pipe(duplex=False)
-    waiting = list(reversed(range(len(trials))))
-    workers: dict[Any, Any] = {}
-    running: dict[Any, int] = {}
+@dataclass
+class _Worker:
+    process: Any
+    is_reusable: bool
+    has_started: bool = False
+    activity: str | None = None
+    deadline: float = math.inf
 
-    def start() -> None:
+
+class _Crew:
+    """Not a pool, where one worker's death fails the jobs of all. A worker is known by its pipe."""
+
+    def __init__(self) -> None:
+        method = multiprocessing.get_start_method(allow_none=True)
+        self._forks = sys.platform == "linux" and method in (None, "fork")
+        self._context: Any = multiprocessing.get_context("fork") if self._forks else _spawning()
+        self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
+        self._workers: dict[Any, _Worker] = {}
+        self.running: dict[Any, tuple[int, Any]] = {}
+        """Each busy worker's job, after that job's number."""
+
+    def give(self, number: int, job: Job) -> None:
+        inherits = self._forks and job.needs_own_fork
+        pipe = next((pipe for pipe in self._workers if pipe not in self.running), None)
+        if pipe is None or inherits:
+            if pipe is not None:
+                self._stop(pipe)
+            pipe = self._start(job if inherits else _packed(job))
+        else:
+            with contextlib.suppress(OSError):  # A death shows at the next read.
+                pipe.send_bytes(_packed(job))
+        self.running[pipe] = number, job
+
+    def next_answer(self) -> tuple[int, Any, Any]:
+        """Waits for a job to end, and gives its number, the job and its answer."""
+        while True:
+            due = min(self.running, key=lambda pipe: self._workers[pipe].deadline)
+            left = self._workers[due].deadline - time.monotonic()
+            if left <= 0 and not due.poll():
+                return self._kill(due)
+            for pipe in wait(list(self.running), max(0, min(left, _LONGEST_WAIT))):
+                if ended := self._hear(pipe):
+                    return ended
+
+    def close(self) -> None:
+        for pipe in list(self._workers):
+            self._stop(pipe)
+        self._lifeline.close()
+        self._held_end.close()
+
+    def _hear(self, pipe: Any) -> tuple[int, Any, Any] | None:
+        worker, (number, job) = self._workers[pipe], self.running[pipe]
+        try:
+            word = pipe.recv()
+        except (EOFError, OSError):
+            worker.process.join(1)
+            ended = f"ended with code {self._stop(pipe)}"
+            if not worker.has_started:
+                raise IcosianError(f"a worker {ended} before it had a job") from None
+            return number, job, job.lost("worker_died", f"its worker {ended}")
+        worker.has_started, worker.deadline = True, math.inf
+        if isinstance(word, _Clock):
+            worker.activity = word.activity
+            if word.activity is not None:
+                worker.deadline = time.monotonic() + job.max_seconds + GRACE_SECONDS
+            return None
+        if isinstance(word, InputError):
+            raise word
+        del self.running[pipe]
+        if not worker.is_reusable:
+            self._stop(pipe)
+        return number, job, word
+
+    def _kill(self, pipe: Any) -> tuple[int, Any, Any]:
+        activity, (number, job) = self._workers[pipe].activity, self.running[pipe]
+        self._stop(pipe)
+        late = f"{GRACE_SECONDS:g} s past {as_option('max_seconds', job.max_seconds)}"
+        message = f"{activity} was still going {late}, so its worker was killed"
+        return number, job, job.lost("time_limit", message)
+
+    def _start(self, first: Job | bytes) -> Any:
         try:
             pipe, theirs = multiprocessing.Pipe()
-            inherited = (trials, held_end) if forks else ()
-            worker = context.Process(target=_work, args=(theirs, lifeline, *inherited), daemon=True)
-            worker.start()
+            arguments = theirs, first, self._lifeline, self._held_end if self._forks else None
+            process = self._context.Process(target=_work, args=arguments, daemon=True)
+            process.start()
         except OSError as error:
             raise InputError(
                 f"cannot start a worker ({error}): lower {as_option('jobs')}"
             ) from None
-        workers[pipe] = worker
+        self._workers[pipe] = _Worker(process, is_reusable=isinstance(first, bytes))
         theirs.close()
+        return pipe
 
-    def stop(pipe: Any) -> int | None:
-        worker = workers.pop(pipe)
-        if worker.is_alive():
-            os.kill(worker.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-        worker.join()
+    def _stop(self, pipe: Any) -> int | None:
+        process = self._workers.pop(pipe).process
+        self.running.pop(pipe, None)
+        if process.is_alive():
+            os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        process.join()
         pipe.close()
-        code: int | None = worker.exitcode
+        code: int | None = process.exitcode
         return code
 
-    try:
-        for _ in range(min(jobs, len(trials))):
-            start()
-        while waiting or running:
-            pipe: Any = wait(list(workers))[0]
-            index = running.pop(pipe, None)
-            try:
-                answer = pipe.recv()
-            except (EOFError, OSError):
-                workers[pipe].join(1)
-                ended = f"ended with code {stop(pipe)}"
-                if index is None:
-                    raise IcosianError(f"a worker {ended} before it had a trial") from None
-                reason = {"code": "worker_died", "message": f"its worker {ended}"}
-                answer = trials[index].failed({"status": "error", "reason": reason})
-            if isinstance(answer, Exception):
-                raise answer
-            if index is not None:
-                yield answer
-            # A forked worker has the caller's own function, whose state the trial may have changed.
-            sources = () if index is None else trials[index].sources.values()
-            used_up = forks and any(map(callable, sources))
-            if pipe in workers and (used_up or not waiting):
-                stop(pipe)
-            if waiting and pipe not in workers:
-                start()
-            elif waiting:
-                running[pipe] = index = waiting.pop()
-                with contextlib.suppress(OSError):  # A death shows at the next read.
-                    pipe.send(index if forks else _Job(trials[index]))
-    finally:
-        for pipe in list(workers):
-            stop(pipe)
-        lifeline.close()
-        held_end.close()
+
+def on_processes(
+    jobs: Iterable[J], processes: int, in_order: bool = False
+) -> Generator[tuple[J, Any], None, None]:
+    """As they finish, or else in the jobs' order. On Linux, workers end with the calling thread."""
+    waiting, turn = enumerate(jobs), 0
+    early: dict[int, tuple[J, Any]] = {}
+    with contextlib.closing(_Crew()) as crew:
+        while True:
+            free = processes - len(crew.running) if len(early) < _MOST_AHEAD else 0
+            for number, job in itertools.islice(waiting, min(free, _MOST_AHEAD)):
+                crew.give(number, job)
+            if not crew.running:
+                return
+            number, job, answer = crew.next_answer()
+            early[number if in_order else turn] = job, answer
+            while turn in early:
+                yield early.pop(turn)
+                turn += 1
 
 
 def _spawning() -> Any:
@@ -151,26 +258,37 @@ def _spawning() -> Any:
     return get_context("loky")
 
 
-def _work(pipe: Any, lifeline: Any, trials: Sequence[Trial] = (), held_end: Any = None) -> None:
+def _work(pipe: Any, given: Job | bytes, lifeline: Any, held_end: Any) -> None:
+    global _to_parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if held_end is not None:
         held_end.close()
-    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+    _end_with_parent(lifeline)
     warnings.simplefilter("ignore", Notice)  # The parent has given them, once.
     sys.stdout = sys.stderr
-    answer: Record | InputError | None = None  # The first says that this worker has started.
     with contextlib.suppress(EOFError, OSError):
+        pipe.send(_Clock(None))  # From here on, a death is the job's doing.
         while True:
-            pipe.send(answer)
-            job = pipe.recv()
             try:
-                answer = trials[job].perform() if trials else job()
+                job = _unpacked(given) if isinstance(given, bytes) else given
+                _to_parent = None if job.max_seconds is None else pipe
+                restart_clock("it")
+                answer = job.perform()
             except InputError as error:
                 answer = error
+            pipe.send(answer)
+            given = pipe.recv_bytes()
 
 
 def _end_with_parent(lifeline: Any) -> None:
-    """Only the parent holds the other end, which closes however the parent dies."""
-    with contextlib.suppress(EOFError, OSError):
-        lifeline.recv()
-    os._exit(1)
+    def watch() -> None:
+        """Only the parent holds the other end, which closes however the parent dies."""
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
+
+    # A thread may wait long for the GIL, so the kernel does it where it can. The thread is for
+    # other systems, and for a parent that has died already.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    threading.Thread(target=watch, daemon=True).start()

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from icosian import InputError, graphs, sweep, sweeps
@@ -99,3 +100,17 @@ def test_graph_files_make_one_curve(tmp_path):
     for x in ("n", "graph"):
         (line,) = sweeps.plot(rows, x, ax=Figure().subplots()).lines
         assert sorted(line.get_ydata()) == [4, 8, 16]
+
+
+@pytest.mark.parametrize("fonttype", [3, 42])
+def test_a_page_of_pdfpages_is_what_matplotlib_itself_writes(file, fonttype):
+    """Text that is encoded for one type of font and embedded as another is garbled."""
+    figure = Figure()
+    with pytest.warns(UserWarning, match="wrong answer"):
+        sweeps.plot(rows=file, ax=figure.subplots())
+    with pyplot.rc_context({"pdf.fonttype": fonttype, "savefig.dpi": 100}):
+        with PdfPages("ours.pdf", metadata={"CreationDate": None}) as pages:
+            pages.savefig(figure)
+        with PdfPages("plain.pdf", metadata={"CreationDate": None}) as pages:
+            Figure.savefig(figure, pages, format="pdf")
+    assert Path("ours.pdf").read_bytes() == Path("plain.pdf").read_bytes()

@@ -1,0 +1,2 @@
+async def idle(node): pass
+while True: pass
