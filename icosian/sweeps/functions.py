@@ -139,7 +139,7 @@ def members(kind: type) -> dict[str, Any]:
     return {
         name: member
         for name, member in vars(kind).items()
-        if name not in ("_meters", "_values", "_abc_impl", "__annotate_func__")
+        if name not in ("_measures", "_values", "_abc_impl", "__annotate_func__")
         and (inspect.isfunction(member) or not name[0] == name[-1] == "_")
     } | {"annotations": _ADDRESS.sub("", repr(inspect.get_annotations(kind)))}
 

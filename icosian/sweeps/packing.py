@@ -14,7 +14,7 @@ import cloudpickle
 from icosian.actors.messages.message import Message, fields_of
 
 _MADE_WITH_THE_CLASS = {
-    *("__new__", "__slots__", "__match_args__", "_meters", "_values"),
+    *("__new__", "__slots__", "__match_args__", "_measures", "_values"),
     *("__annotate_func__", "__annotations_cache__"),  # Python 3.14's.
 }
 _CACHED: Any = type(functools.cache(abs))
