@@ -103,14 +103,14 @@ def test_graph_files_make_one_curve(tmp_path):
 
 
 @pytest.mark.parametrize("fonttype", [3, 42])
-def test_a_page_of_pdfpages_is_what_matplotlib_itself_writes(file, fonttype):
+def test_a_page_of_pdfpages_is_what_matplotlib_itself_writes(file, fonttype, tmp_path):
     """Text that is encoded for one type of font and embedded as another is garbled."""
-    figure = Figure()
+    figure, ours, plain = Figure(), tmp_path / "ours.pdf", tmp_path / "plain.pdf"
     with pytest.warns(UserWarning, match="wrong answer"):
         sweeps.plot(rows=file, ax=figure.subplots())
     with pyplot.rc_context({"pdf.fonttype": fonttype, "savefig.dpi": 100}):
-        with PdfPages("ours.pdf", metadata={"CreationDate": None}) as pages:
+        with PdfPages(ours, metadata={"CreationDate": None}) as pages:
             pages.savefig(figure)
-        with PdfPages("plain.pdf", metadata={"CreationDate": None}) as pages:
+        with PdfPages(plain, metadata={"CreationDate": None}) as pages:
             Figure.savefig(figure, pages, format="pdf")
-    assert Path("ours.pdf").read_bytes() == Path("plain.pdf").read_bytes()
+    assert ours.read_bytes() == plain.read_bytes()

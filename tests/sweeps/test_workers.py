@@ -19,6 +19,11 @@ ON_A_RING = {"n": 3, "model": "ring", "trials": 1}
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="It needs fork and Linux's limits.")
 
 
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture
 def short_grace(monkeypatch):
     monkeypatch.setattr(workers, "GRACE_SECONDS", 0.5)

@@ -1,2 +1,0 @@
-async def idle(node): pass
-while True: pass
