@@ -20,6 +20,7 @@ DIRECTIVES = {
     "annotation_typing": False,
     "binding": False,
     "auto_pickle": False,
+    "nonecheck": True,  # Any typed name may hold None, and using it must not crash Python.
 }
 
 
@@ -55,7 +56,11 @@ class BuildEngine(build_ext):
 
     def build_extensions(self) -> None:
         from Cython.Build import cythonize
+        from Cython.Compiler.Options import get_directive_defaults
 
+        # Without CPython's trashcan, freeing a long chain of objects overflows the C stack.
+        # `cythonize` refuses this directive, which is meant for one class at a time.
+        get_directive_defaults()["trashcan"] = True
         # Cython goes by files' ages, and would keep its old C for a source that looks older.
         staged = Path(self.build_temp, "source")
         shutil.rmtree(staged, ignore_errors=True)

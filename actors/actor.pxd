@@ -51,7 +51,10 @@ cdef class Actor:
     @cython.locals(types=tuple, inbox=Inbox, letter=tuple)
     cdef list _sift(self, list letters)
 
-    @cython.locals(lane=Actor)
+    cpdef bint is_parked(self) noexcept
+
+    # Its lanes have no C type, so that Python limits the depth of this recursion.
+    @cython.locals(lane=object)
     cpdef bint is_stalled(self) except -1
     cpdef wake(self)
     cpdef Py_ssize_t close(self) except -1

@@ -288,6 +288,10 @@ class Actor:
         """Whether its latest wait takes any mail."""
         return self.types != _NO_TYPE
 
+    def is_parked(self) -> bool:
+        """Whether it waits, and its task has taken the wait up. A wait driven by hand is not."""
+        return self.waiting and not self._asyncio_future_blocking
+
     def is_stalled(self) -> bool:
         """Whether it only sends filler, for lanes that wait for mail on clocks of their own.
 

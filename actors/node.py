@@ -24,6 +24,30 @@ D = TypeVar("D", bound=Message)
 Mail = Coroutine[Any, Any, Sequence[tuple[int, A]]]
 """To be awaited, for pairs of a sender and its message."""
 
+_NOT_FROM_A_RUN = (
+    "only a run makes a Node. Pass `async def protocol(node)` to icosian.run, and to add methods, "
+    "keep that node in an attribute of a class of your own, which is no subclass of Node"
+)
+
+
+def _checked_attribute(node: object, name: str) -> Any:
+    """Only subclasses pay for this check. A stand-in for a node may override what it uses."""
+    inherited = vars(Node).get(name)
+    if inherited is not None and name[0] != "_" and getattr(type(node), name) is inherited:
+        try:
+            actor = object.__getattribute__(node, "_actor")
+        except AttributeError:
+            actor = None
+        if actor is None:
+            raise TypeError(f"this {type(node).__name__} has no {name}: {_NOT_FROM_A_RUN}")
+    return object.__getattribute__(node, name)
+
+
+def _guard_subclass(cls: Any, /, **options: Any) -> None:
+    super(Node, cls).__init_subclass__(**options)
+    if cls.__getattribute__ is Node.__getattribute__:
+        cls.__getattribute__ = _checked_attribute
+
 
 class Node:
     """One node of the network, as its protocol sees it."""
@@ -31,7 +55,11 @@ class Node:
     __slots__ = ("_actor",)
 
     def __init__(self, actor: Actor) -> None:
+        if type(actor) is not Actor:
+            raise TypeError(_NOT_FROM_A_RUN)
         self._actor = actor
+
+    __init_subclass__ = classmethod(_guard_subclass)  # Cython refuses it as a `def`.
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Node belongs to its run, and cannot be copied or pickled")
@@ -96,19 +124,23 @@ class Node:
 
     def send(self, to: int, message: Message) -> None:
         """Sends over one edge. The receiver can read it in the next round."""
-        self._actor.send(to, message)
+        actor = self._actor  # Compiled, only a local keeps it alive throughout the call.
+        actor.send(to, message)
 
     def broadcast(self, message: Message, to: Iterable[int] | None = None) -> None:
         """Sends to all neighbors, or to those in `to`."""
-        self._actor.broadcast(message, to)
+        actor = self._actor
+        actor.broadcast(message, to)
 
     def can_send(self, to: int) -> bool:
         """Whether the edge to the neighbor `to` is still free in this round."""
-        return self._actor.can_send(to)
+        actor = self._actor
+        return actor.can_send(to)
 
     def bits(self, message: Message) -> int:
         """What `message` would cost to send, for a protocol that packs up to the bandwidth."""
-        return self._actor.measure(message, ())
+        actor = self._actor
+        return actor.measure(message, ())
 
     # Waiting. The overloads give type checkers the union of up to four types.
 

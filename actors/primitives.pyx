@@ -2,10 +2,10 @@
 
 cimport cython
 from cpython.list cimport PyList_GET_ITEM, PyList_New, PyList_SET_ITEM
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport Py_TYPE, PyObject, PyObject_GenericSetAttr, PyTypeObject
 from cpython.ref cimport Py_INCREF
 
-from array import array
 from bisect import bisect_left
 
 cdef extern from "Python.h":
@@ -16,6 +16,8 @@ cdef extern from "Python.h":
     """
     void __builtin_prefetch(void*)
     bint PyObject_IS_GC(PyObject*)
+    void PyObject_GC_Track(void*)
+    void PyObject_GC_UnTrack(void*)
     object PyType_GenericAlloc(PyTypeObject*, Py_ssize_t)
 
 # Comparing addresses reads no int, and all neighbor lists share one int object for each id.
@@ -69,10 +71,12 @@ cpdef list pull(list board, tuple neighbors, bint has_gaps):
     if has_gaps:
         return [board[index] for index in neighbors if board[index] is not None]
     cdef list found = PyList_New(len(neighbors))
+    PyObject_GC_UnTrack(<PyObject*>found)  # Or an `__index__` could find it half filled.
     for index in range(len(neighbors)):
         letter = board[<Py_ssize_t>neighbors[index]]
         Py_INCREF(letter)
         PyList_SET_ITEM(found, index, letter)
+    PyObject_GC_Track(<PyObject*>found)
     return found
 
 
@@ -80,44 +84,60 @@ cpdef list pull(list board, tuple neighbors, bint has_gaps):
 cdef class Boxes:
     """A counting sort, so that a node's list is made only as the node is about to read it."""
 
-    def __init__(self, Py_ssize_t n):
-        self.counts, self.starts = array("q", [0]) * n, array("q", [0]) * n
+    def __cinit__(self, Py_ssize_t n):
+        self.boxes = <Box*>PyMem_Calloc(n, sizeof(Box))
+        if self.boxes == NULL:
+            raise MemoryError
+        self.n = n
+
+    def __dealloc__(self):
+        PyMem_Free(self.boxes)
+
+    cdef Box* box(self, Py_ssize_t id) except NULL:
+        if <size_t>id >= <size_t>self.n:
+            raise IndexError("an id is out of range")
+        return self.boxes + id
 
     cpdef list fill(self, list sends, list timed):
         cdef Py_ssize_t at, total = 0
+        cdef Box* box
         cdef tuple send
-        cdef list ids = timed
+        cdef list letters, ids = timed
         for at in timed:
-            self.counts[at] = 1  # One more than its letters, so that 0 means "not listed".
+            self.box(at).count = 1
         for send in sends:
-            for id in <tuple>send[1]:
-                at = id
-                if not self.counts[at]:
-                    self.counts[at] = 1
+            for id in <tuple?>send[1]:
+                box = self.box(id)
+                if not box.count:
+                    box.count = 1
                     ids.append(id)
-                self.counts[at] += 1
-        if 16 * len(ids) > len(self.counts):
-            ids = [at for at in range(len(self.counts)) if self.counts[at]]
+                box.count += 1
+        if 16 * len(ids) > self.n:
+            ids = [at for at in range(self.n) if self.boxes[at].count]
         elif len(ids) > 1:
             ids.sort()
         for at in ids:
-            self.starts[at] = total
-            total += self.counts[at] - 1
-        self.letters = [None] * total
+            box = self.box(at)
+            box.start = total
+            total += box.count - 1
+        self.letters = letters = [None] * total
         for send in sends:
-            for at in <tuple>send[1]:
-                self.letters[self.starts[at]] = send[0]
-                self.starts[at] += 1
+            for at in <tuple?>send[1]:
+                box = self.box(at)
+                letters[box.start] = send[0]
+                box.start += 1
         return ids
 
     cpdef list take(self, Py_ssize_t id):
-        cdef Py_ssize_t end = self.starts[id], start = end - self.counts[id] + 1
-        self.counts[id] = 0
-        if end + 6 < len(self.letters):
-            __builtin_prefetch(PyList_GET_ITEM(self.letters, end + 6))
-            __builtin_prefetch(PyList_GET_ITEM(self.letters, end + 5))
-            prefetch(self.letters[end + 2])
-        return self.letters[start:end]
+        cdef Box* box = self.box(id)
+        cdef Py_ssize_t end = box.start, start = end - box.count + 1
+        cdef list letters = self.letters
+        box.count = 0
+        if 0 <= end < len(letters) - 6:
+            __builtin_prefetch(PyList_GET_ITEM(letters, end + 6))
+            __builtin_prefetch(PyList_GET_ITEM(letters, end + 5))
+            prefetch(letters[end + 2])
+        return letters[start:end]
 
 
 @cython.final
@@ -155,11 +175,30 @@ cpdef prefetch(object thing):
         Py_TYPE(thing).tp_traverse(<PyObject*>thing, prefetch_one, NULL)
 
 
+cdef extern from "Python.h":
+    ctypedef struct Slots "PyTypeObject":
+        Slots* tp_base
+        void* tp_init
+        void* tp_new
+    Slots PyBaseObject_Type
+
+cdef object with_python_new = type("WithPythonNew", (), {"__new__": lambda cls: None})
+
+
+cdef bint is_plain(Slots* kind) noexcept:
+    """Whether zeroed memory is a whole instance, by the test that `object.__new__` makes."""
+    if kind.tp_init != PyBaseObject_Type.tp_init:
+        return False
+    while kind.tp_new == (<Slots*>with_python_new).tp_new:
+        kind = kind.tp_base
+    return kind.tp_new == PyBaseObject_Type.tp_new
+
+
 cdef class RecordType(type):
     def __call__(cls, *values, **named):
         cdef Py_ssize_t index
-        cdef tuple fields = cls.__match_args__
-        if named or len(values) != len(fields):
+        cdef tuple fields = cls._field_names
+        if named or len(values) != len(fields) or not is_plain(<Slots*>cls):
             return type.__call__(cls, *values, **named)
         record = PyType_GenericAlloc(<PyTypeObject*>cls, 0)
         for index in range(len(fields)):

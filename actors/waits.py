@@ -4,6 +4,7 @@ from types import CoroutineType
 from typing import Any
 
 from icosian.actors.actor import Actor
+from icosian.actors.diagnostics.misuse import driven_by_hand
 from icosian.actors.inbox import Types
 
 Wait = CoroutineType
@@ -12,6 +13,8 @@ Wait = CoroutineType
 async def next_round(actor: Actor, types: Types) -> Any:
     actor.begin_next_round(types)
     await actor
+    if actor.waiting:
+        raise driven_by_hand(actor)
     mail, actor.mail = actor.mail, None
     return mail
 
@@ -19,6 +22,8 @@ async def next_round(actor: Actor, types: Types) -> Any:
 async def receive(actor: Actor, types: Types, until: int | None) -> Any:
     if (mail := actor.begin_receive(types, until)) is None:
         await actor
+        if actor.waiting:
+            raise driven_by_hand(actor)
         mail, actor.mail = actor.mail, None
     return mail
 
@@ -26,6 +31,8 @@ async def receive(actor: Actor, types: Types, until: int | None) -> Any:
 async def sleep_until(actor: Actor, round: int) -> None:
     if actor.begin_sleep(round) is None:
         await actor
+        if actor.waiting:
+            raise driven_by_hand(actor)
         actor.mail = None
 
 

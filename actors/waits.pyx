@@ -1,4 +1,4 @@
-"""The compiled form of `waits.py`: one small object that acts as those coroutines, with no frame."""
+"""The compiled form of `waits.py`: one small object, with no frame, acts as its coroutines."""
 
 cimport cython
 from cpython.object cimport PyObject
@@ -7,6 +7,8 @@ from cpython.ref cimport Py_INCREF
 from icosian.actors.actor cimport Actor
 
 import warnings
+
+from icosian.actors.diagnostics.misuse import driven_by_hand
 
 cdef extern from "Python.h":
     ctypedef enum PySendResult:
@@ -29,6 +31,7 @@ cdef enum State:
 
 @cython.final
 @cython.freelist(64)
+@cython.trashcan(False)  # It would slow every wait down, so `__dealloc__` borrows a tuple's.
 cdef class Wait:
     cdef Actor actor
     cdef tuple types
@@ -43,17 +46,25 @@ cdef class Wait:
         if state == FINISHED:
             raise RuntimeError("cannot reuse already awaited coroutine")
         if state == PARKED:
+            if self.actor.waiting:
+                raise driven_by_hand(self.actor)
             mail, self.actor.mail = self.actor.mail, None
-        elif self.method == NEXT_ROUND:
-            mail = self.actor.begin_next_round(self.types)
-        elif self.method == RECEIVE:
-            mail = self.actor.begin_receive(self.types, self.until)
         else:
-            mail = self.actor.begin_sleep(self.until)
+            mail = self.begin()
         if mail is None and state == CREATED:
             self.state, self.types = PARKED, None
             return self.actor
         return None if self.method == SLEEP_UNTIL else mail
+
+    cdef list begin(self):
+        # Compiled code only borrows these from the actor, and comparing the types can run a user's
+        # code, which could free them by beginning another wait.
+        _types, _inbox = self.actor.types, self.actor.inbox
+        if self.method == NEXT_ROUND:
+            return self.actor.begin_next_round(self.types)
+        if self.method == RECEIVE:
+            return self.actor.begin_receive(self.types, self.until)
+        return self.actor.begin_sleep(self.until)
 
     def __await__(self):
         """For a user's own awaitable, which needs an iterable. `await` goes through `am_await`."""
@@ -82,6 +93,8 @@ cdef class Wait:
         return f"<coroutine object {name_of(self.method)} at {id(self):#x}>"
 
     def __dealloc__(self):
+        if self.until is not None and type(self.until) is not int:
+            self.until = (self.until,)
         if self.state == CREATED:
             text = f"coroutine '{name_of(self.method)}' was never awaited"
             warnings.warn(text, RuntimeWarning)

@@ -202,6 +202,10 @@ class Host:
 
     def _settle(self, actor: Actor) -> None:
         """Notes what became of a node that ran: it waits, has ended, or is away."""
+        if actor.waiting and not actor.is_parked():
+            actor.waiting = False
+            if not self.state.closed:
+                misuse.driven_by_hand(actor)
         if actor.waiting:
             self.rounds.note_deadline(actor)
         elif actor.task.done():

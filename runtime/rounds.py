@@ -101,7 +101,7 @@ class Rounds:
     def visit(self, most: int, not_waiting: Callable[[Actor], object]) -> int:
         """Visits up to `most` nodes, and says how many. Each that runs is told its mail first.
 
-        `not_waiting` gets each node that then has ended, or awaits something outside the run.
+        `not_waiting` gets each node that is then not parked: it has ended, or is away.
         """
         # What holds for the whole round is read once, which speeds up the Python engine.
         run, actors, addresses, delivery = self.run, self.actors, self._to_visit, self._delivery
@@ -140,7 +140,7 @@ class Rounds:
             try:
                 actor.wake()
             finally:
-                if not actor.waiting:
+                if not actor.is_parked():
                     not_waiting(actor)
                 elif actor.until == next_round:  # `note_deadline`, inlined for the usual case.
                     self._deadlines.next_round.append(actor.address)

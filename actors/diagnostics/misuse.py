@@ -108,6 +108,11 @@ def foreign_wait(actor: Actor) -> RunError:
     return violation(actor, cause + _USE_RECEIVE, line=caller() or waiting_line(actor))
 
 
+def driven_by_hand(actor: Actor) -> RunError:
+    cause = "a wait was driven by hand, as with .send(None): write `await node.next_round()`"
+    return violation(actor, cause, line=caller() or waiting_line(actor))
+
+
 def not_types(actor: Actor, types: tuple[object, ...]) -> RunError:
     given = ", ".join(map(brief, types))
     return violation(

@@ -7,6 +7,7 @@ import sys
 import typing
 from collections.abc import Callable
 from operator import attrgetter
+from types import BuiltinFunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 from weakref import WeakValueDictionary
 
@@ -55,6 +56,15 @@ def _declared_fields(name: str, namespace: dict[str, Any]) -> dict[str, Field]:
         except TypeError as error:
             raise TypeError(f"the field {name}.{field} {error}") from None
     return fields
+
+
+def _refuse_builtin_bases(name: str, bases: tuple[type, ...]) -> None:
+    for kind in (kind for base in bases for kind in base.__mro__[:-1]):
+        if isinstance(vars(kind).get("__new__"), BuiltinFunctionType):
+            raise TypeError(
+                f"{name} cannot have {kind.__name__} as a base, since its contents would travel "
+                "uncounted: remove that base, and declare a field, as in `items: tuple[int, ...]`"
+            )
 
 
 def _constructor(cls: Any) -> Callable[..., Any]:
@@ -110,6 +120,7 @@ class _MessageType(RecordType):
             return super().__new__(mcs, name, bases, namespace)
         if "__init__" in namespace or "__new__" in namespace:
             raise TypeError(f"{name} needs no constructor: list its fields, as in `depth: Count`")
+        _refuse_builtin_bases(name, bases)
         own = _declared_fields(name, namespace)
         fields = {k: v for base in bases for k, v in getattr(base, "_fields", {}).items()}
         defaults = {k: v for base in bases for k, v in getattr(base, "_defaults", {}).items()}
@@ -121,8 +132,8 @@ class _MessageType(RecordType):
         cls._fields = fields | own
         cls._defaults = defaults
         cls._measures = {}
-        cls.__match_args__ = tuple(cls._fields)  # type: ignore[misc]
-        cls._values = staticmethod(_reader(cls.__match_args__))
+        cls.__match_args__ = cls._field_names = tuple(cls._fields)  # type: ignore[misc]
+        cls._values = staticmethod(_reader(cls._field_names))
         cls.__new__ = _constructor(cls)
         _by_name[qualified_name(cls)] = cls
         return cls
@@ -148,6 +159,7 @@ class Message(metaclass=_MessageType):
     if not TYPE_CHECKING:
         __match_args__ = ()
     _fields: ClassVar[dict[str, Field]] = {}
+    _field_names: ClassVar[tuple[str, ...]] = ()
     _measures: ClassVar[dict[int, Callable[[Any], int]]] = {}
 
     @staticmethod
