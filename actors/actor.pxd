@@ -57,5 +57,5 @@ cdef class Actor:
     @cython.locals(lane=object)
     cpdef bint is_stalled(self) except -1
     cpdef wake(self)
-    cpdef Py_ssize_t close(self) except -1
+    cpdef close(self)
     cpdef attach(self, object task)

@@ -266,10 +266,10 @@ class Actor:
         """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
         types, inbox = self.types, self.inbox
         if self.ended_call is not None:
-            fresh = [letter for letter in letters if type(letter[1]) is not self.ended_call[0]]
-            if self.driver is self.run.driver:  # A lane's letters are only parts of messages.
-                self.run.undelivered += len(letters) - len(fresh)
-            letters = fresh
+            late = [letter for letter in letters if type(letter[1]) is self.ended_call[0]]
+            if late and self.driver is self.run.driver:  # A lane's are only parts of messages.
+                self.run.give_up(self.address, late, False)
+            letters = [letter for letter in letters if type(letter[1]) is not self.ended_call[0]]
         if inbox is None:
             if types == _EVERY_TYPE:
                 return letters
@@ -280,6 +280,8 @@ class Actor:
                 return letters
             inbox = Inbox(self.run.facts.queue_size)
         letters = inbox.accept(letters, types)
+        if inbox.peak > self.run.peak_queue:
+            self.run.peak_queue = inbox.peak
         self.inbox = inbox if inbox.queues else None
         return letters
 
@@ -317,13 +319,11 @@ class Actor:
         resume, self._resume = self._resume, None
         self._context.run(resume, _NO_ERROR)
 
-    def close(self) -> int:
-        """Marks its protocol as ended, and gives the number of letters that it left unread."""
-        unread = 0 if self.inbox is None else len(self.inbox)
+    def close(self) -> None:
+        """Marks its protocol as ended."""
         self.task = self.coroutine = self.inbox = self.on_park = self._context = self._loop = None
         self.is_live = self.waiting = False
         self._used = _ASLEEP
-        return unread
 
     # What its task asks of it. With `_asyncio_future_blocking` and `_loop`, the last three methods
     # are all that an `asyncio.Task` needs of a future.

@@ -5,6 +5,7 @@ cimport cython
 cdef class Inbox:
     cdef public dict queues
     cdef object _capacity
+    cdef public long long peak
     cdef long long _arrivals
     cdef dict _senders
 

@@ -21,10 +21,11 @@ class Overflow(Exception):
 class Inbox:
     """Mail that is read as it arrives never gets here, so most nodes have no `Inbox` at all."""
 
-    __slots__ = ("_arrivals", "_capacity", "_senders", "queues")
+    __slots__ = ("_arrivals", "_capacity", "_senders", "peak", "queues")
 
     def __init__(self, capacity: int) -> None:
         self.queues: dict[int, EdgeQueue] = {}
+        self.peak = 1  # The most letters that one queue has needed room for.
         self._capacity = capacity
         self._arrivals = 0
         # Which queues hold each type, so that a read does not scan every edge.
@@ -33,9 +34,6 @@ class Inbox:
     def __iter__(self) -> Iterator[Letter]:
         return (letter for queue in self.queues.values() for _, letter in queue)
 
-    def __len__(self) -> int:
-        return sum(map(len, self.queues.values()))
-
     def accept(self, letters: list[Letter], types: Types) -> list[Letter]:
         """Takes in one round's mail, and returns all that is of `types`. Raises `Overflow`."""
         queues = self.queues
@@ -43,8 +41,10 @@ class Inbox:
         for letter in letters:
             sender, message = letter
             queue = queues.get(sender)
-            if queue is not None and len(queue) >= self._capacity:
-                raise Overflow(letter, [held for _, (_, held) in queue])
+            if queue is not None and len(queue) >= self.peak:
+                if len(queue) >= self._capacity:
+                    raise Overflow(letter, [held for _, (_, held) in queue])
+                self.peak = len(queue) + 1
             if isinstance(message, types):
                 fresh.append(letter)
                 continue

@@ -222,3 +222,4 @@ def put_back(node: Node, letters: list[Letter]) -> None:
             actor.inbox.accept(letters + later, ())
         except Overflow as overflow:
             raise misuse.queue_full(actor, *overflow.args) from None
+        actor.run.peak_queue = max(actor.run.peak_queue, actor.inbox.peak)

@@ -25,5 +25,7 @@ cdef class RunState:
     cdef public bint listening, closed
     cdef public Driver driver
     cdef public dict measures, rngs, outputs, states, counters, lost_to, arrivals
-    cdef public list crashed, events
-    cdef public long long undelivered, shows, own_clocks, relayed
+    cdef public list crashed, events, undelivered_mail
+    cdef public long long undelivered, peak_queue, shows, own_clocks, relayed
+
+    cpdef give_up(self, object receiver, list letters, bint were_queued)

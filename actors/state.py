@@ -41,6 +41,10 @@ Send = tuple[Letter, tuple[int, ...], int, PhaseCount]
 """A letter with its receivers, its bits and the sender's phase. A broadcast is one send."""
 
 
+Undelivered = tuple[int, list[Letter], bool]
+"""A receiver, letters that it will never read, and whether they had entered its queues."""
+
+
 def sender_of(send: Send) -> int:
     return send[0][0]
 
@@ -86,11 +90,13 @@ class RunState:
         self.states: dict[int, Mapping[str, Any]] = {}  # A state is replaced, and never changed.
         self.counters: dict[str, int] = {}
         self.undelivered = 0
+        self.peak_queue = 1  # The most letters that an edge's queue has needed room for.
         self.lost_to: dict[int, int] = {}
         self.crashed: list[int] = []
 
         # What the observers have yet to see.
         self.events: list[Event] = []
+        self.undelivered_mail: list[Undelivered] | None = None  # None if nobody watches.
         self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
         self.shows = 0
 
@@ -103,6 +109,12 @@ class RunState:
         if self.error is None or error.node < self.error.node:
             self.error = error
         return error
+
+    def give_up(self, receiver: int, letters: list[Letter], were_queued: bool) -> None:
+        """Counts letters as undelivered."""
+        self.undelivered += len(letters)
+        if self.undelivered_mail is not None:
+            self.undelivered_mail.append((receiver, letters, were_queued))
 
     def note(self, kind: type[Event], address: int, phase: str, fields: dict[str, Any]) -> None:
         """Records one of the engine's own events."""

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from icosian.actors.messages.fields import Count, NodeId, Words
     from icosian.actors.messages.message import Message
     from icosian.actors.node import Node
-    from icosian.api import find_cycle, find_cycle_async, run, run_async, verify
+    from icosian.api import emulate, find_cycle, find_cycle_async, run, run_async, verify
     from icosian.graphs.graph import Graph
     from icosian.runs.results import CycleResult, RunResult
     from icosian.sweeps import sweep
@@ -43,6 +43,7 @@ __all__ = [
     "RunResult",
     "TimeLimit",
     "Words",
+    "emulate",
     "find_cycle",
     "find_cycle_async",
     "graphs",
@@ -66,7 +67,7 @@ _HOMES = {
     "actors.messages.fields": "Count NodeId Words",
     "actors.messages.message": "Message",
     "actors.node": "Node",
-    "api": "find_cycle find_cycle_async run run_async verify",
+    "api": "emulate find_cycle find_cycle_async run run_async verify",
     "graphs.graph": "Graph",
     "runs.results": "CycleResult RunResult",
     "sweeps": "sweep",

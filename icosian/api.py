@@ -1,10 +1,10 @@
-"""`run`, `find_cycle` and `verify`."""
+"""`run`, `find_cycle`, `emulate` and `verify`."""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Coroutine, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast, overload
 
 from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
@@ -15,6 +15,7 @@ from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph
 from icosian.hamilton import verifying
 from icosian.mpi.collective import Collective, on_ranks
+from icosian.runs.emulation import Emulation
 from icosian.runs.execution import Execution
 from icosian.runs.options import FindCycleOptions, RunOptions
 from icosian.runs.plan import Plan
@@ -103,6 +104,44 @@ async def find_cycle_async(
     with on_ranks(options.get("comm")) as ranks:
         ending = await _execution(Plan.of(algorithm, None, options), graph, ranks).run()
         return cast(CycleResult, _result(ending))
+
+
+@overload
+def emulate(
+    protocol: Callable[[Node], Coroutine[Any, Any, T]],
+    graph: Graph | nx.Graph[Any],
+    **options: Unpack[RunOptions],
+) -> Emulation[RunResult[T]]: ...
+@overload
+def emulate(
+    protocol: str, graph: Graph | nx.Graph[Any], **options: Unpack[FindCycleOptions]
+) -> Emulation[CycleResult]: ...
+@_showing(FindCycleOptions)
+def emulate(protocol: Any, graph: Any, **options: Any) -> Emulation[Any]:
+    """A run that you take round by round, on your own event loop, inside `async with`.
+
+    It takes what `run_async` takes, but for `comm`; or the name of a bundled algorithm, with what
+    `find_cycle_async` takes.
+
+    >>> import asyncio
+    >>> from icosian import Message, graphs
+    >>> class Hello(Message):
+    ...     pass
+    >>> async def greet(node):
+    ...     node.broadcast(Hello())
+    ...     await node.next_round()
+    >>> async def main():
+    ...     async with emulate(greet, graphs.path(2)) as emulation:
+    ...         return await emulation.step(), emulation.queue(0, 1)
+    >>> asyncio.run(main())
+    (True, (Hello(),))
+    """
+    if options.get("comm") is not None:
+        raise InputError("comm does not go with emulate, which needs all nodes in one process")
+    plan = (
+        Plan.of(protocol, None, options) if isinstance(protocol, str) else _plan(protocol, options)
+    )
+    return Emulation(plan, plan.graph_of(graph))
 
 
 def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:

@@ -43,6 +43,7 @@ def totals(run: RunState, labels: Sequence[Any], ranks: Ranks) -> dict[str, Any]
         "bits": bits,
         "widest_message": run.driver.widest,
         "undelivered": run.undelivered,
+        "peak_queue": run.peak_queue,
         "lost": sum(run.lost_to.values()),
         "crashed": [labels[address] for address in sorted(run.crashed)],
         "phases": phases,
@@ -61,9 +62,10 @@ def _merged(own: RunState, ranks: Ranks) -> RunState:
         phase.rounds += rounds
         phase.messages += messages
         phase.bits += bits
-    counts = own.driver.widest, own.undelivered, own.counters
-    for widest, undelivered, counters in ranks.gather(counts):
+    counts = own.driver.widest, own.peak_queue, own.undelivered, own.counters
+    for widest, peak_queue, undelivered, counters in ranks.gather(counts):
         run.driver.widest = max(run.driver.widest, widest)
+        run.peak_queue = max(run.peak_queue, peak_queue)
         run.undelivered += undelivered
         run.counters |= {name: run.counters.get(name, 0) + k for name, k in counters.items()}
     _check_types(own, ranks, 1 + sum(phase.rounds for phase in run.driver.phases.values()))

@@ -13,7 +13,9 @@ cdef class Host:
     cdef public Rounds rounds
     cdef public object loop, thread, deadline
     cdef public bint is_working
-    cdef object _protocol, _labels, _ranks, _context, _ended
+    cdef public double paused_seconds
+    cdef double _paused_at
+    cdef object _on_pause, _protocol, _labels, _ranks, _context, _ended
     cdef list _observers, _starting
     cdef dict _away, _stopped
     cdef bint _is_paused

@@ -9,7 +9,7 @@ import asyncio
 import contextvars
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from icosian.actors import stopping
@@ -43,7 +43,9 @@ class Host:
         schedule: Schedule,
         observers: Sequence[Observer] = (),
         ranks: Ranks = ONE_PROCESS,
+        on_pause: Callable[[], object] | None = None,
     ) -> None:
+        """It calls any `on_pause` after each round in which a node ran, and awaits `resume`."""
         listening = ranks.wants_events or True in [one.wants_events for one in observers]
         self.state = RunState(facts, listening)
         self.rounds = Rounds(self.state, topology, schedule, bool(observers))
@@ -51,6 +53,8 @@ class Host:
         self._labels = topology.labels
         self._observers = list(observers)
         self._ranks = ranks
+        self._on_pause = on_pause
+        self._paused_at = self.paused_seconds = 0.0
         self._context = contextvars.copy_context()  # Or each callback would make a copy.
         self.loop: Any = None
         self.thread = threading.get_ident()
@@ -59,7 +63,7 @@ class Host:
         self._ended: Any = None  # A future, for the ending or for what was raised in its place.
         self._starting: list[Actor] = []  # Those that have a coroutine and no task yet, last first.
         self._away: dict[asyncio.Task[Any], Actor] = {}
-        self._is_paused = False  # Until the last of those is back.
+        self._is_paused = False  # Until the last of those is back, or until `resume`.
         self._stopped: dict[asyncio.Task[Any], Actor] = {}  # Those that have yet to unwind.
 
     async def run(self) -> Ending:
@@ -97,6 +101,20 @@ class Host:
         self._end(error)
         return was_going
 
+    def resume(self) -> None:
+        """The pause counts neither as the run's time nor against its limit."""
+        if not self.state.closed:
+            self.paused_seconds += time.monotonic() - self._paused_at
+            self._paused_at, self._is_paused = 0.0, False
+            self.rounds.open_next(self._stop)
+            self._work_soon()
+
+    def is_overdue(self) -> bool:
+        """Another thread may ask."""
+        if self.deadline is None or (self._paused_at and not self.state.closed):
+            return False
+        return bool(time.monotonic() - self.paused_seconds > self.deadline)
+
     def running_actor(self) -> Actor | None:
         """The node whose code is running, if any. Another thread may ask."""
         task: Any = None if (loop := self.loop) is None else asyncio.current_task(loop)
@@ -116,7 +134,7 @@ class Host:
         self.is_working = True
         try:
             self._take_steps(_STEPS_A_TURN)
-            if self.deadline is not None and time.monotonic() > self.deadline:
+            if self.deadline is not None and self.is_overdue():
                 self._end(self.time_limit())
         except BaseException as error:  # An observer may raise anything.
             self._end(error)
@@ -126,7 +144,7 @@ class Host:
 
     def _take_steps(self, steps: int) -> None:
         rounds, settle, stop = self.rounds, self._settle, self._stop
-        while steps > 0 and not self.state.closed:
+        while steps > 0 and not (self.state.closed or self._is_paused):
             try:
                 if self._starting:
                     steps -= 1
@@ -139,8 +157,8 @@ class Host:
                 continue
             if self._away:
                 self._is_paused = True
-                return
-            self._end_round(stop)
+            else:
+                self._end_round(stop)
 
     def _end_round(self, stop: Any) -> None:
         rounds = self.rounds
@@ -151,13 +169,16 @@ class Host:
             return
         for observer in self._observers:
             observer.observe(rounds.report)
-        if not rounds.is_over:
+        if rounds.is_over:
+            ending = stuck_or_done(rounds, self._labels, self._ranks)
+            for observer in self._observers if ending is DONE else ():
+                observer.finish()
+            self._end(ending)
+        elif self._on_pause is not None and rounds.report.ran and rounds.report.live:
+            self._paused_at, self._is_paused = time.monotonic(), True
+            self._on_pause()
+        else:
             rounds.open_next(stop)
-            return
-        ending = stuck_or_done(rounds, self._labels, self._ranks)
-        for observer in self._observers if ending is DONE else ():
-            observer.finish()
-        self._end(ending)
 
     def _abort(self, error: RunError) -> None:
         """This comes within a round, when other ranks cannot be asked about their nodes."""
@@ -193,7 +214,7 @@ class Host:
         self._starting.reverse()
 
     def _first_step(self, actor: Actor) -> None:
-        task, step = new_task(self.loop, actor.coroutine, "node")
+        task, step = new_task(self.loop, actor.coroutine, f"node-{actor.id}")
         actor.attach(task)
         try:
             step()

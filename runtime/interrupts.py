@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from types import FrameType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from icosian.actors import stopping
 from icosian.actors.diagnostics import failures
@@ -70,7 +70,7 @@ def _guard(handler: Callable[..., object], number: int, frame: FrameType | None)
             failures.add_running(error, actor, line_of(running_frames(frame)))
         ended = [host for host in hosts if host.interrupt(error)]
         for host in ended:  # A node that swallows this is forced out a little later.
-            host.deadline = time.monotonic() + _SECONDS_TO_UNWIND
+            host.deadline = time.monotonic() - host.paused_seconds + _SECONDS_TO_UNWIND
             _watchdog.add(host)
         if not ended or frame is None or (actor is None and not is_engine(frame)):
             raise
@@ -136,8 +136,7 @@ class _Watchdog:
                     self._thread = None
                     return
                 for host in self._hosts:
-                    deadline: Any = host.deadline
-                    if time.monotonic() > deadline:
+                    if host.is_overdue():
                         from_another_thread(host)
 
 

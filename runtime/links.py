@@ -60,7 +60,7 @@ class Links:
         return self._rounds[0] if self._rounds else None
 
     def held(self) -> list[Send]:
-        return [send for sends in self._leaving.values() for send in sends]
+        return [send for round in sorted(self._leaving) for send in self._leaving[round]]
 
     def _leaves(self, round: int, send: Send, to: int) -> int | None:
         run, letter = self._run, send[0]

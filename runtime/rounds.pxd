@@ -12,7 +12,7 @@ cdef bint _PREFETCHING
 cdef class Report:
     cdef public RunState run
     cdef public object round, first_woken, upcoming
-    cdef public list sends, arriving, ran, events
+    cdef public list sends, arriving, ran, events, undelivered
     cdef public dict arrivals
     cdef public long long live, relayed
     cdef public bint can_progress

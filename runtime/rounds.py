@@ -19,7 +19,7 @@ from icosian.actors import primitives
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics import failures
 from icosian.actors.events import Crashed, Event
-from icosian.actors.state import PhaseCount, RunState, Send, sender_of
+from icosian.actors.state import PhaseCount, RunState, Send, Undelivered, sender_of
 from icosian.runtime.delivery import Deadlines, Delivery
 from icosian.runtime.links import Links
 from icosian.runtime.schedule import Schedule
@@ -49,6 +49,7 @@ class Report:
         # These are filled in only if the run is watched.
         self.ran: list[int] = []
         self.events: list[Event] = []
+        self.undelivered: list[Undelivered] = []
         self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
 
 
@@ -67,6 +68,7 @@ class Rounds:
         self.last_round = 1  # The last in which a node ran.
 
         self._is_watched = is_watched
+        run.undelivered_mail = [] if is_watched else None
         self._has_all_nodes = len(self.live) == topology.n
         self._max_rounds = run.facts.max_rounds
         self._shuffle = None if run.facts.shuffle is None else Random(run.facts.shuffle).shuffle
@@ -121,7 +123,8 @@ class Rounds:
             else:
                 letters = primitives.pull(delivery.board, actor.neighbors, delivery.has_gaps)
             if not actor.is_live:
-                run.undelivered += len(letters)
+                if letters:
+                    run.give_up(actor.address, letters, False)
                 continue
             if not actor.accept(letters, only_type):
                 continue
@@ -165,7 +168,9 @@ class Rounds:
     def retire(self, actor: Actor) -> None:
         """For a node that has returned, failed or crashed."""
         del self.live[actor.address]
-        self.run.undelivered += actor.close()
+        if actor.inbox is not None:
+            self.run.give_up(actor.address, list(actor.inbox), True)
+        actor.close()
         self.run.rngs.pop(actor.address, None)
 
     def close(self) -> None:
@@ -202,10 +207,14 @@ class Rounds:
                 return True
         if not stalled or len(stalled) == len(self.live):
             return len(stalled) < len(self.live)
-        for send in self.report.arriving + (self._links.held() if self._links else []):
+        for send in self.in_flight():  # noqa: SIM110 (Cython cannot compile a generator here)
             if not stalled.issuperset(send[1]):
                 return True
         return False
+
+    def in_flight(self) -> list[Send]:
+        """After `close`, the mail that has yet to arrive, soonest first."""
+        return self.report.arriving + (self._links.held() if self._links else [])
 
     def conclude(self) -> bool:
         """Gives False if the round is not over after all, since the quiet has woken its nodes."""
@@ -228,6 +237,7 @@ class Rounds:
             report.ran = self._ran if self.in_order else sorted(set(self._ran))
             report.events, report.arrivals = sorted(run.events, key=itemgetter(0)), run.arrivals
             self._ran, run.events, run.arrivals = [], [], {}
+            report.undelivered, run.undelivered_mail = run.undelivered_mail or [], []
         return True
 
     def _wake_the_quiet(self) -> bool:

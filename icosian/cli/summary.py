@@ -78,6 +78,8 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
         ("messages", messages),
         ("bits", f"{record['bits']:,} ({width}, bandwidth {record['bandwidth'] or 'unlimited'})"),
     ]
+    if peak := record.get("peak_queue"):
+        facts.append(("peak queue", f"{peak:,} (queue size {record['options']['queue_size']:,})"))
     facts += [
         (name, record[name])
         for name in ("undelivered", "lost", "colors", "attempts")

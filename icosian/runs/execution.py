@@ -72,17 +72,17 @@ class Execution:
         self._observers = list(observers)
         if options["log"] is not None:
             self._observers.append(Logs(options["log"], options["log_messages"]))
-        self._host: Host | None = None
+        self.host: Host | None = None
         self._ranks: Ranks = ONE_PROCESS if collective is None else self._spread(collective)
         if options["trace"] is not None:
             check_outputs([options["trace"]], [edges_of(graph).file])
         share = 1 / collective.size if collective else 1
         check_memory(graph.n * share, edges_of(graph).expected_count * share)
-        self._topology = labels.topology_of(graph, options, self._ranks.own)
-        self._inputs = labels.by_address("inputs", options["inputs"], self._topology.labels)
-        self._crashes = labels.by_address("crash", options["crash"], self._topology.labels)
+        self.topology = labels.topology_of(graph, options, self._ranks.own)
+        self._inputs = labels.by_address("inputs", options["inputs"], self.topology.labels)
+        self._crashes = labels.by_address("crash", options["crash"], self.topology.labels)
         self._bandwidth = bandwidth_bits(options["bandwidth"], graph.n)
-        same = graph.n, self._topology.m, options["seed"], self._bandwidth
+        same = graph.n, self.topology.m, options["seed"], self._bandwidth
         if collective and len(set(self._ranks.gather(same))) > 1:
             raise InputError("every rank must be given the same graph and options")
 
@@ -105,23 +105,25 @@ class Execution:
             # Its text has the protocol's line, which the loop's frames would only bury.
             raise error.with_traceback(None) from error.__cause__
 
-    async def run(self) -> Ending:
+    async def run(self, on_pause: Callable[[], object] | None = None) -> Ending:
+        """With `on_pause`, the `host` pauses after each round."""
+        self._on_pause = on_pause
         if (path := self._plan.options["trace"]) is None:
             return await self._ending()
         graph = self._graph
         heading = self._heading() if self._heading else self._plan.heading(graph.n, graph.m)
-        with closing(TraceWriter(path, self._topology, heading)) as writer:
+        with closing(TraceWriter(path, self.topology, heading)) as writer:
             self._observers.append(writer)
             ending = await self._ending()
             (writer.end if ending.error is None else writer.fail)(records.of_ending(ending))
         return ending
 
     def _interrupt(self, error: BaseException) -> None:
-        if self._host is not None:
-            from_another_thread(self._host, error)
+        if self.host is not None:
+            from_another_thread(self.host, error)
 
     async def _ending(self) -> Ending:
-        topology = self._topology
+        topology = self.topology
         if self._plan.protocol is not None:
             return await self._emulate(self._plan.protocol, run_result)
         gather = self._ranks.gather
@@ -143,14 +145,16 @@ class Execution:
     async def _emulate(self, protocol: Protocol, result: Callable[[dict[str, Any]], Any]) -> Ending:
         """`result` makes one of the fields of a `RunResult`."""
         start, options = time.perf_counter(), self._plan.options
-        topology, ranks, observers = self._topology, self._ranks, self._observers
+        topology, ranks, observers = self.topology, self._ranks, self._observers
         given = Given(protocol, self._inputs, topology.n)
         if auditor := Auditor(topology.n) if options["audit"] else None:
             observers = [*observers, auditor]
         if options["on_round"] is not None:
             observers = [*observers, OnRound(options["on_round"], topology.labels)]
         facts = self._facts(given.inputs)
-        self._host = host = Host(protocol, topology, facts, self._schedule(), observers, ranks)
+        self.host = host = Host(
+            protocol, topology, facts, self._schedule(), observers, ranks, self._on_pause
+        )
         try:
             with ranks.guard():
                 ending = await host.run()
@@ -167,11 +171,11 @@ class Execution:
             fields["audit"] = Audit(*(dict(zip(topology.labels, m, strict=True)) for m in measures))
         for observer in observers:
             start += observer.seconds if isinstance(observer, BeforeStart) else 0
-        fields["seconds"] = time.perf_counter() - start
+        fields["seconds"] = time.perf_counter() - start - host.paused_seconds
         return Ending(ending.status, result=result(fields))
 
     def _facts(self, inputs: Mapping[int, Any]) -> Facts:
-        options, topology = self._plan.options, self._topology
+        options, topology = self._plan.options, self.topology
         return Facts(
             n=topology.n,
             m=topology.m,
@@ -198,7 +202,7 @@ class Execution:
     def _fields(self) -> dict[str, Any]:
         """Those that a result has even if no node ran."""
         return {
-            "labels": self._topology.labels,
+            "labels": self.topology.labels,
             "bandwidth": self._bandwidth,
             "audit": None,
             "shards": self._ranks.traffic(),

@@ -25,6 +25,7 @@ _COUNTS = (
     "undelivered",
     "lost",
     "crashed",
+    "peak_queue",
 )
 _SEARCH = ("status", "reason", "colors", "attempts", "cycle")
 

@@ -50,6 +50,8 @@ class Counts:
     """In bits. None is unlimited."""
     undelivered: int = 0
     lost: int = 0
+    peak_queue: int = 1
+    """The smallest `queue_size` under which this run has no `QueueFull`."""
     crashed: list[Any] = field(default_factory=list, repr=False)
     """The labels of the nodes that crashed before they returned."""
     phases: list[Phase] = field(default_factory=list, repr=False)
@@ -76,6 +78,7 @@ class Counts:
     def _rows(self) -> list[tuple[str, str]]:
         totals = {name: getattr(self, name) for name in ("rounds", "messages", "bits")}
         unusual = {"undelivered": self.undelivered, "lost": self.lost, "crashed": len(self.crashed)}
+        totals |= {"peak_queue": self.peak_queue} if self.peak_queue > 1 else {}
         totals |= {name: count for name, count in unusual.items() if count}
         rows = [(name, f"{value:,}") for name, value in [*totals.items(), *self.counters.items()]]
         for phase in self.phases if len(self.phases) > 1 else ():

@@ -108,4 +108,4 @@ def test_a_rate_is_of_one_run_where_the_counts_differ():
     samples = [{"rounds": k, "messages": k, "seconds": seconds} for k, seconds in runs]
     with pytest.warns(match="differ between repeats"):
         entry = measuring.throughput(measuring.Subject("f", 1, 0, dict), samples)
-    assert (entry["rounds"], entry["seconds"], entry["rounds_per_second"]) == (90, 2, 45)
+    assert (entry["rounds"], entry["seconds"], entry["rounds_per_second"]) == (20, 1, 20)
