@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from bench import algorithms, engines, revision, scale, shards
 from icosian.actors.engine import ENGINE
 from icosian.benchmark.measuring import machine
 from icosian.cli.console import StatusLine, show, show_table
+from icosian.text import cell
 
 SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     section.__name__: section
@@ -21,6 +22,17 @@ SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     )
 }
 USUAL = ("engines", "small", "loops", "faults", "algorithms", "watching", "startup")
+
+
+def _cells(row: engines.Row, columns: Iterable[str]) -> list[str]:
+    return [f"{v:#.3g}" if isinstance(v, float) else cell(v) for v in map(row.get, columns)]
+
+
+def _show_last(rows: list[engines.Row]) -> None:
+    """In columns of a fixed width, since the rows to come are unknown."""
+    header = [list(rows[0])] if len(rows) == 1 else []
+    for case, side, *others in [*header, _cells(rows[-1], rows[0])]:
+        show(f"{case:<26} {side:<14}" + "".join(f" {text:>10}" for text in others))
 
 
 def main() -> None:
@@ -57,13 +69,13 @@ def main() -> None:
             line.update("measuring")
             for row in sections[name](asked.turns):
                 rows.append(row)
+                if name == "revision":  # It takes many minutes.
+                    line.update("")
+                    _show_last(rows)
                 line.update(f"measuring: {len(rows)} rows so far")
-        columns = list(rows[0])
-        cells = [
-            [f"{v:#.3g}" if isinstance(v, float) else v for v in map(row.get, columns)]
-            for row in rows
-        ]
-        show_table(columns, cells, left=sum(isinstance(v, str) for v in rows[0].values()))
+        if name != "revision":
+            left = sum(isinstance(value, str) for value in rows[0].values())
+            show_table(list(rows[0]), [_cells(row, rows[0]) for row in rows], left)
         show()
     asked.json.write_text(json.dumps(results, indent=1))
     show(f"Saved as {asked.json}")

@@ -12,8 +12,8 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -28,8 +28,24 @@ loop_packages.add(__name__)
 _spare: list[tuple[Loop, int]] = []
 """A loop for the next run, with the number of references to it while it has nothing to do."""
 
+_opener = contextvars.ContextVar[Callable[[], Loop] | None]("opener", default=None)
+
+
+@contextmanager
+def opened_by(opener: Callable[[], Loop]) -> Iterator[None]:
+    """For benchmarks: the runs inside get that kind of loop, which is kept like the usual one."""
+    _close_spare()
+    token = _opener.set(opener)
+    try:
+        yield
+    finally:
+        _opener.reset(token)
+        _close_spare()
+
 
 def new_loop() -> Loop:
+    if opener := _opener.get():
+        return opener()
     try:
         import uvloop
     except ImportError:

@@ -1,4 +1,4 @@
-"""What release 0.2 stored opens whole. The samples of 0.1 are tested beside their readers."""
+"""What releases from 0.2 on stored opens whole. The samples of 0.1 are tested beside their readers."""
 
 import json
 
@@ -47,6 +47,10 @@ def test_a_sweep_with_captured_values_and_a_graph_file():
     ]
 
 
-def test_a_saved_benchmark(cli):
-    done = cli(f"bench dra --n 20 --p 0.5 --repeat 1 --json --against {FIXTURES}/v1-bench.json")
-    assert done.json["workloads"][0]["ratios"]["rounds_per_second"] > 0
+@pytest.mark.parametrize("format", [1, 2])
+def test_a_saved_benchmark(cli, format):
+    line = f"bench dra --n 20 --p 0.5 --repeat 1 --json --against {FIXTURES}/v{format}-bench.json"
+    (entry,) = cli(line).json["workloads"]
+    assert entry["ratios"]["rounds_per_second"] > 0
+    assert ("unrecorded settings" in entry["caveats"]) == (format == 1)
+    assert cli(f"{line} --seed 1 --graph-seed 0").json["workloads"][0]["ratios"] is None

@@ -1,27 +1,57 @@
 """Repeats a run, and sums up its throughput and the machine that it ran on."""
 
 import gc
+import importlib
 import os
 import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from icosian.actors.engine import ENGINE
+from icosian.actors.errors import InputError
 from icosian.actors.wording import notify
 from icosian.api import run
 from icosian.benchmark.protocols import protocol
 from icosian.benchmark.workloads import Workload, workload
+from icosian.graphs.graph import Graph, edges_of
+from icosian.mpi.collective import Collective
+from icosian.privacy import short_values
 from icosian.runs import records
+from icosian.runs.plan import OPTIONS
 from icosian.runs.records import Record
+from icosian.runs.request import Request
 from icosian.runs.results import per_second
-from icosian.runtime.loop import new_loop
+from icosian.runtime.loop import new_loop, opened_by
 from icosian.version import __version__
 
-FORMAT = 1
+FORMAT = 2
+LOOPS = ("uvloop", "asyncio")
+USUAL_QUEUE_SIZE: int = OPTIONS["queue_size"].default
+
+
+def usual_loop() -> str:
+    loop = new_loop()
+    loop.close()
+    return type(loop).__module__.partition(".")[0]
+
+
+def check_loop(name: str) -> None:
+    if name not in LOOPS:
+        raise InputError(f"--loop takes {' or '.join(LOOPS)}, not {name!r}")
+    try:
+        importlib.import_module(name)
+    except ImportError:
+        raise InputError(f"--loop {name} needs that package: pip install {name}") from None
 
 
 @dataclass(frozen=True)
@@ -32,24 +62,64 @@ class Subject:
     n: int
     m: int
     perform: Callable[[], Record]
+    settings: Record = field(default_factory=dict)
+    """What else decides its work."""
+    loop: str = field(default_factory=usual_loop)
 
     def sample(self) -> Record:
         gc.collect()  # Or this run would pay for the garbage of the last.
-        record = self.perform()
+        with opened_by(importlib.import_module(self.loop).new_event_loop):
+            record = self.perform()
         sample = {key: record[key] for key in ("status", "rounds", "messages", "seconds")}
         return sample | {"message": records.message_of(record)}
 
 
-def standard(name: str) -> Subject:
+def standard(name: str, queue_size: int = USUAL_QUEUE_SIZE) -> Subject:
     """One of the fixed workloads."""
     load = workload(name)
-    return Subject(name, load.n, load.graph.m, partial(_record, load))
+    heading = {"seed": 0, "variant": None, "graph": None, "options": {"queue_size": queue_size}}
+    settings = _settings(heading, load.graph, ranks=1)
+    return Subject(name, load.n, load.graph.m, partial(_record, load, queue_size), settings)
 
 
-def _record(load: Workload) -> Record:
+def requested(name: str, request: Request, ranks: Collective | None) -> Subject:
+    """A bundled algorithm, or a user's protocol."""
+    graph = request.graph
+    settings = _settings(request.heading(), graph, ranks.size if ranks else 1)
+    return Subject(name, graph.n, graph.m, partial(request.record, ranks=ranks), settings)
+
+
+def _settings(heading: Record, graph: Graph, ranks: int) -> Record:
+    kept: Record = short_values({k: heading[k] for k in ("seed", "variant", "graph", "options")})
+    params = kept["options"].pop("params", {})
+    return kept | {"params": params, "graph_checksum": _checksum(graph), "ranks": ranks}
+
+
+def _checksum(graph: Graph) -> str:
+    """Of the edges and their weights, in any order. Reports hold it, so it must never change."""
+    edges, total, seen = edges_of(graph), 0, 0
+    for u, v in edges.blocks():
+        keys = (np.minimum(u, v).astype(np.int64) * graph.n + np.maximum(u, v)).astype(np.uint64)
+        if edges.weights is not None:
+            weights = map(hash, edges.weights.values[seen : seen + len(u)])
+            keys = _mixed(keys) + np.fromiter(weights, np.int64).view(np.uint64)
+        total, seen = total + int(_mixed(keys).sum()), seen + len(u)
+    return f"{total % 2**64:016x}"
+
+
+def _mixed(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Spreads each key over all 64 bits, so that other edges do not add up to the same sum."""
+    for _ in range(3):
+        keys = (keys ^ (keys >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    return keys
+
+
+def _record(load: Workload, queue_size: int) -> Record:
     """Of all its runs together. A result's own time leaves out the set-up that they measure."""
+    # Checking an option would add to the time of each small run.
+    options: Record = {} if queue_size == USUAL_QUEUE_SIZE else {"queue_size": queue_size}
     start = time.perf_counter()
-    result = load.perform(lambda load: run(protocol(load), load.graph))
+    result = load.perform(lambda load: run(protocol(load), load.graph, **options))
     seconds = result.seconds if load.runs == 1 else time.perf_counter() - start
     record = records.of_result(result) | {"seconds": seconds}
     return record | {count: record[count] * load.runs for count in ("rounds", "messages")}
@@ -71,6 +141,8 @@ def throughput(subject: Subject, samples: Sequence[Record]) -> Record:
         "name": subject.name,
         "n": subject.n,
         "m": subject.m,
+        **subject.settings,
+        "loop": subject.loop,
         "rounds": rounds,
         "messages": messages,
         "seconds": seconds,
@@ -82,15 +154,22 @@ def throughput(subject: Subject, samples: Sequence[Record]) -> Record:
     }
 
 
+def _cpu() -> str:
+    """Its model, which `platform` does not tell on Linux."""
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.processor()
+
+
 def machine() -> Record:
-    loop = new_loop()
-    loop.close()
     return {
         "system": platform.system(),
         "processor": platform.machine(),
+        "cpu": _cpu(),
         "cores": os.cpu_count(),
         "python": f"{platform.python_implementation()} {platform.python_version()}",
-        "loop": type(loop).__module__.partition(".")[0],
+        "loop": usual_loop(),
     }
 
 

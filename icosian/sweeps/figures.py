@@ -23,6 +23,7 @@ _COLORS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#5
 _MARKERS = "os^DvPX<>"
 _DASHES = ("-", "--", "-.", (0, (7, 1.5)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _SYMBOLS = {"delta": "δ", "bandwidth": "bandwidth (bits)", "success": "success rate"}
+_SYMBOLS |= {f"{count}_per_second": f"{count}/s" for count in ("rounds", "messages")}
 _SOME_CUT_OFF = {"marker": "x", "ms": 7}
 _ALL_CUT_OFF = {"marker": r"$\uparrow$", "ms": 7, "mew": 0.3}
 _FAILURES = {"error": "ended in an error", "wrong": "gave a wrong answer"}
@@ -158,7 +159,7 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
     note = "95% interval" if y == "success" else "median, quartiles"
     ylabel = layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32)
     if y != "success" and not all(map(stats.succeeded, rows)):
-        ylabel = layout.literal(f"{y} of the successes", 32) + f"\n({note})"
+        ylabel = layout.literal(f"{_SYMBOLS.get(y, y)} of the successes", 32) + f"\n({note})"
     axes.set_xlabel(layout.literal(_SYMBOLS.get(x, x)))
     axes.set_ylabel(ylabel)
     axes.grid(color="0.9", linewidth=0.5)

@@ -65,7 +65,10 @@ def cell_of(row: Record) -> Record:
 
 def measures(row: Record) -> dict[str, float]:
     """Every number of a row, under the name by which a plot asks for it."""
-    found = {name: row.get(name) for name in _COUNTS}
+    found: Record = {name: row.get(name) for name in _COUNTS}
+    for count in ("rounds", "messages"):
+        if found["seconds"] and found[count] is not None:
+            found[f"{count}_per_second"] = found[count] / found["seconds"]
     # Only with their options, so that a protocol's own counter may otherwise have such a name.
     if {"loss", "adversary"} & (cell := cell_of(row)).keys():
         found["lost"] = row.get("lost")

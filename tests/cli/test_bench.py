@@ -1,3 +1,4 @@
+import asyncio
 import json
 import sys
 from functools import partial
@@ -9,8 +10,10 @@ import icosian
 from icosian.actors.engine import ENGINE
 from icosian.benchmark import measuring
 from icosian.benchmark.workloads import workload
+from icosian.runtime.loop import opened_by
 
 OWN = """
+import asyncio
 from icosian import Message
 class Ping(Message): pass
 runs = []
@@ -24,6 +27,10 @@ async def ping(node, times=1):
 async def growing(node):
     runs.append(node.id)
     await ping(node, 1 + (len(runs) - 1) // node.n)
+
+async def where(node):
+    if node.id == 0:
+        print(node.n, type(asyncio.get_running_loop()).__module__.split(".")[0])
 
 async def idle(node): pass
 async def fail(node): 1 / 0
@@ -57,7 +64,7 @@ def test_results_have_rates():
 
 def test_with_none_named_it_runs_the_fixed_ones_and_dhc2(cli):
     report = cli("bench --n 40 --p 0.8 --json").json
-    assert (report["format"], report["engine"], report["repeat"]) == (1, ENGINE, 3)
+    assert (report["format"], report["engine"], report["repeat"]) == (2, ENGINE, 3)
     entries = {entry["name"]: entry for entry in report["workloads"]}
     assert list(entries) == ["flood", "token", "gossip", "wave", "small", "dhc2"]
     assert (entries["token"]["messages"], entries["gossip"]["messages"]) == (500, 50 * 50)
@@ -111,6 +118,13 @@ def test_a_search_in_vain_is_measured_with_a_notice(cli):
         ("flod", "no workload 'flod': choose flood"),
         ("flood --n 100", "--n is for a bundled algorithm"),
         ("flood --seed 2", "--seed is for a bundled algorithm"),
+        ("flood --fail-under 0.8", "needs --against"),
+        ("flood --against x --fail-under nan", "a ratio above 0"),
+        ("flood --against x --fail-under 0", "a ratio above 0"),
+        ("flood --loop trio", "--loop takes uvloop or asyncio"),
+        ("flood --queue-size 4,0", "--queue-size must be"),
+        ("dra --n 20,many", "--n takes whole numbers"),
+        ("dra --n ,", "--n needs a value"),
         ("flood --repeat 0", "--repeat must be at least 1"),
         ("flood own.py:absent", "no function 'absent'"),
         ("dra --model path --n 4", "no run to measure"),
@@ -139,6 +153,95 @@ def test_against_tells_of_another_run(cli, key, words, compared):
     assert words in done.err and bool(done.json["workloads"][0]["ratios"]) == compared
 
 
+SLOW = {"rounds_per_second": 1e-9, "messages_per_second": 1e-9}
+GATE = "--repeat 1 --against old.json --fail-under 0.5"
+PING = f"own.py:ping {RING}"
+
+
+@pytest.mark.parametrize(
+    ("saved", "status", "words"),
+    [
+        ({}, 0, ""),
+        ({"rounds_per_second": 0}, 0, ""),
+        ({"rounds_per_second": 1e15}, 1, "of the saved rounds_per_second, under 0.5"),
+        ({"messages_per_second": 1e15}, 1, "of the saved messages_per_second"),
+        (dict.fromkeys(SLOW, 0), 2, "rates in old.json are 0"),
+        ({"name": "other"}, 2, "error: no ratios for token"),
+    ],
+)
+def test_the_gate_sets_the_status_and_still_reports(cli, saved, status, words):
+    save(cli, "token", **SLOW | saved)
+    done = cli(f"bench token {GATE} --json")
+    assert (done.status, len(done.json["workloads"])) == (status, 1) and words in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--seed 1", "had seed 0"),
+        ("--param times=2", "had params {}"),
+        ("--queue-size 2", "had queue_size 8"),
+        ("--delay 2", "had delay None"),
+        ("--random-weights", "another graph"),
+    ],
+)
+def test_another_experiment_has_no_ratio(cli, flags, words):
+    save(cli, PING, **SLOW)
+    done = cli(f"bench {PING} {flags} {GATE} --json")
+    assert (done.status, done.json["workloads"][0]["ratios"]) == (2, None) and words in done.err
+
+
+def test_a_graph_is_known_by_its_edges(cli):
+    Path("a.txt").write_text("0 1\n1 2\n2 3\n")
+    Path("b.txt").write_text("3 2\n0 1\n2 1\n")
+    save(cli, "own.py:ping --graph a.txt", **SLOW)
+    assert cli(f"bench own.py:ping --graph b.txt --max-rounds 9 {GATE}").status == 0
+    Path("a.txt").write_text("0 2\n1 2\n1 3\n")
+    assert cli(f"bench own.py:ping --graph a.txt {GATE}").status == 2
+
+
+def test_another_engine_loop_or_machine_stands_beside_the_ratio(cli):
+    save(cli, "token", **SLOW, loop="uvloop")
+    report = json.loads(Path("old.json").read_text())
+    report["machine"]["cores"] = 999
+    Path("old.json").write_text(json.dumps(report | {"engine": "steam"}))
+    done = cli(f"bench token --loop asyncio {GATE}")
+    assert done.status == 0
+    assert done.out.endswith("steam engine, uvloop loop, another machine (cores 999)\n")
+
+
+def test_the_rows_run_in_turn_each_on_its_loop(cli):
+    pytest.importorskip("uvloop")
+    done = cli("bench own.py:where --model ring --n 4,5 --loop uvloop,asyncio --repeat 2 --json")
+    turn = ["4 uvloop", "4 asyncio", "5 uvloop", "5 asyncio"]
+    assert [f"{one['n']} {one['loop']}" for one in done.json["workloads"]] == turn
+    assert done.err.splitlines() == turn + turn[::-1]
+    assert "5 uvloop" in cli(f"run own.py:where {RING}").out
+
+
+def test_a_chosen_loop_is_kept_from_run_to_run():
+    async def note(node):
+        return id(asyncio.get_running_loop())
+
+    opened = []
+    with opened_by(lambda: opened.append(1) or asyncio.new_event_loop()):
+        first, second = (icosian.run(note, icosian.graphs.ring(3)).outputs for _ in range(2))
+    assert first == second and len(opened) == 1
+
+
+def test_each_row_is_paired_with_its_own(cli):
+    pytest.importorskip("uvloop")
+    line = f"bench wave {PING} --queue-size 1,8 --loop uvloop,asyncio --repeat 1"
+    report = cli(f"{line} --json").json
+    for rate, entry in enumerate(report["workloads"], 1):
+        entry["rounds_per_second"] = rate
+    Path("old.json").write_text(json.dumps(report))
+    entries = cli(f"{line} --against old.json --json").json["workloads"]
+    saved = [round(e["rounds_per_second"] / e["ratios"]["rounds_per_second"]) for e in entries]
+    assert saved == list(range(1, 9)) and not any(entry["caveats"] for entry in entries)
+    assert cli(line).out.splitlines()[4].split()[:3] == ["wave", "uvloop", "1"]
+
+
 ENTRY = dict.fromkeys(("n", "m", "rounds", "messages", "messages_per_second"), 1) | {"name": "x"}
 
 
@@ -153,7 +256,8 @@ def holding(*rates):
         ("icosian 0.1.0", "JSON"),
         ("[]", "no list of workloads"),
         ('{"format": 1, "status": "found"}', "no list of workloads"),
-        ('{"format": 2, "workloads": []}', "its format is 2"),
+        ('{"format": 3, "workloads": []}', "its format is 3"),
+        (holding(1).replace('"format": 1', '"format": 2'), "workload 1: seed is missing"),
         ('{"format": 1, "workloads": [{"name": "x"}]}', "workload 1: n is missing"),
         (holding("1,000"), "rounds_per_second must be a number"),
         (holding(1, -1), "workload 2: rounds_per_second"),

@@ -114,3 +114,10 @@ def test_a_page_of_pdfpages_is_what_matplotlib_itself_writes(file, fonttype, tmp
         with PdfPages(plain, metadata={"CreationDate": None}) as pages:
             Figure.savefig(figure, pages, format="pdf")
     assert ours.read_bytes() == plain.read_bytes()
+
+
+@pytest.mark.parametrize(("count", "rates"), [("rounds", [6, 12]), ("messages", [20, 20])])
+def test_a_rate_is_each_trials_count_over_its_seconds(file, count, rates):
+    rows = [row | {"seconds": 0.5, "messages": 10} for row in sweeps.read(file) if row["n"] < 8]
+    ax = sweeps.plot(rows, y=f"{count}_per_second", ax=Figure().subplots())
+    assert list(ax.lines[0].get_ydata()) == rates and ax.get_ylabel().startswith(f"{count}/s")
