@@ -1,4 +1,4 @@
-"""What releases from 0.2 on stored opens whole. The samples of 0.1 are tested beside their readers."""
+"""What a release stored opens whole. The samples of 0.1 are tested beside their readers."""
 
 import json
 

@@ -25,7 +25,7 @@ _NEEDED = {
 }
 _SETTINGS = {
     **dict.fromkeys(("seed", "ranks"), Natural),
-    **dict.fromkeys(("graph_checksum", "loop"), str),
+    **dict.fromkeys(("graph_checksum", "data_checksum", "loop"), str),
     **dict.fromkeys(("options", "params"), dict[str, Any]),
     "variant": str | None,
 }
@@ -93,6 +93,8 @@ def _obstacles(entry: Record, saved: Record) -> Iterator[str]:
         yield f"ran on another graph (n = {saved['n']:,}, m = {saved['m']:,})"
     elif "seed" not in saved and _counts(saved) != _counts(entry):
         yield f"did other work ({_counts(saved)}), with a seed and options that format 1 lacks"
+    if "data_checksum" in other:
+        yield "had other inputs or ids"
     for key in ("seed", "variant", "params"):
         if key in other:
             yield f"had {key} {brief(saved[key])}"

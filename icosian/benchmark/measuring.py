@@ -2,11 +2,13 @@
 
 import gc
 import importlib
+import json
 import os
 import platform
 import re
 import statistics
 import time
+import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,6 +25,7 @@ from icosian.actors.wording import notify
 from icosian.api import run
 from icosian.benchmark.protocols import protocol
 from icosian.benchmark.workloads import Workload, workload
+from icosian.graphs.formats.source import opened
 from icosian.graphs.graph import Graph, edges_of
 from icosian.mpi.collective import Collective
 from icosian.privacy import short_values
@@ -82,17 +85,24 @@ def standard(name: str, queue_size: int = USUAL_QUEUE_SIZE) -> Subject:
     return Subject(name, load.n, load.graph.m, partial(_record, load, queue_size), settings)
 
 
-def requested(name: str, request: Request, ranks: Collective | None) -> Subject:
-    """A bundled algorithm, or a user's protocol."""
+def requested(
+    name: str, request: Request, ranks: Collective | None, files: Sequence[str | None]
+) -> Subject:
+    """A bundled algorithm, or a user's protocol. `files` are the flags that may name JSON files."""
     graph = request.graph
     settings = _settings(request.heading(), graph, ranks.size if ranks else 1)
+    for path in filter(os.path.isfile, filter(None, files)):
+        with opened(path) as source:
+            text = json.dumps(source.json(), sort_keys=True)
+        settings["data_checksum"] += f"{zlib.crc32(text.encode()):08x}"
     return Subject(name, graph.n, graph.m, partial(request.record, ranks=ranks), settings)
 
 
 def _settings(heading: Record, graph: Graph, ranks: int) -> Record:
     kept: Record = short_values({k: heading[k] for k in ("seed", "variant", "graph", "options")})
     params = kept["options"].pop("params", {})
-    return kept | {"params": params, "graph_checksum": _checksum(graph), "ranks": ranks}
+    checksums = {"graph_checksum": _checksum(graph), "data_checksum": ""}
+    return kept | {"params": params, **checksums, "ranks": ranks}
 
 
 def _checksum(graph: Graph) -> str:

@@ -76,9 +76,7 @@ def bench(
     loops = _values("--loop", loop, flags.items(loop)) or [measuring.usual_loop()]
     for name in loops:
         measuring.check_loop(name)
-    sizes = _values(
-        "--queue-size", text := asked["queue_size"], flags.integers("--queue-size", text)
-    )
+    sizes = _numbers("--queue-size", asked["queue_size"])
     sizes = [checked(ModelOptions, {"queue_size": size})["queue_size"] for size in sizes]
     sizes = sizes or [measuring.USUAL_QUEUE_SIZE]
     with ranks.collective(mpi) as group:
@@ -105,6 +103,10 @@ def _values(flag: str, text: list[str] | None, values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+def _numbers(flag: str, text: list[str] | None) -> list[Any]:
+    return _values(flag, text, flags.integers(flag, text))
+
+
 def _chosen(
     names: list[str], sizes: list[int], param: list[str] | None, asked: dict[str, Any], group: Any
 ) -> dict[str, list[Any]]:
@@ -127,17 +129,15 @@ def _chosen(
         )
     if group and own != names:
         raise InputError("--mpi is for bundled algorithms and FILE.py:FUNCTION: name only those")
-    ns = _values("--n", asked["n"], flags.integers("--n", asked["n"]))
+    ns = _numbers("--n", asked["n"]) or [_USUAL_N if asked["graph"] is None else None]
     requests = {
         (name, n, size): run.request_of(name, param, asked | {"n": n, "queue_size": size})
-        for name, n, size in product(
-            own, ns or [_USUAL_N if asked["graph"] is None else None], sizes
-        )
+        for name, n, size in product(own, ns, sizes)
     }
     subjects: dict[str, list[Any]] = {name: [] for name in own}
     for (name, n, _), request in requests.items():
         request.graph = requests[own[0], n, sizes[0]].graph  # Standard input is read only once.
-        subjects[name].append(requested(name, request, group))
+        subjects[name].append(requested(name, request, group, [asked["inputs"], asked["ids"]]))
     return subjects
 
 
@@ -216,9 +216,8 @@ def _show_report(report: dict[str, Any]) -> None:
     entries = report["workloads"]
     loops = " and ".join(dict.fromkeys(entry["loop"] for entry in entries))
     show("{system} {processor}, {0}, {python}, {1}".format(cores, loops, **machine))
-    axes = [
-        axis for axis in _axes(entries[0]) if any(axis in _varying(e, entries) for e in entries)
-    ]
+    varying = {axis for entry in entries for axis in _varying(entry, entries)}
+    axes = [axis for axis in _axes(entries[0]) if axis in varying]
     rows = [_row(entry, axes, report["repeat"]) for entry in entries]
     if any(notes := [entry.get("ratios") and ", ".join(entry["caveats"]) for entry in entries]):
         rows = [row | {"saved with": note or None} for row, note in zip(rows, notes, strict=True)]

@@ -193,11 +193,20 @@ def test_another_experiment_has_no_ratio(cli, flags, words):
 
 def test_a_graph_is_known_by_its_edges(cli):
     Path("a.txt").write_text("0 1\n1 2\n2 3\n")
-    Path("b.txt").write_text("3 2\n0 1\n2 1\n")
+    Path("b.txt").write_text("2 1\n3 2\n0 1\n")
     save(cli, "own.py:ping --graph a.txt", **SLOW)
     assert cli(f"bench own.py:ping --graph b.txt --max-rounds 9 {GATE}").status == 0
     Path("a.txt").write_text("0 2\n1 2\n1 3\n")
     assert cli(f"bench own.py:ping --graph a.txt {GATE}").status == 2
+
+
+def test_inputs_are_known_by_their_values(cli):
+    line = "own.py:ping --model path --n 2 --inputs in.json"
+    Path("in.json").write_text('{"0": 1, "1": 2}')
+    save(cli, line, **SLOW)
+    for text, status in (('{"1":2,"0":1}', 0), ('{"0": 1, "1": 3}', 2)):
+        Path("in.json").write_text(text)
+        assert cli(f"bench {line} {GATE}").status == status
 
 
 def test_another_engine_loop_or_machine_stands_beside_the_ratio(cli):
