@@ -33,13 +33,18 @@ def halt(run: RunState, actors: Iterable[Actor]) -> None:
 
 
 async def unwound(tasks: set[asyncio.Task[Any]]) -> None:
-    """Waits for cancelled tasks to end. One may swallow that, so it asks again, but not forever."""
+    """Waits for cancelled tasks to end. One that swallows that again and again is forced out."""
     pending = tasks
-    for _ in range(5):
+    for attempt in range(5):
         if pending:
             _, pending = await asyncio.wait(pending, timeout=1)
         for task in pending:
             task.cancel()
+            coroutine: Any = task.get_coro() if attempt else None
+            while frame := getattr(coroutine, "cr_frame", None):
+                if not is_engine(frame):
+                    _Relentless.trace(frame)
+                coroutine = coroutine.cr_await
     for task in tasks - pending:
         if not task.cancelled():
             task.exception()  # Like all else that a stopped node does, this is ignored.
@@ -108,8 +113,8 @@ def _trace_nothing(*_: object) -> None:
     """A frame's trace function is called only while the thread has one too."""
 
 
-def raise_in_thread(thread: int, end_run: Callable[[], bool]) -> None:
-    """Has the thread call `end_run`, wherever it is, and raise.
+def raise_in_thread(thread: int, frame: FrameType, end_run: Callable[[], bool]) -> None:
+    """Has the thread call `end_run`, if it is still in this frame, and raise.
 
     If that says that the run had already ended, its protocol is not unwinding, and is forced out.
     """
@@ -119,4 +124,7 @@ def raise_in_thread(thread: int, end_run: Callable[[], bool]) -> None:
             if not end_run():  # Python makes the instance in the thread that it is raised in.
                 force_out()
 
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Interrupt))
+    arguments = ctypes.c_ulong(thread), ctypes.py_object(Interrupt)
+    set_exception = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    if sys._current_frames().get(thread) is frame:  # noqa: SLF001 (it may have left the run since)
+        set_exception(*arguments)

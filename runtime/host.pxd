@@ -11,7 +11,7 @@ cdef int _STEPS_A_TURN
 cdef class Host:
     cdef public RunState state
     cdef public Rounds rounds
-    cdef public object loop, thread, deadline
+    cdef public object loop, thread, deadline, late_error
     cdef public bint is_working
     cdef public double paused_seconds
     cdef double _paused_at

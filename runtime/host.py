@@ -60,6 +60,7 @@ class Host:
         self.thread = threading.get_ident()
         self.deadline = facts.max_seconds and time.monotonic() + facts.max_seconds
         self.is_working = False
+        self.late_error: BaseException | None = None  # A signal's, once the run had its ending.
         self._ended: Any = None  # A future, for the ending or for what was raised in its place.
         self._starting: list[Actor] = []  # Those that have a coroutine and no task yet, last first.
         self._away: dict[asyncio.Task[Any], Actor] = {}
@@ -71,9 +72,10 @@ class Host:
         self.loop = asyncio.get_running_loop()
         self._ended = self.loop.create_future()
         self.state.abort = self._abort
-        settings = process.adjust(self.rounds)
-        interrupts.watch(self)
+        settings = None
         try:
+            interrupts.watch(self)  # It holds off signals while the settings change.
+            settings = process.adjust(self.rounds)
             self._start()
             if self.loop.is_running():
                 self._work_soon()
@@ -84,30 +86,42 @@ class Host:
             ending: Ending | BaseException = await self._ended
         finally:
             try:
+                if self._paused_at:
+                    self._end_pause()
                 if self.rounds.live or self._stopped:
                     await self._stop_all()
             finally:
-                interrupts.unwatch(self)
-                process.restore(self.rounds, settings)
-                # These references would keep the neighbor lists alive, and the loop from reuse.
-                self.state.abort = self.loop = self._ended = None
+                try:
+                    process.restore(self.rounds, settings)
+                    # These references would keep the neighbor lists alive, and the loop from reuse.
+                    self.state.abort = self.loop = self._ended = None
+                    interrupts.unwatch(self)
+                except BaseException:
+                    interrupts.unwatch(self)
+                    raise
+                if self.late_error is not None:
+                    raise self.late_error
         if isinstance(ending, BaseException):
             raise ending
         return ending
 
     def interrupt(self, error: BaseException) -> bool:
         """Ends the run with this error, and says whether it was still going."""
-        was_going = not self.state.closed
+        was_going = not self.state.closed and self._ended is not None
         self._end(error)
         return was_going
 
     def resume(self) -> None:
-        """The pause counts neither as the run's time nor against its limit."""
         if not self.state.closed:
-            self.paused_seconds += time.monotonic() - self._paused_at
-            self._paused_at, self._is_paused = 0.0, False
+            self._end_pause()
             self.rounds.open_next(self._stop)
             self._work_soon()
+
+    def _end_pause(self) -> None:
+        """The pause counts neither as the run's time nor against its limit."""
+        self.paused_seconds += time.monotonic() - self._paused_at
+        self._paused_at, self._is_paused = 0.0, False
+        interrupts.watch(self)
 
     def is_overdue(self) -> bool:
         """Another thread may ask."""
@@ -177,6 +191,7 @@ class Host:
         elif self._on_pause is not None and rounds.report.ran and rounds.report.live:
             self._paused_at, self._is_paused = time.monotonic(), True
             self._on_pause()
+            interrupts.unwatch(self)  # A signal between steps is the caller's.
         else:
             rounds.open_next(stop)
 

@@ -29,6 +29,7 @@ _NAMES = ("INT", "TERM", "ALRM", "HUP", "QUIT", "USR1", "USR2", "VTALRM", "PROF"
 _SIGNALS = [int(getattr(signal, f"SIG{name}")) for name in _NAMES if hasattr(signal, f"SIG{name}")]
 # The public functions turn each handler into an enum, which takes a tenth of a small run's time.
 _signal = vars(signal)["_signal"]
+_CALLED_BY_ENGINE = {"_weakrefset", "threading", "typing"}
 _POLL_SECONDS = 0.02
 _SECONDS_TO_UNWIND = 0.25
 
@@ -37,46 +38,66 @@ _guards: dict[int, partial[None]] = {}
 
 
 def watch(host: Host) -> None:
-    if host.thread == threading.main_thread().ident:
-        if not _on_main_thread:
-            for number in _SIGNALS:
-                if callable(handler := _signal.getsignal(number)):
-                    _guards[number] = partial(_guard, handler)
-                    _signal.signal(number, _guards[number])
+    if host.thread == threading.main_thread().ident and host not in _on_main_thread:
         _on_main_thread.append(host)
+        for number in _SIGNALS:
+            if number not in _guards and callable(handler := _signal.getsignal(number)):
+                _guards[number] = partial(_guard, handler)
+                _signal.signal(number, _guards[number])
     if host.deadline is not None:
         _watchdog.add(host)
 
 
 def unwatch(host: Host) -> None:
-    if host in _on_main_thread:
-        _on_main_thread.remove(host)
-        while _guards and not _on_main_thread:
-            number, guard = _guards.popitem()
+    """A handler that is put back may raise at once. A second call then does the rest."""
+    if _on_main_thread == [host]:
+        for number, guard in _guards.items():
             if _signal.getsignal(number) is guard:  # Or else the program has set its own since.
                 _signal.signal(number, guard.args[0])
+        _guards.clear()
+    if host in _on_main_thread:
+        _on_main_thread.remove(host)
     if host.deadline is not None:
         _watchdog.remove(host)
 
 
 def _guard(handler: Callable[..., object], number: int, frame: FrameType | None) -> None:
     """What a handler raises is no node's error, and no node may swallow it."""
+    hosts = list(_on_main_thread)
+    actor = next(filter(None, (host.running_actor() for host in hosts)), None)
+    if actor is not None and _is_asyncios(handler):
+        handler = signal.default_int_handler
     try:
         handler(number, frame)
+    except asyncio.CancelledError:  # A second signal came within the handler, and is dealt with.
+        raise
     except BaseException as error:
-        hosts = list(_on_main_thread)
-        actor = next(filter(None, (host.running_actor() for host in hosts)), None)
         if actor is not None:
             failures.add_running(error, actor, line_of(running_frames(frame)))
-        ended = [host for host in hosts if host.interrupt(error)]
-        for host in ended:  # A node that swallows this is forced out a little later.
+        in_engine = _in_engine(frame)
+        is_runs = bool(hosts) and (in_engine or actor is not None)
+        for host in hosts:
+            if not host.interrupt(error) and is_runs:
+                host.late_error = error
+            # A node that swallows this is forced out a little later.
             host.deadline = time.monotonic() - host.paused_seconds + _SECONDS_TO_UNWIND
             _watchdog.add(host)
-        if not ended or frame is None or (actor is None and not is_engine(frame)):
+        if not is_runs:
             raise
         # The run will raise the error. Inside the engine, any exception could strand a task.
-        if not is_engine(frame):
+        if not in_engine:
             raise asyncio.CancelledError from None
+
+
+def _is_asyncios(handler: object) -> bool:
+    """Under `asyncio.run`, Ctrl-C only cancels a task, which no node that never waits notices."""
+    return isinstance(getattr(getattr(handler, "func", None), "__self__", None), asyncio.Runner)
+
+
+def _in_engine(frame: FrameType | None) -> bool:
+    while frame is not None and frame.f_globals.get("__name__") in _CALLED_BY_ENGINE:
+        frame = frame.f_back
+    return frame is not None and is_engine(frame)
 
 
 def from_another_thread(host: Host, error: BaseException | None = None) -> None:
@@ -91,8 +112,8 @@ def from_another_thread(host: Host, error: BaseException | None = None) -> None:
 
     # The thread may also be running code that is not the run's, which must not be disturbed.
     is_runs = actor is not None or (host.is_working and any(map(is_users, frames)))
-    if is_runs and frames and not is_engine(frames[0]):
-        stopping.raise_in_thread(host.thread, end)
+    if is_runs and frames and not _in_engine(frames[0]):
+        stopping.raise_in_thread(host.thread, frames[0], end)
     elif (loop := host.loop) is not None:
         with suppress(RuntimeError):  # The run has just ended, and closed its loop.
             loop.call_soon_threadsafe(end)

@@ -52,6 +52,8 @@ def adjust(rounds: Rounds) -> Any:
 
 def restore(rounds: Rounds, tracer: Any) -> None:
     """This is not `catch_warnings`, which would also undo what the program has set meanwhile."""
+    if rounds not in _runs:  # A signal came before `adjust`.
+        return
     # Only a node that had to be stopped can have had its tracer displaced by `actors/stopping.py`.
     if (rounds.live or rounds.run.error or rounds.run.crashed) and sys.gettrace() is not tracer:
         sys.settrace(tracer)

@@ -26,7 +26,7 @@ class Emulation(Generic[R]):
         self._has_outputs = plan.protocol is not None
         self._labels = self._execution.topology.labels
         self._addresses = {label: address for address, label in enumerate(self._labels)}
-        self._task: asyncio.Task[Ending] | None = None
+        self._task: asyncio.Task[Ending | BaseException] | None = None
         self._paused: asyncio.Future[None] | None = None
         self._is_open = self._is_stepping = self._is_over = False
         self.result: R | None = None
@@ -39,12 +39,12 @@ class Emulation(Generic[R]):
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        self._is_open, self._is_over = False, True
-        if self._task is not None:
+        was_over, self._is_open, self._is_over = self._is_over, False, True
+        if self._task is not None and not was_over:
             self._task.cancel()
             await asyncio.wait([self._task])
             if not self._task.cancelled():
-                self._task.exception()  # A step that was cancelled has left it unread.
+                self._ending()  # A signal may have come while the nodes unwound.
 
     async def step(self) -> bool:
         """Runs the next round in which some node runs, and says whether the run goes on.
@@ -60,7 +60,7 @@ class Emulation(Generic[R]):
         if self._paused is None:  # Or else the last step was cancelled, and this one completes it.
             self._paused = asyncio.get_running_loop().create_future()
             if self._task is None:
-                self._task = asyncio.create_task(self._execution.run(self._pause), name="emulation")
+                self._task = asyncio.create_task(self._run(), name="emulation")
             elif self._execution.host is not None:
                 self._execution.host.resume()
         assert self._task is not None
@@ -68,15 +68,29 @@ class Emulation(Generic[R]):
         try:
             either: list[asyncio.Future[Any]] = [self._paused, self._task]
             await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
+            if (host := self._execution.host) and host.state.closed and not self._task.done():
+                await asyncio.wait([self._task])  # It was interrupted just as it paused.
         finally:
             self._is_stepping = False
         self._paused, self._is_over = None, self._task.done()
         if self._is_over:
-            ending = self._task.result()
+            ending = self._ending()
             if ending.error is not None:
                 raise ending.error
             self.result = ending.result
         return not self._is_over
+
+    async def _run(self) -> Ending | BaseException:
+        try:
+            return await self._execution.run(self._pause)
+        except (KeyboardInterrupt, SystemExit) as error:  # From a task, they would stop the loop.
+            return error
+
+    def _ending(self) -> Ending:
+        assert self._task is not None
+        if isinstance(ending := self._task.result(), BaseException):
+            raise ending
+        return ending
 
     def _pause(self) -> None:
         assert self._paused is not None

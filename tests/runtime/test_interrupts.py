@@ -3,6 +3,7 @@
 import asyncio
 import bdb
 import contextlib
+import gc
 import io
 import os
 import pdb
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -19,12 +21,14 @@ from icosian import (
     InputError,
     ProtocolError,
     TimeLimit,
+    emulate,
     find_cycle,
     graphs,
     run,
     run_async,
     toolkit,
 )
+from icosian.runtime import interrupts, process
 from tests.helpers import dense
 
 RING = graphs.ring(4)
@@ -226,3 +230,80 @@ async def test_a_nodes_exit_is_its_error_also_on_the_callers_loop():
 def test_the_limit_stops_a_crashed_node_that_never_unwinds():
     with pytest.raises(TimeLimit):
         run(never_unwinds, RING, crash={1: 3}, max_seconds=0.05)
+
+
+@pytest.mark.parametrize(
+    "function", [interrupts.watch, process.adjust, process.restore, interrupts.unwatch]
+)
+def test_a_signal_at_any_line_of_setting_up_or_tidying_is_raised_and_leaves_nothing(function):
+    def settings():
+        handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGALRM)]
+        return handlers, gc.get_threshold(), [*gc.callbacks], warnings.showwarning
+
+    def trace(frame, event, _):
+        nonlocal left
+        if frame.f_code is not function.__code__:
+            return None
+        left -= event == "line"
+        if event == "line" and left == 0:
+            signal.getsignal(signal.SIGALRM)(signal.SIGALRM, frame)
+        return trace
+
+    tracer = sys.gettrace()
+    with alarm(time_out):
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        before = settings()
+        for line in range(1, 100):
+            left, raised = line, False
+            sys.settrace(trace)
+            try:
+                run(lambda node: node.next_round(), RING)
+            except TimeoutError:
+                raised = True
+            finally:
+                sys.settrace(tracer)
+            assert raised == (left <= 0) and settings() == before
+            if not raised:
+                break
+
+
+async def test_a_signal_between_steps_is_the_callers_alone():
+    async with emulate(loops, RING) as emulation:
+        with alarm(time_out), pytest.raises(TimeoutError):
+            await emulation.step()
+            time.sleep(9)
+        assert await emulation.step() and emulation.round == 2
+
+
+async def test_ctrl_c_within_a_step_is_raised_by_it():
+    async with emulate(spins, RING) as emulation:
+        await emulation.step()
+        with alarm(signal.default_int_handler), pytest.raises(KeyboardInterrupt, match="node 2"):
+            await emulation.step()
+        assert not await emulation.step()
+
+
+def test_the_first_ctrl_c_under_asyncio_run_stops_a_node_that_never_waits():
+    async def protocol(node):
+        signal.raise_signal(signal.SIGINT)
+        await swallows(node)
+
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt, match="node 0 was running"):
+            on_the_callers_loop(protocol, RING, max_seconds=2)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+async def test_a_node_that_swallows_every_cancellation_leaves_no_task():
+    async def protocol(node):
+        while True:
+            with contextlib.suppress(BaseException):
+                await asyncio.sleep(999)
+
+    tasks, tracer = asyncio.all_tasks(), sys.gettrace()
+    with pytest.raises(TimeLimit):
+        await run_async(protocol, RING, max_seconds=0.05)
+    assert asyncio.all_tasks() == tasks and sys.gettrace() is tracer
