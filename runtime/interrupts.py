@@ -12,6 +12,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -21,6 +22,7 @@ from typing import TYPE_CHECKING
 from icosian.actors import stopping
 from icosian.actors.diagnostics import failures
 from icosian.actors.diagnostics.blame import is_engine, is_users, line_of, running_frames
+from icosian.runtime.loop import new_task
 
 if TYPE_CHECKING:
     from icosian.runtime.host import Host
@@ -76,8 +78,10 @@ def _guard(handler: Callable[..., object], number: int, frame: FrameType | None)
             failures.add_running(error, actor, line_of(running_frames(frame)))
         in_engine = _in_engine(frame)
         is_runs = bool(hosts) and (in_engine or actor is not None)
+        # While a task is made, the loop would drop the others' cancellations. The deadline serves.
+        must_wait = any(one.f_code is new_task.__code__ for one, _ in traceback.walk_stack(frame))
         for host in hosts:
-            if not host.interrupt(error) and is_runs:
+            if (must_wait or not host.interrupt(error)) and is_runs:
                 host.late_error = error
             # A node that swallows this is forced out a little later.
             host.deadline = time.monotonic() - host.paused_seconds + _SECONDS_TO_UNWIND

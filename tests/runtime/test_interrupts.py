@@ -28,7 +28,7 @@ from icosian import (
     run_async,
     toolkit,
 )
-from icosian.runtime import interrupts, process
+from icosian.runtime import interrupts, loop, process
 from tests.helpers import dense
 
 RING = graphs.ring(4)
@@ -233,9 +233,16 @@ def test_the_limit_stops_a_crashed_node_that_never_unwinds():
 
 
 @pytest.mark.parametrize(
-    "function", [interrupts.watch, process.adjust, process.restore, interrupts.unwatch]
+    "function",
+    [interrupts.watch, process.adjust, loop.new_task, process.restore, interrupts.unwatch],
 )
 def test_a_signal_at_any_line_of_setting_up_or_tidying_is_raised_and_leaves_nothing(function):
+    tasks = []
+
+    async def protocol(node):
+        tasks.append(asyncio.current_task())
+        await node.next_round()
+
     def settings():
         handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGALRM)]
         return handlers, gc.get_threshold(), [*gc.callbacks], warnings.showwarning
@@ -257,12 +264,13 @@ def test_a_signal_at_any_line_of_setting_up_or_tidying_is_raised_and_leaves_noth
             left, raised = line, False
             sys.settrace(trace)
             try:
-                run(lambda node: node.next_round(), RING)
+                run(protocol, RING)
             except TimeoutError:
                 raised = True
             finally:
                 sys.settrace(tracer)
             assert raised == (left <= 0) and settings() == before
+            assert all(task.done() for task in tasks)
             if not raised:
                 break
 
