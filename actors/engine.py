@@ -13,6 +13,7 @@ from pathlib import Path
 MODULES = (
     "actors/actor",
     "actors/inbox",
+    "actors/journal",
     "actors/neighbors",
     "actors/node",
     "actors/primitives",

@@ -4,3 +4,6 @@ from icosian.actors.actor cimport Actor
 
 cdef class Node:
     cdef readonly Actor _actor
+
+
+cdef _offer(Actor actor, object event, dict fields)

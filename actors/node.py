@@ -49,6 +49,14 @@ def _guard_subclass(cls: Any, /, **options: Any) -> None:
         cls.__getattribute__ = _checked_attribute
 
 
+def _offer(actor: Actor, event: str, fields: dict[str, Any]) -> None:
+    run = actor.run  # Its driver has the network's round, which a lane's may not.
+    if run.journal is not None:
+        run.journal.offer(
+            run.driver.round, actor.address, actor.id, actor.phase.name, event, fields
+        )
+
+
 class Node:
     """One node of the network, as its protocol sees it."""
 
@@ -187,9 +195,22 @@ class Node:
     def log(self, /, event: str, **fields: object) -> None:
         """Records a structured event, if anybody listens."""
         actor = self._actor
-        if actor.run.listening:
+        if actor.run.journal is not None:
+            _offer(actor, str(event), fields)
+        if actor.run.keeps_events:
             logged = Event(actor.address, actor.phase.name, str(event), snapshot(fields))
             actor.run.events.append(logged)
+
+    def detail(self, /, event: str, **fields: object) -> None:
+        """As `log`, but only if the run's `log_filter` names `event`. It is never in a trace."""
+        actor = self._actor
+        if actor.run.details and str(event) in actor.run.details:
+            _offer(actor, str(event), fields)
+
+    def logs(self, event: str) -> bool:
+        """Whether `log_filter` names this detail. The answer holds for the whole run."""
+        details = self._actor.run.details
+        return bool(details) and str(event) in details
 
     def show(self, /, **state: object) -> None:
         """Merges a snapshot of these keys into the state that this node shows to observers."""
@@ -199,7 +220,7 @@ class Node:
             actor.run.states[actor.address] = ReadOnly({**shown, **changed})
             actor.run.shows += 1
             if actor.run.listening:
-                actor.run.note(Shown, actor.address, actor.phase.name, snapshot(changed))
+                actor.run.note(Shown, actor.address, actor.phase.name, changed)
 
     def count(self, name: str, k: int = 1) -> None:
         """Adds the whole number `k` to the result's `counters[name]`."""

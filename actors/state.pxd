@@ -1,5 +1,7 @@
 cimport cython
 
+from icosian.actors.journal cimport Journal
+
 
 @cython.final
 cdef class PhaseCount:
@@ -24,6 +26,9 @@ cdef class RunState:
     cdef public object facts, error, abort
     cdef public bint listening, closed
     cdef public Driver driver
+    cdef readonly Journal journal
+    cdef readonly frozenset details
+    cdef readonly bint keeps_events
     cdef public dict measures, rngs, outputs, states, counters, lost_to, arrivals
     cdef public list crashed, events, undelivered_mail
     cdef public long long undelivered, peak_queue, shows, own_clocks, relayed

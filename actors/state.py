@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from icosian.actors.errors import RunError
 from icosian.actors.events import ENGINE_EVENTS, Event
 from icosian.actors.inbox import Letter
+from icosian.actors.journal import Journal
 from icosian.actors.messages.measuring import Measure
+from icosian.actors.snapshot import snapshot
 
 
 class Facts(NamedTuple):
@@ -95,7 +97,10 @@ class RunState:
         self.crashed: list[int] = []
 
         # What the observers have yet to see.
+        self.keeps_events = listening  # Whether an observer wants them all, as a trace does.
         self.events: list[Event] = []
+        self.journal: Journal | None = None  # None if there is no log.
+        self.details: frozenset[str] = frozenset()  # The events that the log's filter names.
         self.undelivered_mail: list[Undelivered] | None = None  # None if nobody watches.
         self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
         self.shows = 0
@@ -116,6 +121,13 @@ class RunState:
         if self.undelivered_mail is not None:
             self.undelivered_mail.append((receiver, letters, were_queued))
 
+    def log_to(self, journal: Journal) -> None:
+        self.journal, self.details, self.listening = journal, journal.details, True
+
     def note(self, kind: type[Event], address: int, phase: str, fields: dict[str, Any]) -> None:
         """Records one of the engine's own events."""
-        self.events.append(kind(address, phase, ENGINE_EVENTS[kind], fields))
+        journal, name = self.journal, ENGINE_EVENTS[kind]
+        if journal is not None:
+            journal.offer(self.driver.round, address, journal.ids[address], phase, name, fields)
+        if self.keeps_events:
+            self.events.append(kind(address, phase, name, snapshot(fields)))

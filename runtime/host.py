@@ -46,7 +46,7 @@ class Host:
         on_pause: Callable[[], object] | None = None,
     ) -> None:
         """It calls any `on_pause` after each round in which a node ran, and awaits `resume`."""
-        listening = ranks.wants_events or True in [one.wants_events for one in observers]
+        listening = True in [one.wants_events for one in observers]
         self.state = RunState(facts, listening)
         self.rounds = Rounds(self.state, topology, schedule, bool(observers))
         self._protocol = protocol

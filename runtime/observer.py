@@ -10,8 +10,7 @@ __all__ = ["Observer", "Report"]
 
 class Observer:
     wants_events = False
-    wants_sends = False
-    """Whether it needs the sends of other ranks too. This process's own are in every report."""
+    """Whether it needs every event of this process. The log has the run's journal instead."""
 
     def start(self, actors: Sequence[Actor]) -> None:
         """Called once, before any node has run. The actors of other ranks are None."""

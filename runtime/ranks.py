@@ -12,8 +12,6 @@ T = TypeVar("T")
 class Ranks:
     own: Any = None
     """A mask of the addresses that this process runs, or None for all."""
-    wants_events = False
-    """Whether an observer on another rank does."""
 
     def gather(self, value: T) -> Sequence[T]:
         """Every rank's value, on every rank."""

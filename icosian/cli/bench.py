@@ -17,7 +17,9 @@ from icosian.privacy import short_names
 
 _USUAL_N = 1024
 
-_FLAGS = {k: v for k, v in run.FLAGS.items() if k not in ("log", "log_messages", "trace")}
+_FLAGS = {
+    k: v for k, v in run.FLAGS.items() if k not in ("log", "log_messages", "log_filter", "trace")
+}
 _FLAGS |= {name: flags.several(_FLAGS[name]) for name in ("n", "queue_size")}
 
 

@@ -22,8 +22,8 @@ FLAGS = flags.declared(GraphOptions, FindCycleOptions)
 Mpi = Annotated[bool, switch("--mpi", "Spread the nodes over mpiexec's ranks.", MODEL)]
 
 
-def _filter(metavar: str, what: str) -> Any:
-    return option(metavar, f"Log only these {what}.", group=WATCHING)
+def _short(key: str, metavar: str) -> Any:
+    return option(metavar, f"Short for --log-filter {key}={metavar}.", group=WATCHING)
 
 
 @flags.with_flags(FLAGS | flags.declared(TrialOptions, without=("inputs",)))
@@ -37,10 +37,10 @@ def run(
     ],
     param: flags.Param = None,
     mpi: Mpi = False,
-    log_event: Annotated[list[str] | None, _filter("NAMES", "events")] = None,
-    log_node: Annotated[list[str] | None, _filter("IDS", "nodes")] = None,
-    log_color: Annotated[list[str] | None, _filter("COLORS", "colors")] = None,
-    log_rounds: Annotated[str | None, _filter("A:B", "rounds")] = None,
+    log_event: Annotated[list[str] | None, _short("event", "NAMES")] = None,
+    log_node: Annotated[list[str] | None, _short("node", "IDS")] = None,
+    log_color: Annotated[list[str] | None, _short("color", "COLORS")] = None,
+    log_rounds: Annotated[list[str] | None, _short("round", "A:B")] = None,
     json: flags.Json = False,
     out: Annotated[
         str | None,
@@ -69,10 +69,9 @@ def run(
     from icosian.runs.execution import BeforeStart
 
     with ranks.collective(mpi) as group, ExitStack() as stack:
-        log, log_messages = asked.pop("log"), bool(asked.pop("log_messages"))
-        only = watch.log_filter(
-            algorithm, log, log_messages, log_event, log_node, log_color, log_rounds
-        )
+        short = {"event": log_event, "node": log_node, "color": log_color, "rounds": log_rounds}
+        logging, log_file = watch.log_options(log := asked["log"], asked, short)
+        asked |= logging
         if group and asked["graph"] == "-":
             raise InputError("--graph - cannot work across ranks: only one has standard input")
         if group and group.rank:  # Only rank 0 writes.
@@ -83,9 +82,7 @@ def run(
         request = request_of(algorithm, param, asked)
         _check_outputs(algorithm, asked, out, save_graph, log)  # Again, for the protocol's imports.
         graph = request.graph
-        if strays := [id for id in only.nodes if not 0 <= id < graph.n]:
-            raise InputError(f"--log-node takes ids, 0..{graph.n - 1}, not {min(strays)}")
-        observers = watch.observers(stack, log, log_messages, only)
+        observers = watch.observers(stack, log, log_file)
         if save_graph is not None:  # First, since a format may refuse the graph.
             observers.insert(0, BeforeStart(partial(write, graph, save_graph)))
         record = request.record(observers, group)

@@ -4,93 +4,60 @@ import io
 import json
 import sys
 import time
-from collections.abc import MutableMapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
 from icosian.actors.actor import Actor
 from icosian.actors.errors import InputError
-from icosian.cli import flags
 from icosian.cli.console import StatusLine
 from icosian.files import open_output, writing
-from icosian.observers.logs import LogFilter, Logs
-from icosian.protocols.catalog import ALGORITHMS
-from icosian.runs.loading import is_own
+from icosian.runs import log_filter
 from icosian.runtime.observer import Observer, Report
 from icosian.text import jsonable, printable
 
-Several = list[str] | None
+
+def log_options(
+    log: str | None, asked: Mapping[str, Any], short: Mapping[str, list[str] | None]
+) -> tuple[dict[str, Any], "LogFile | None"]:
+    """The options `log` and `log_filter`, and any file. `short` has the --log-KEY flags by KEY."""
+    given = {"messages": asked["log_messages"], "filter": asked["log_filter"], **short}
+    if log is None:
+        for name in filter(given.get, given):
+            raise InputError(f"--log-{name} needs --log FILE, or --log - to see it")
+        return {}, None
+    import structlog
+
+    pairs = [f"{name.removesuffix('s')}={text}" for name in short for text in short[name] or ()]
+    only = log_filter.from_flags([*(asked["log_filter"] or ()), *pairs])
+    file = None if log == "-" else LogFile(log)
+    processors: Any = [structlog.contextvars.merge_contextvars, _as_json if file else _as_text]
+    logger = structlog.BoundLogger(file or structlog.WriteLogger(sys.stderr), processors, {})
+    return {"log": logger, "log_filter": only}, file
 
 
-def log_filter(
-    algorithm: str,
-    log: str | None,
-    messages: bool,
-    events: Several,
-    nodes: Several,
-    colors: Several,
-    rounds: str | None,
-) -> LogFilter:
-    asked = {
-        "messages": messages,
-        "event": events,
-        "node": nodes,
-        "color": colors,
-        "rounds": rounds,
-    }
-    for name in filter(asked.get, asked if log is None else ()):
-        raise InputError(f"--log-{name} needs --log FILE, or --log - to see it")
-    bundled = dict.fromkeys(
-        [*(e for one in ALGORITHMS.values() for e in one.events), "send", "state"]
-    )
-    for event in flags.items(events):
-        if event == "send" and not messages and not is_own(algorithm):
-            raise InputError("--log-event send needs --log-messages")
-        if event not in bundled and not is_own(algorithm):
-            raise InputError(f"there is no event {event!r}: choose {', '.join(bundled)}")
-    return LogFilter(
-        frozenset(flags.items(events)),
-        frozenset(flags.integers("--log-node", nodes)),
-        tuple(flags.integers("--log-color", colors)),
-        flags.round_range("--log-rounds", rounds),
-    )
-
-
-def observers(stack: ExitStack, log: str | None, messages: bool, only: LogFilter) -> list[Observer]:
-    found: list[Observer] = []
-    if log == "-":
-        found.append(Logs(_logger(sys.stderr, _as_text), messages, only))
-    elif log is not None:
-        found.append(stack.enter_context(closing(_LogFile(log, messages, only))))
+def observers(stack: ExitStack, log: str | None, file: "LogFile | None") -> list[Observer]:
+    found: list[Observer] = [stack.enter_context(closing(file))] if file else []
     if log != "-" and (line := stack.enter_context(StatusLine())).enabled:
         found.append(_Progress(line))
     return found
 
 
-def _logger(file: TextIO, render: Any) -> Any:
-    import structlog
-
-    return structlog.BoundLogger(structlog.WriteLogger(file), [render], {})
-
-
-class _LogFile(Observer):
+class LogFile(Observer):
     """Opened as the run starts, so that a run which is refused leaves an older log alone."""
 
-    wants_events = True
-
-    def __init__(self, path: str, messages: bool, only: LogFilter) -> None:
+    def __init__(self, path: str) -> None:
         self._path = path
         self._file: TextIO | None = None
-        self._only = only
-        self.wants_sends = messages
 
     def start(self, actors: Sequence[Actor]) -> None:
-        self._file = io.TextIOWrapper(open_output(self._path), encoding="utf-8")
-        self._logs = Logs(_logger(self._file, _as_json), self.wants_sends, self._only)
+        output = open_output(self._path)
+        self._file = io.TextIOWrapper(output, encoding="utf-8", line_buffering=True)
 
-    def observe(self, report: Report) -> None:
+    def info(self, line: str) -> None:
+        assert self._file is not None
         with writing(self._path):
-            self._logs.observe(report)
+            self._file.write(line + "\n")
 
     def close(self) -> None:
         if self._file is not None:

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from icosian import codec
-from icosian.actors.events import Event
+from icosian.actors.journal import Line
 from icosian.actors.messages.message import qualified_name
-from icosian.actors.state import PhaseCount, RunState, Send, sender_of
+from icosian.actors.state import PhaseCount, Send, sender_of
 from icosian.mpi.collective import Collective
 from icosian.mpi.wire import Wire
-from icosian.runtime.observer import Observer, Report
+from icosian.runtime.observer import Report
 from icosian.runtime.ranks import Ranks
 
 T = TypeVar("T")
@@ -38,15 +38,12 @@ _MERGED: dict[str, Callable[[list[Any]], Any]] = {
 
 
 class Shards(Ranks):
-    def __init__(self, collective: Collective, n: int, observers: Sequence[Observer]) -> None:
-        """Only rank 0's observers see the run."""
+    def __init__(self, collective: Collective, n: int) -> None:
         self._collective = collective
         spread = np.arange(1, n + 1, dtype=np.uint64) * np.uint64(_GOLDEN) >> np.uint64(32)
         owners = spread % collective.size
         self.own = owners == collective.rank
         self._owners: list[int] = owners.tolist()
-        wishes = any(o.wants_events for o in observers), any(o.wants_sends for o in observers)
-        self.wants_events, self._wants_sends = self.gather(wishes)[0]
         self._traffic = Counter(cross_messages=0, crossings=0, cross_bits=0)
         self._k_machine_rounds = 0
         self._pack = codec.packer(repr)
@@ -62,14 +59,13 @@ class Shards(Ranks):
         return self._collective.guard()
 
     def exchange(self, report: Report) -> None:
-        """Each rank gets the mail for its own nodes, and rank 0 all that its observers need."""
+        """Each rank gets the mail for its own nodes, and rank 0 the lines for the log."""
         run, me, names = report.run, self._collective.rank, dict[type, int]()
         report.arriving, letters, busiest = self._split(report.arriving, names)
         own = [getattr(report, name) for name in _MERGED]
         news = [b""] * self._collective.size
-        if me and (run.events or (self._wants_sends and report.sends)):
-            news[0] = self._news(run, report.sends, names)
-        elif me:
+        if me and run.journal is not None:
+            news[0] = _pickled(run.journal.take(report.round, report.sends, run.arrivals))
             run.arrivals.clear()
         head = (own, busiest, list(map(qualified_name, names)))
         parts = [self._pack((*head, *part)) for part in zip(letters, news, strict=True)]
@@ -81,8 +77,7 @@ class Shards(Ranks):
         theirs = list(map(codec.unpack, received))
         for part in theirs:
             self._take(report, *part[2:])
-        for sends in (report.arriving, report.sends):
-            sends.sort(key=sender_of)
+        report.arriving.sort(key=sender_of)
         for at, (name, merge) in enumerate(_MERGED.items()):
             setattr(report, name, merge([part[0][at] for part in theirs]))
         if bits := max(part[1] for part in theirs):
@@ -119,40 +114,14 @@ class Shards(Ranks):
             )
         return local, letters, max(link_bits)
 
-    def _news(self, run: RunState, sent: list[Send], names: dict[type, int]) -> bytes:
-        """For rank 0's observers. Pickled, since an event's fields may be anything."""
-        sends = [
-            (
-                sender,
-                names.setdefault(type(m), len(names)),
-                self._encoder(type(m))(m),
-                to,
-                bits,
-                phase.name,
-            )
-            for (sender, m), to, bits, phase in (sent if self._wants_sends else ())
-        ]
-        events, run.events = run.events, []
-        arrivals, run.arrivals = run.arrivals, {}
-        try:
-            return pickle.dumps((events, sends, arrivals))
-        except Exception:
-            return pickle.dumps((list(map(_picklable, events)), sends, arrivals))
-
     def _take(self, report: Report, table: Any, letters: Any, news: bytes) -> None:
         make = list(map(self._decoder, table))
         report.arriving += [
             ((sender, make[kind](*values)), to, 0, self._elsewhere)
             for sender, kind, values, to in letters
         ]
-        if news:
-            events, sends, arrivals = pickle.loads(news)
-            report.run.events += events
-            report.run.arrivals.update(arrivals)
-            report.sends += [
-                ((sender, make[kind](*values)), to, bits, PhaseCount(phase))
-                for sender, kind, values, to, bits, phase in sends
-            ]
+        if news and report.run.journal is not None:
+            report.run.journal.lines += pickle.loads(news)
 
     def traffic(self) -> dict[str, int]:
         total: Counter[str] = Counter()
@@ -161,7 +130,15 @@ class Shards(Ranks):
         return {"count": self._collective.size, **total, "k_machine_rounds": self._k_machine_rounds}
 
 
-def _picklable(event: Event) -> Event:
+def _pickled(lines: list[Line]) -> bytes:
+    """Pickled, since an event's fields may be anything."""
+    try:
+        return pickle.dumps(lines) if lines else b""
+    except Exception:
+        return pickle.dumps([(*line[:-2], *map(_picklable, line[-2:])) for line in lines])
+
+
+def _picklable(fields: dict[str, Any] | None) -> dict[str, Any] | None:
     def value(field: object) -> object:
         try:
             pickle.dumps(field)
@@ -169,4 +146,4 @@ def _picklable(event: Event) -> Event:
             return repr(field)
         return field
 
-    return event._replace(fields={key: value(field) for key, field in event.fields.items()})
+    return fields and {key: value(field) for key, field in fields.items()}

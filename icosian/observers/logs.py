@@ -1,36 +1,12 @@
-"""Hands a run's events to a structlog logger."""
+"""Hands the lines of a run's journal to a structlog logger."""
 
-import heapq
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from contextvars import copy_context
 from operator import itemgetter
 from typing import Any
 
-from icosian.actors.events import Event
-from icosian.actors.messages.message import as_dict
-from icosian.actors.messages.plain import is_flat, readable
+from icosian.actors.snapshot import snapshot
 from icosian.runtime.observer import Observer, Report
 
-
-@dataclass(frozen=True)
-class LogFilter:
-    """An event must pass each filter that is set."""
-
-    events: frozenset[str] = frozenset()
-    nodes: frozenset[int] = frozenset()
-    colors: tuple[int, ...] = ()
-    rounds: range | None = None
-
-    def passes(self, node: int, event: str, color: object) -> bool:
-        return (
-            (not self.events or event in self.events)
-            and (not self.nodes or node in self.nodes)
-            and (not self.colors or (isinstance(color, int) and color in self.colors))
-        )
-
-
-_READABLE = readable()
 _PROCESSORS_KEYS = {
     "add_log_level": ("level",),
     "add_log_level_number": ("level_number",),
@@ -49,38 +25,55 @@ def _keys_taken_by(logger: Any) -> set[str]:
     return {key for name in names for key in _PROCESSORS_KEYS.get(name, ())}
 
 
-class Logs(Observer):
-    wants_events = True
+class Bindings:
+    """Reads `structlog.contextvars` as a node logs, since the line is written outside its task."""
 
-    def __init__(self, logger: Any, messages: bool, only: LogFilter | None = None) -> None:
+    def __init__(self) -> None:
+        from structlog.contextvars import get_contextvars
+
+        self._read = get_contextvars
+        self._callers = get_contextvars()
+
+    def __call__(self) -> dict[str, Any] | None:
+        """All that is bound, or None if the node has only what the run's caller bound."""
+        bound, callers = self._read(), self._callers
+        if not bound and not callers:
+            return None
+        same = {k: v for k, v in bound.items() if k in callers and callers[k] is v}
+        if len(same) == len(bound) == len(callers):
+            return None
+        return same | snapshot({k: v for k, v in bound.items() if k not in same})
+
+
+class Logs(Observer):
+    def __init__(self, logger: Any) -> None:
         # A lazy structlog proxy would bind itself anew at every call.
         bound = logger.bind()
         self._info = bound.info
         self._taken = _keys_taken_by(bound)
-        self.wants_sends = messages
-        self._is_flat: Callable[[Any], bool] = cache(is_flat)
-        self._only = only or LogFilter()
 
     def observe(self, report: Report) -> None:
-        only = self._only
-        if only.rounds is not None and report.round not in only.rounds:
-            return
-        events = (e for e in report.events if only.passes(e[0], e[2], e[3].get("color")))
-        if self.wants_sends:
-            events = heapq.merge(events, self._sends(report), key=itemgetter(0))
-        for node, phase, event, fields in events:
-            if not self._taken.isdisjoint(fields):
-                fields = {key + "_" * (key in self._taken): value for key, value in fields.items()}
-            self._info(event, round=report.round, node=node, phase=phase, **fields)
+        assert report.run.journal is not None
+        round = report.round
+        if lines := report.run.journal.take(round, report.sends, report.arrivals):
+            lines.sort(key=itemgetter(0))
+        for _, node, phase, event, fields, bound in lines:
+            fields = self._renamed(fields)
+            if bound is None:
+                self._info(event, round=round, node=node, phase=phase, **fields)
+            else:
+                context = copy_context()
+                context.run(_bind_only, self._renamed(bound))
+                context.run(self._info, event, round=round, node=node, phase=phase, **fields)
 
-    def _sends(self, report: Report) -> Iterator[Event]:
-        for (sender, message), receivers, bits, phase in report.sends:
-            if self._only.passes(sender, "send", None):
-                kind = type(message).__name__
-                flat = self._is_flat(type(message))
-                for to in receivers:
-                    own = as_dict(message) if flat else _READABLE.message(message)["fields"]
-                    fields = {"to": to, "type": kind, "bits": bits, "fields": own}
-                    if report.arrivals and (sender, to) in report.arrivals:
-                        fields["arrives"] = report.arrivals[sender, to]
-                    yield Event(sender, phase.name, "send", fields)
+    def _renamed(self, fields: dict[str, Any]) -> dict[str, Any]:
+        if self._taken.isdisjoint(fields):
+            return fields
+        return {key + "_" * (key in self._taken): value for key, value in fields.items()}
+
+
+def _bind_only(bound: dict[str, Any]) -> None:
+    from structlog.contextvars import bind_contextvars, clear_contextvars
+
+    clear_contextvars()
+    bind_contextvars(**bound)

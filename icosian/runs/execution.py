@@ -10,6 +10,7 @@ from typing import Any
 from icosian.actors.actor import Actor
 from icosian.actors.diagnostics.blame import loop_packages
 from icosian.actors.errors import IcosianError, InputError
+from icosian.actors.journal import Journal
 from icosian.actors.node import Protocol
 from icosian.actors.state import Facts
 from icosian.actors.wording import as_option
@@ -21,10 +22,10 @@ from icosian.hamilton.search import NO_STEPS
 from icosian.mpi.collective import Collective
 from icosian.mpi.shards import Shards
 from icosian.observers.audit import Auditor
-from icosian.observers.logs import Logs
+from icosian.observers.logs import Bindings, Logs
 from icosian.observers.sharing import Given
 from icosian.observers.states import OnRound
-from icosian.runs import labels, records
+from icosian.runs import labels, log_filter, records
 from icosian.runs.options import bandwidth_bits
 from icosian.runs.plan import OPTIONS, Plan
 from icosian.runs.results import Audit, CycleResult, run_result
@@ -71,7 +72,7 @@ class Execution:
         options = plan.options
         self._observers = list(observers)
         if options["log"] is not None:
-            self._observers.append(Logs(options["log"], options["log_messages"]))
+            self._observers.append(Logs(options["log"]))
         self.host: Host | None = None
         self._ranks: Ranks = ONE_PROCESS if collective is None else self._spread(collective)
         if options["trace"] is not None:
@@ -79,6 +80,10 @@ class Execution:
         share = 1 / collective.size if collective else 1
         check_memory(graph.n * share, edges_of(graph).expected_count * share)
         self.topology = labels.topology_of(graph, options, self._ranks.own)
+        self._ids = range(graph.n)  # By address. The log names senders and receivers by these.
+        log_filter.check_nodes(only := options["log_filter"] or {}, self._ids)
+        logged = None if options["log"] is None else (only, options["log_messages"])
+        self._logged = self._ranks.gather(logged)[0]  # Each rank filters for rank 0's logger.
         self._inputs = labels.by_address("inputs", options["inputs"], self.topology.labels)
         self._crashes = labels.by_address("crash", options["crash"], self.topology.labels)
         self._bandwidth = bandwidth_bits(options["bandwidth"], graph.n)
@@ -92,7 +97,7 @@ class Execution:
                 raise InputError(
                     f"{as_option(name)} cannot work across ranks: it needs all nodes in one process"
                 )
-        shards = Shards(collective, self._graph.n, self._observers)
+        shards = Shards(collective, self._graph.n)
         if collective.rank:  # Only rank 0's observers see the run.
             self._observers = []
         return shards
@@ -155,6 +160,8 @@ class Execution:
         self.host = host = Host(
             protocol, topology, facts, self._schedule(), observers, ranks, self._on_pause
         )
+        if self._logged is not None:
+            host.state.log_to(Journal(*self._logged, self._ids, Bindings()))
         try:
             with ranks.guard():
                 ending = await host.run()

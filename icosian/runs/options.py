@@ -201,6 +201,16 @@ class RunOptions(ModelOptions, total=False):
         Any, Option(WATCHING, str, "FILE", "Write events as JSON lines; - shows them as text.")
     ]
     log_messages: Annotated[bool, Option(WATCHING, bool, "", "Log every message too.", False)]
+    log_filter: Annotated[
+        Mapping[str, Any] | None,
+        Option(
+            WATCHING,
+            list[str],
+            "KEY=A,B",
+            "Log only the events with one of these values; A:B is a range. May be repeated.",
+            rule="a mapping from the events' keys to the values to keep",
+        ),
+    ]
     trace: Annotated[
         str | os.PathLike[str] | None,
         Option(

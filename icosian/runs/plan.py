@@ -16,7 +16,7 @@ from icosian.graphs.graph import Graph, edges_of
 from icosian.hamilton.search import Search
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
-from icosian.runs import loading
+from icosian.runs import loading, log_filter
 from icosian.runs.options import CycleOptions, FindCycleOptions, ModelOptions
 from icosian.text import jsonable
 
@@ -59,8 +59,12 @@ class Plan(NamedTuple):
                 raise InputError(f"{name} cannot run with {as_option(option)}: {why}")
             for other in filter(in_use.__contains__, declared.excludes if declared else ()):
                 raise InputError(f"{as_option(other)} does not go with {as_option(option)}")
-        if options["log"] is None and options["log_messages"]:
-            raise InputError("log_messages needs a logger: pass log=structlog.get_logger()")
+        for option in ("log_messages", "log_filter"):
+            if options["log"] is None and options[option]:
+                raise InputError(f"{option} needs a logger: pass log=structlog.get_logger()")
+        if only := options["log_filter"]:
+            bundled = name if protocol is None else None
+            options["log_filter"] = log_filter.checked(only, options["log_messages"], bundled)
         if options["log"] is not None and not hasattr(options["log"], "bind"):
             raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
         return cls(name, protocol, MappingProxyType(options))

@@ -1,12 +1,11 @@
+from itertools import product
+
 import networkx as nx
 import pytest
 import structlog
 
 from icosian import run
-from icosian.actors.state import PhaseCount
-from icosian.observers.logs import LogFilter, Logs
-from icosian.runtime.observer import Report
-from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense, edge_set, find, rebuild
+from tests.helpers import EVERY_ALGORITHM, capture, dense, edge_set, find, rebuild
 
 
 @pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
@@ -59,13 +58,14 @@ def test_no_field_name_breaks_the_logger():
     assert (events[0]["self_"], events[0]["method_name_"]) == (1, 2)
 
 
-def test_filters_act_before_the_logger_sees_anything():
+def test_a_filter_keeps_what_matches_in_every_key():
+    async def protocol(node):
+        for _ in range(6):
+            for name, color in product("ab", (1, 2)):
+                node.log(name, color=color)
+            await node.next_round()
+
     log, events = capture()
-    logs = Logs(log, True, LogFilter(frozenset({"a"}), frozenset({1}), (2,), range(5, 6)))
-    batch = [(v, "p", name, {"color": c}) for v in (0, 1) for name in "ab" for c in (1, 2)]
-    for round in (4, 5, 6):
-        report = Report(None)
-        report.round, report.events = round, batch
-        report.sends = [((1, Ping()), (0,), 9, PhaseCount("p"))]
-        logs.observe(report)
+    only = {"event": "a", "node": [1], "color": 2, "round": range(5, 6)}
+    run(protocol, nx.path_graph(2), log=log, log_filter=only)
     assert [(e["round"], e["node"], e["event"], e["color"]) for e in events] == [(5, 1, "a", 2)]

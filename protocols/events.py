@@ -1,0 +1,24 @@
+"""The further keys of each event and detail that the bundled algorithms log: see docs/logs.md."""
+
+DETAILS = ("progress", "relay", "renumber")
+KEYS = {
+    "start": ("color", "size"),
+    "extend": ("color", "head", "index"),
+    "rotation": ("color", "step", "head", "new_head", "h", "j"),
+    "progress": ("color", "step", "to", "h"),
+    "relay": ("color", "step", "sender", "to"),
+    "renumber": ("color", "step", "old", "new"),
+    "close": ("color", "size"),
+    "bridge": ("merge_level", "color", "removed", "added"),
+    "insert": ("pred", "succ"),
+    "splice": ("color", "last", "pred", "succ"),
+    "auction": ("batch", "cap", "unmatched"),
+    "cover": ("cycle", "size", "position", "pred", "succ"),
+    "patch": ("step", "h", "cuts", "cycle", "size"),
+    "miss": ("step", "h", "cuts"),
+    "seal": ("step", "h", "cuts"),
+    "tree": ("parent", "depth"),
+    "place": ("index", "pred", "succ"),
+    "retry": ("reason",),
+    "restart": ("attempt", "colors", "reason"),
+}
