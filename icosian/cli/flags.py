@@ -135,6 +135,13 @@ def _is_expression(text: str) -> bool:
     return True
 
 
+def integers(flag: str, values: list[str] | None) -> list[int]:
+    try:
+        return [int(item) for item in items(values)]
+    except ValueError:
+        raise InputError(f"{flag} takes whole numbers, not {','.join(values or ())!r}") from None
+
+
 def params(values: list[str] | None, flag: str = "--param") -> dict[str, str]:
     found: dict[str, str] = {}
     for value in values or ():
