@@ -45,6 +45,9 @@ def test_the_log_filters(cli):
         "--log-event start,close --log-event bridge": lambda e: e["event"][0] in "scb",
         "--log-node 3,4": lambda e: e["node"] in (3, 4),
         "--log-color 2": lambda e: e.get("color") == 2,
+        "--log-filter index=2:3,5 --log-color 1": lambda e: (
+            e.get("index") in (2, 3, 5) and e["color"] == 1
+        ),
         f"--log-rounds {middle}:{middle + 1}": lambda e: middle <= e["round"] <= middle + 1,
     }.items():
         assert logged(filters) == list(filter(keep, every)) != []
@@ -89,6 +92,9 @@ def test_a_p_over_one_is_cut_with_a_notice(cli):
         ("run dra --n 9 --frobnicate", "--frobnicate"),
         ("run dra --n 9 --log-event start", "--log"),
         ("run dra --n 9 --log - --log-event rotaton", "rotation"),
+        ("run dra --n 9 --log - --log-messages --log-color 1", "'color'"),
+        ("run dra --n 9 --log - --log-filter color", "KEY=A,B"),
+        ("run dra --n 9 --log-filter color=1", "--log FILE"),
         ("run dra --n 9 --log - --log-rounds 9:1", "A:B"),
         ("run dra --n 9 --p 1 --log - --log-node 9", "0..8"),
         ("run dra --n 9 --out no/such/folder", "no/such/folder"),

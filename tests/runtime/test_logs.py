@@ -4,7 +4,8 @@ import networkx as nx
 import pytest
 import structlog
 
-from icosian import run
+from icosian import InputError, run, traces
+from icosian.protocols.events import KEYS
 from tests.helpers import EVERY_ALGORITHM, capture, dense, edge_set, find, rebuild
 
 
@@ -18,6 +19,8 @@ def test_the_log_alone_rebuilds_the_cycle_and_changes_nothing(algorithm, variant
     assert result == find(graph, algorithm, **options)
     order = [(event["round"], event["node"]) for event in events]
     assert order == sorted(order)
+    common = {"event", "round", "node", "phase", "log_level"}
+    assert all(event.keys() - common == set(KEYS[event["event"]]) for event in events)
 
 
 def test_the_log_has_every_step_and_reversals_too():
@@ -69,3 +72,77 @@ def test_a_filter_keeps_what_matches_in_every_key():
     only = {"event": "a", "node": [1], "color": 2, "round": range(5, 6)}
     run(protocol, nx.path_graph(2), log=log, log_filter=only)
     assert [(e["round"], e["node"], e["event"], e["color"]) for e in events] == [(5, 1, "a", 2)]
+
+
+def test_messages_are_picked_by_type_and_receiver():
+    (log, every), (picky, picked) = capture(), capture()
+    find(dense(40), "dra", log=log, log_messages=True)
+    only = {"type": "Progress", "to": range(9)}
+    find(dense(40), "dra", log=picky, log_messages=True, log_filter=only)
+    assert picked == [e for e in every if e.get("type") == "Progress" and e["to"] < 9] != []
+
+
+@pytest.mark.parametrize(("only", "kept"), [({}, ["plain"]), ({"event": "fine"}, ["fine"])])
+def test_a_detail_is_logged_only_by_name_and_never_traced(only, kept, tmp_path):
+    async def protocol(node):
+        node.log("plain")
+        node.detail("fine")
+        return node.logs("fine")
+
+    log, events = capture()
+    result = run(protocol, nx.empty_graph(1), log=log, log_filter=only, trace=tmp_path / "t")
+    assert [e["event"] for e in events] == kept and result.outputs[0] == bool(only)
+    assert [e["event"] for e in traces.load(tmp_path / "t").events()] == ["plain"]
+
+
+def test_what_is_dropped_is_not_copied():
+    copied = []
+
+    class Costly:
+        def __deepcopy__(self, _):
+            copied.append(self)
+
+    async def protocol(node):
+        node.log("saw", costly=Costly())
+
+    run(protocol, nx.empty_graph(3), log=capture()[0], log_filter={"node": 1})
+    assert len(copied) == 1
+
+
+def test_a_nodes_bindings_reach_its_own_events_alone():
+    async def protocol(node):
+        if node.id == 1:
+            structlog.contextvars.bind_contextvars(role="leader")
+        await node.next_round()
+        node.log("saw")
+        structlog.contextvars.unbind_contextvars("role")
+        node.log("left")
+
+    seen = structlog.testing.LogCapture()
+    log = structlog.wrap_logger(None, [structlog.contextvars.merge_contextvars, seen])
+    with structlog.contextvars.bound_contextvars(job=7):
+        run(protocol, nx.path_graph(3), log=log, audit=True)
+    assert [e.get("role") for e in seen.entries] == [None, None, "leader", None, None, None]
+    assert {e["job"] for e in seen.entries} == {7}
+
+
+@pytest.mark.parametrize(
+    ("only", "options", "why"),
+    [
+        ({"color": 1}, {"log_messages": True}, "picked by 'color'"),
+        ({"event": "close"}, {"log_messages": True}, "add 'send'"),
+        ({"type": "Progress"}, {}, "needs log_messages"),
+        ({"event": "send"}, {}, "needs log_messages"),
+        ({"event": "bridge"}, {}, "dra has no event 'bridge'"),
+        ({"colour": 1}, {}, "no event of dra has 'colour'"),
+        ({"event": "start", "step": 1}, {}, "name one of rotation"),
+        ({"node": 5}, {}, "0..4, not 5"),
+        ({"node": "a"}, {}, "not labels"),
+        ({"round": range(0)}, {}, "empty"),
+        ({"color": []}, {}, "empty"),
+        ({"color": 1}, {"log": None}, "needs a logger"),
+    ],
+)
+def test_a_filter_that_can_match_nothing_says_why(only, options, why):
+    with pytest.raises(InputError, match=why):
+        find(nx.complete_graph(5), "dra", log_filter=only, **{"log": capture()[0], **options})
