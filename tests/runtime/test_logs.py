@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 import structlog
 
-from icosian import InputError, run, traces
+from icosian import InputError, run
 from icosian.protocols.events import KEYS
 from tests.helpers import EVERY_ALGORITHM, capture, dense, edge_set, find, rebuild
 
@@ -82,17 +82,17 @@ def test_messages_are_picked_by_type_and_receiver():
     assert picked == [e for e in every if e.get("type") == "Progress" and e["to"] < 9] != []
 
 
-@pytest.mark.parametrize(("only", "kept"), [({}, ["plain"]), ({"event": "fine"}, ["fine"])])
+@pytest.mark.parametrize(("only", "kept"), [({}, ["plain"]), ({"event": "minute"}, ["minute"])])
 def test_a_detail_is_logged_only_by_name_and_never_traced(only, kept, tmp_path):
     async def protocol(node):
         node.log("plain")
-        node.detail("fine")
-        return node.logs("fine")
+        node.detail("minute")
+        return node.logs("minute")
 
     log, events = capture()
     result = run(protocol, nx.empty_graph(1), log=log, log_filter=only, trace=tmp_path / "t")
     assert [e["event"] for e in events] == kept and result.outputs[0] == bool(only)
-    assert [e["event"] for e in traces.load(tmp_path / "t").events()] == ["plain"]
+    assert b"plain" in (stored := (tmp_path / "t").read_bytes()) and b"minute" not in stored
 
 
 def test_what_is_dropped_is_not_copied():
