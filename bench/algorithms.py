@@ -30,7 +30,7 @@ def algorithms(turns: int) -> Iterator[Row]:
 
 
 def watching(turns: int) -> Iterator[Row]:
-    """Cost is the time over a plain run's, at n = 1024. Logs are JSON lines to a null device."""
+    """Time over a plain run's, at n = 1024 (one rotation: 2048). Logs are JSON to a null device."""
     with open(os.devnull, "w") as sink, tempfile.TemporaryDirectory() as folder:
         log = structlog.wrap_logger(
             structlog.WriteLogger(sink), [structlog.processors.JSONRenderer()]
@@ -47,3 +47,17 @@ def watching(turns: int) -> Iterator[Row]:
             timings = in_turn(sides, 1024, fewer(turns))
             costs = {way: timings.ratio(way, "plain") for way in ways if way != "plain"}
             yield {"algorithm": algorithm, **costs}
+        yield {"algorithm": "dra", "one rotation": one_rotation(log, fewer(turns))}
+
+
+def one_rotation(log: Any, turns: int, n: int = 2048) -> float:
+    """The time of a run of `dra` that logs all of its first rotation, over a plain run's."""
+    plain = partial(find, "dra", n, 1.0)
+    rotations = structlog.testing.LogCapture()
+    plain(log=structlog.wrap_logger(None, [rotations]), log_filter={"event": "rotation"})
+    whole = {
+        "event": ["progress", "rotation", "relay", "renumber"],
+        "step": rotations.entries[0]["step"],
+    }
+    sides = {"plain": plain, "logged": partial(plain, log=log, log_filter=whole)}
+    return in_turn(sides, n, turns).ratio("logged", "plain")

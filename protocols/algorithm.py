@@ -30,7 +30,7 @@ class Algorithm:
     messages: tuple[Any, ...]
     """Each type that it sends; or, of a type that holds as much as fits, the narrowest."""
     events: Mapping[str, tuple[str, ...]]
-    """Each event that it logs, with the keys that hold ids."""
+    """Each event or detail that it logs, with the keys that hold ids."""
     bounds: Mapping[str, Bound] = field(default_factory=dict)
     """By the count that each bounds."""
     paper_colors: Callable[[int, float], int | None] = lambda n, delta: None

@@ -23,7 +23,7 @@ from icosian.protocols.control import Control
 from icosian.protocols.outcome import Failure, Place
 from icosian.protocols.recovery import afresh, recovering
 from icosian.protocols.steps import Move, step_budget
-from icosian.protocols.toolkit.tree import Tree, relay
+from icosian.protocols.toolkit.tree import Tree, onward_edges, relay
 from icosian.protocols.variants import Settings
 
 Steps = Annotated[int, Words(2)]
@@ -68,6 +68,7 @@ class End(Message):
 
 
 MESSAGES = (Progress, Rotation, Tracked.Progress, Tracked.Rotation, Refuse, End)
+DETAILS = {"progress": ("to",), "relay": ("sender", "to"), "renumber": ()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +97,7 @@ class ClassCycle:
 
 async def dra(node: Node, group: Group, settings: Settings) -> Place | Failure:
     """Algorithm 1. Returns this node's place on the group's cycle, or why there is none."""
-    v = _Member(node, group, settings)
+    v = (_DetailedMember if any(map(node.logs, DETAILS)) else _Member)(node, group, settings)
     kinds: tuple[type[Message], ...] = (*MESSAGES, *v.rule.messages)
     if group.tree.parent is None:
         v.start()
@@ -181,12 +182,15 @@ class _Member:
         else:
             if closing:
                 node.log("close", color=self.group.color, size=self.group.length)
-            self.rule.sending(to)
-            place.succ = to
-            h = place.index
-            node.send(
-                to, Tracked.Progress(h, self.tail, self.steps) if self.tracked else Progress(h)
-            )
+            self.send_progress(to)
+
+    def send_progress(self, to: int) -> None:
+        self.rule.sending(to)
+        self.place.succ = to
+        h = self.place.index
+        self.node.send(
+            to, Tracked.Progress(h, self.tail, self.steps) if self.tracked else Progress(h)
+        )
 
     def on_progress(self, progress: Progress | Tracked.Progress, head: int) -> None:
         node, place, group = self.node, self.place, self.group
@@ -249,6 +253,27 @@ class _Member:
         self.end = end
 
 
+class _DetailedMember(_Member):
+    """Also logs the details. It holds no state of its own, so an audit finds the same memory."""
+
+    __slots__ = ()
+
+    def send_progress(self, to: int) -> None:
+        color, h = self.group.color, self.place.index
+        self.node.detail("progress", color=color, step=self.steps + 1, to=to, h=h)
+        super().send_progress(to)
+
+    def on_rotation(self, rotation: Rotation | Tracked.Rotation, sender: int | None = None) -> None:
+        node, color, old = self.node, self.group.color, self.place.index
+        # Without a count in the message, the steps are h - 1 extensions and the rotations heard of.
+        step = rotation.steps if type(rotation) is Tracked.Rotation else rotation.h + self.rotations
+        _Member.on_rotation(self, rotation, sender)
+        to = onward_edges(self.group.tree, sender)
+        node.detail("relay", color=color, step=step, sender=sender, to=list(to))
+        if rotation.j < old <= rotation.h:
+            node.detail("renumber", color=color, step=step, old=old, new=self.place.index)
+
+
 def _most_steps(n: int) -> int:
     """What a `Steps` field is sure to hold."""
     return max(2**24 - 1, n * n)
@@ -268,6 +293,7 @@ DRA = Algorithm(
         "rotation": ("head", "new_head"),
         "close": (),
         "restart": (),
+        **DETAILS,
     },
     bounds={
         "steps": Bound("7 n ln n", lambda n, delta, c: 7 * n * math.log(n), exact=True),

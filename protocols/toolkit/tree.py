@@ -99,11 +99,17 @@ async def spread(node: Node, links: TreeEdges, message: M | type[M]) -> M:
 
 def relay(node: Node, links: TreeEdges, message: Message, sender: int | None = None) -> None:
     """Passes a message outward over the tree: a broadcast that any node can start."""
+    node.broadcast(
+        message, to=links.children if sender == links.parent else onward_edges(links, sender)
+    )
+
+
+def onward_edges(links: TreeEdges, sender: int | None) -> Sequence[int]:
+    """Those over which `relay` passes on what came from `sender`."""
     if sender == links.parent:
-        node.broadcast(message, to=links.children)
-        return
+        return links.children
     edges = links.children if links.parent is None else (links.parent, *links.children)
-    node.broadcast(message, to=[edge for edge in edges if edge != sender])
+    return [edge for edge in edges if edge != sender]
 
 
 async def free(node: Node, edges: Iterable[int]) -> None:

@@ -3,6 +3,7 @@
 import enum
 import tracemalloc
 from functools import partial
+from itertools import product
 
 import networkx as nx
 from mpi4py import MPI
@@ -14,11 +15,11 @@ from tests.helpers import EVERY_ALGORITHM, Ping, Pong, capture, dense
 COMM = MPI.COMM_WORLD
 
 
-def same(call, *args, **options):
+def same(call, *args, log_messages=True, **options):
     def ending(comm):
         log, events = capture()
         try:
-            found = call(*args, log=log, log_messages=True, comm=comm, **options)
+            found = call(*args, log=log, log_messages=log_messages, comm=comm, **options)
         except IcosianError as error:
             found = type(error), str(error), type(error.__cause__), error.states, error.outputs
         return found, events if COMM.rank == 0 else None
@@ -67,6 +68,12 @@ for algorithm, variant in EVERY_ALGORITHM:
     assert same(
         find_cycle, dense(48, c=1.6), algorithm, variant=variant, colors=5, ids="random"
     ).cycle
+for algorithm, variant in product(("dra", "dhc1", "dhc2"), ("paper", "tuned")):
+    details = {"event": ["progress", "rotation", "relay", "renumber"]}
+    graph = graphs.gnp(48, 0.6, seed=6)
+    assert same(
+        find_cycle, graph, algorithm, variant=variant, log_messages=False, log_filter=details
+    ).counters["rotations"]
 for graph in (nx.windmill_graph(3, 5), nx.path_graph(5), nx.petersen_graph(), nx.Graph()):
     assert same(find_cycle, graph, "upcast").cycle is None
 same(run, odd, graphs.ring(7), bandwidth="unlimited", shuffle=1)

@@ -60,6 +60,18 @@ def test_the_command_prints_and_saves_once(ranks, cli):
         assert Path(f"many.{suffix}").read_text() == Path(f"one.{suffix}").read_text()
 
 
+def test_two_ranks_log_the_same_details(cli):
+    names = ["progress", "rotation", "relay", "renumber"]
+    line = (
+        f"run dhc1 --n 48 --p 0.6 --colors 4 --seed 6 --log-filter event={','.join(names)} "
+        "--log-filter color=0,2 --log"
+    )
+    assert finish(command(2, f"{line} many.jsonl"))[0] == cli(f"{line} one.jsonl").status == 0
+    many, one = (Path(f"{name}.jsonl").read_text().splitlines() for name in ("many", "one"))
+    assert many == one
+    assert {(e["event"], e["color"]) for e in map(json.loads, many)} >= {(e, 0) for e in names}
+
+
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
