@@ -46,8 +46,8 @@ def watching(turns: int) -> Iterator[Row]:
             sides = {way: partial(find, algorithm, 1024, delta, **ways[way]) for way in ways}
             timings = in_turn(sides, 1024, fewer(turns))
             costs = {way: timings.ratio(way, "plain") for way in ways if way != "plain"}
-            yield {"algorithm": algorithm, **costs}
-        yield {"algorithm": "dra", "one rotation": one_rotation(log, fewer(turns))}
+            rotation = one_rotation(log, fewer(turns)) if algorithm == "dra" else None
+            yield {"algorithm": algorithm, **costs, "one rotation": rotation}
 
 
 def one_rotation(log: Any, turns: int, n: int = 2048) -> float:
