@@ -111,15 +111,18 @@ def test_a_delay_changes_only_the_rounds_of_the_details(run):
 
 @every_run
 def test_the_details_change_no_count_or_trace_and_come_only_by_name(run, cli):
-    plain, ordinary = logged(run, trace="plain", audit=True)
+    plain, ordinary = logged(run, trace="plain")
     names = {e["event"] for e in ordinary}
-    detailed, events = logged(
-        run, trace="detailed", audit=True, log_filter={"event": [*names, *DETAILS]}
-    )
+    detailed, events = logged(run, trace="detailed", log_filter={"event": [*names, *DETAILS]})
     assert names.isdisjoint(DETAILS)
     assert [e for e in events if e["event"] not in DETAILS] == ordinary
     assert detailed == plain
     assert list(traces.read(Path("detailed"))) == list(traces.read(Path("plain")))
+
+
+def test_a_node_holds_no_state_for_the_details():
+    detailed, events = logged(RUNS[3], audit=True, log_filter={"event": ["progress", "renumber"]})
+    assert events and detailed.audit == logged(RUNS[3], audit=True)[0].audit
 
 
 def test_a_color_and_a_step_select_one_whole_rotation():
