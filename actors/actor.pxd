@@ -5,7 +5,7 @@ from icosian.actors.inbox cimport Inbox
 from icosian.actors.state cimport Driver, PhaseCount, RunState
 
 cdef object _current_task, _MESSAGE_CLASS, _ASLEEP, _NO_ERROR
-cdef tuple _EVERY_TYPE, _NO_TYPE
+cdef tuple _EVERY_TYPE, _NO_TYPE, _DEAF
 cdef int _MOST_EMPTY_WAITS, _MOST_EMPTY_WAITS_AFTER_AN_ERROR
 
 
@@ -43,6 +43,7 @@ cdef class Actor:
     cpdef list begin_next_round(self, tuple types)
     cpdef list begin_receive(self, tuple types, object until)
     cpdef list begin_sleep(self, object round)
+    cpdef list begin_deaf_sleep(self, object round)
     cdef _check_wait(self, tuple types)
     cdef bint _spins(self) except -1
 

@@ -3,7 +3,7 @@
 Theory of operation
 -------------------
 A protocol talks to its `Node`, and the node to its actor. The engine knows an actor by its
-*address*, from 0 to n - 1. The protocol sees only the actor's `id` and `neighbors`. On the actor's
+*address*, from 0 to n - 1. The protocol sees only what `view.py` shows it. On the actor's
 other side is whatever drives it: the rounds of the network (`runtime/rounds.py`), or a lane, which
 runs one protocol inside another (`lane.py`). This is the path of one message:
 
@@ -46,8 +46,13 @@ class _Nothing(Message):
     """Never sent, so a wait for it reads no mail."""
 
 
+class _Deaf(Message):
+    """Never sent either. A wait for it drops all mail that arrives."""
+
+
 _EVERY_TYPE: Types = (Message,)
 _NO_TYPE: Types = (_Nothing,)
+_DEAF: Types = (_Deaf,)
 _MESSAGE_CLASS = type(Message)
 _ASLEEP: frozenset[int] = frozenset()
 """Stands for the used edges of a node that waits or has returned, so one test covers both."""
@@ -156,7 +161,7 @@ class Actor:
         measures = self.run.measures
         try:
             bits_of = measures.get(type(message))
-            return (bits_of or add_tag(measures, type(message), self.run.facts.n))(message)
+            return (bits_of or add_tag(measures, type(message), self.run.facts.view.size))(message)
         except Unfit as unfit:
             raise misuse.unfit(self, receivers, message, unfit) from None
 
@@ -220,6 +225,15 @@ class Actor:
             round = misuse.as_round(self, round)
         return self.begin_receive(_NO_TYPE, round)
 
+    def begin_deaf_sleep(self, round: int) -> list[Letter] | None:
+        if self.driver is not self.run.driver and not self.run.closed:
+            raise misuse.deaf_in_a_lane(self)
+        round, has_sent = misuse.as_round(self, round), bool(self._used)
+        mail = self.begin_receive(_DEAF, round)
+        if mail is None:
+            self.run.deaf_sleeps[self.address] = round - self.driver.round - has_sent
+        return mail
+
     def _check_wait(self, types: Types) -> None:
         """A wait that is just like the last one skips this."""
         if self.run.closed:
@@ -265,6 +279,9 @@ class Actor:
     def _sift(self, letters: list[Letter]) -> list[Letter]:
         """Queues the fresh mail that the wait does not ask for, and returns all that it does."""
         types, inbox = self.types, self.inbox
+        if types is _DEAF:
+            self.run.give_up(self.address, letters, False)
+            return []
         if self.ended_call is not None:
             late = [letter for letter in letters if type(letter[1]) is self.ended_call[0]]
             if late and self.driver is self.run.driver:  # A lane's are only parts of messages.
@@ -288,7 +305,7 @@ class Actor:
     @property
     def reads(self) -> bool:
         """Whether its latest wait takes any mail."""
-        return self.types != _NO_TYPE
+        return self.types not in (_NO_TYPE, _DEAF)
 
     def is_parked(self) -> bool:
         """Whether it waits, and its task has taken the wait up. A wait driven by hand is not."""

@@ -32,8 +32,9 @@ def needs_prompt_mail(part: F) -> F:
     return part
 
 
-def check_loss(actor: Actor, to: int, message: Message) -> None:
+def check_loss(actor: Actor, receiver: int, message: Message) -> None:
     if _part_of(actor, _need_all_mail):
+        to = actor.run.facts.view.ids[receiver]
         cause = (
             f"deadlock: {brief(message)} was lost on the edge {actor.id} -> {to}, and a "
             "synchronizer needs every message and node. Run it without loss, or let the protocol "
@@ -42,8 +43,9 @@ def check_loss(actor: Actor, to: int, message: Message) -> None:
         actor.run.fail(Deadlock(cause, actor.id, actor.driver.round, (actor.id, to), message))
 
 
-def check_delay(actor: Actor, to: int, message: Message) -> None:
+def check_delay(actor: Actor, receiver: int, message: Message) -> None:
     if part := _part_of(actor, _need_prompt_mail):
+        to = actor.run.facts.view.ids[receiver]
         cause = (
             f"on the edge {actor.id} -> {to}, {brief(message)} is delayed, and the toolkit's "
             f"{part} needs each message to arrive in the next round. Run the protocol inside "

@@ -12,10 +12,12 @@ from typing import Any, NoReturn, TypeVar, overload
 
 from icosian.actors import waits
 from icosian.actors.actor import Actor
+from icosian.actors.diagnostics import misuse
 from icosian.actors.events import Event, Shown
 from icosian.actors.messages.message import Message
 from icosian.actors.phase import PhaseScope
 from icosian.actors.snapshot import ReadOnly, changes, snapshot
+from icosian.actors.view import Knowledge
 
 A = TypeVar("A", bound=Message)
 B = TypeVar("B", bound=Message)
@@ -73,29 +75,42 @@ class Node:
         raise TypeError("a Node belongs to its run, and cannot be copied or pickled")
 
     def __repr__(self) -> str:
-        return f"<Node {self.id} in round {self.round}>"
+        name = "" if self._actor.run.is_anonymous else f" {self.id}"
+        return f"<Node{name} in round {self.round}>"
 
     # What a node knows
 
     @property
     def id(self) -> int:
-        """This node's id, in 0..n-1."""
-        return self._actor.id
+        """This node's id: below n, or below the run's `id_space`. An anonymous node has none."""
+        actor = self._actor
+        if actor.run.is_anonymous:
+            raise misuse.hidden(actor, "id", "knowledge", "anonymous")
+        return actor.id
 
     @property
     def neighbors(self) -> tuple[int, ...]:
-        """The neighbors' ids, sorted."""
+        """The neighbors' ids, sorted; or, if it does not know those, its ports: 0, 1, ..."""
         return self._actor.neighbors
 
     @property
+    def knowledge(self) -> Knowledge:
+        """The run's model: "KT1" if `neighbors` are ids, and else "KT0" or "anonymous"."""
+        return self._actor.run.facts.view.knowledge
+
+    @property
     def n(self) -> int:
-        """The number of nodes in the network."""
-        return self._actor.run.facts.n
+        """The number of nodes in the network, unless the run has `know_size=False`."""
+        if not (facts := self._actor.run.facts).view.knows_size:
+            raise misuse.hidden(self._actor, "n", "know_size", False)
+        return facts.n
 
     @property
     def m(self) -> int:
-        """The number of edges in the network."""
-        return self._actor.run.facts.m
+        """The number of edges in the network, unless the run has `know_size=False`."""
+        if not (facts := self._actor.run.facts).view.knows_size:
+            raise misuse.hidden(self._actor, "m", "know_size", False)
+        return facts.m
 
     @property
     def round(self) -> int:
@@ -115,7 +130,7 @@ class Node:
 
     @property
     def rng(self) -> Random:
-        """A private generator, a function of the run's seed and this node's id."""
+        """A private generator, a function of the run's seed and the rank of this node's id."""
         actor = self._actor
         rng = actor.run.rngs.get(actor.address)
         if rng is None:
@@ -186,9 +201,12 @@ class Node:
         """Await this for the mail of `types`. It sleeps until there is some, or round `until`."""
         return waits.receive(self._actor, types, until)
 
-    def sleep_until(self, round: int) -> Coroutine[Any, Any, None]:
-        """Await this to sleep, without reading, until `round` starts. It may have already."""
-        return waits.sleep_until(self._actor, round)
+    def sleep_until(self, round: int, *, listen: bool = True) -> Coroutine[Any, Any, None]:
+        """Await this to sleep, without reading, until `round` starts. It may have already.
+
+        Mail that arrives meanwhile is queued, or with `listen=False` dropped.
+        """
+        return waits.sleep_until(self._actor, round, listen)
 
     # Reporting. None of this can be seen by any node.
 
@@ -218,7 +236,6 @@ class Node:
         shown = actor.run.states.get(actor.address, {})
         if changed := changes(shown, state):
             actor.run.states[actor.address] = ReadOnly({**shown, **changed})
-            actor.run.shows += 1
             if actor.run.listening:
                 actor.run.note(Shown, actor.address, actor.phase.name, changed)
 

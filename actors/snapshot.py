@@ -21,6 +21,8 @@ def snapshot(fields: dict[str, Any]) -> dict[str, Any]:
 def _copy(value: object) -> object:
     if type(value) in _SCALARS:
         return value
+    if type(value) is list and _SCALARS.issuperset(map(type, value)):
+        return value.copy()
     try:
         return copy.deepcopy(value)
     except Exception:

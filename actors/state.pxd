@@ -24,13 +24,13 @@ cdef class Driver:
 @cython.final
 cdef class RunState:
     cdef public object facts, error, abort
-    cdef public bint listening, closed
+    cdef public bint listening, closed, is_anonymous
     cdef public Driver driver
     cdef readonly Journal journal
     cdef readonly frozenset details
     cdef readonly bint keeps_events
-    cdef public dict measures, rngs, outputs, states, counters, lost_to, arrivals
+    cdef public dict measures, rngs, outputs, states, counters, lost_to, arrivals, deaf_sleeps
     cdef public list crashed, events, undelivered_mail
-    cdef public long long undelivered, peak_queue, shows, own_clocks, relayed
+    cdef public long long undelivered, peak_queue, own_clocks, relayed
 
     cpdef give_up(self, object receiver, list letters, bint were_queued)

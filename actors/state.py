@@ -10,6 +10,7 @@ from icosian.actors.inbox import Letter
 from icosian.actors.journal import Journal
 from icosian.actors.messages.measuring import Measure
 from icosian.actors.snapshot import snapshot
+from icosian.actors.view import View
 
 
 class Facts(NamedTuple):
@@ -26,6 +27,8 @@ class Facts(NamedTuple):
     shuffle: int | None
     inputs: Mapping[int, Any]
     weights: Mapping[int, Sequence[Any]] | None
+    """In the order of each actor's `neighbors`."""
+    view: View
 
 
 class PhaseCount:
@@ -81,6 +84,7 @@ class RunState:
         self.facts = facts
         self.listening = listening  # Whether anybody wants events.
         self.closed = closed  # Whether the run is over, so that its nodes may only unwind.
+        self.is_anonymous = facts.view.knowledge == "anonymous"
         self.error: RunError | None = None
         self.abort: Callable[[RunError], object] | None = None  # Ends the run within a round.
         self.driver = Driver()
@@ -101,9 +105,9 @@ class RunState:
         self.events: list[Event] = []
         self.journal: Journal | None = None  # None if there is no log.
         self.details: frozenset[str] = frozenset()  # The events that the log's filter names.
+        self.deaf_sleeps: dict[int, int] = {}  # The rounds that a node's latest one will save it.
         self.undelivered_mail: list[Undelivered] | None = None  # None if nobody watches.
         self.arrivals: dict[tuple[int, int], int] = {}  # Of delayed messages, by edge.
-        self.shows = 0
 
         # Lanes with a clock of their own, and their messages that have yet to reach such a lane.
         self.own_clocks = 0

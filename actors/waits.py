@@ -28,8 +28,8 @@ async def receive(actor: Actor, types: Types, until: int | None) -> Any:
     return mail
 
 
-async def sleep_until(actor: Actor, round: int) -> None:
-    if actor.begin_sleep(round) is None:
+async def sleep_until(actor: Actor, round: int, listen: bool) -> None:
+    if (actor.begin_sleep(round) if listen else actor.begin_deaf_sleep(round)) is None:
         await actor
         if actor.waiting:
             raise driven_by_hand(actor)

@@ -23,7 +23,7 @@ cdef extern from "Python.h":
     void PyErr_SetObject(object, object)
 
 cdef enum Method:
-    NEXT_ROUND, RECEIVE, SLEEP_UNTIL
+    NEXT_ROUND, RECEIVE, SLEEP_UNTIL, DEAF_SLEEP
 
 cdef enum State:
     CREATED, PARKED, FINISHED
@@ -54,7 +54,7 @@ cdef class Wait:
         if mail is None and state == CREATED:
             self.state, self.types = PARKED, None
             return self.actor
-        return None if self.method == SLEEP_UNTIL else mail
+        return None if self.method >= SLEEP_UNTIL else mail
 
     cdef list begin(self):
         # Compiled code only borrows these from the actor, and comparing the types can run a user's
@@ -64,7 +64,9 @@ cdef class Wait:
             return self.actor.begin_next_round(self.types)
         if self.method == RECEIVE:
             return self.actor.begin_receive(self.types, self.until)
-        return self.actor.begin_sleep(self.until)
+        if self.method == SLEEP_UNTIL:
+            return self.actor.begin_sleep(self.until)
+        return self.actor.begin_deaf_sleep(self.until)
 
     def __await__(self):
         """For a user's own awaitable, which needs an iterable. `await` goes through `am_await`."""
@@ -101,7 +103,7 @@ cdef class Wait:
 
 
 cdef str name_of(Method method):
-    return ("Node.next_round", "Node.receive", "Node.sleep_until")[<int>method]
+    return ("Node.next_round", "Node.receive", "Node.sleep_until")[min(<int>method, 2)]
 
 
 cdef PyObject* am_await(PyObject* wait) noexcept:
@@ -150,8 +152,8 @@ cpdef receive(Actor actor, tuple types, object until):
     return new_wait(actor, RECEIVE, types, until)
 
 
-cpdef sleep_until(Actor actor, object round):
-    return new_wait(actor, SLEEP_UNTIL, None, round)
+cpdef sleep_until(Actor actor, object round, bint listen):
+    return new_wait(actor, SLEEP_UNTIL if listen else DEAF_SLEEP, None, round)
 
 
 def is_wait(thing):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from icosian.actors.messages.fields import Size
 from icosian.actors.messages.measuring import measure_for, most_bits
 from icosian.actors.node import Node
 from icosian.actors.wording import counted
@@ -41,9 +42,9 @@ class Algorithm:
     caveat: str = ""
     """What people must read beside its name."""
 
-    def least_bandwidth(self, n: int) -> int:
+    def least_bandwidth(self, size: Size) -> int:
         widths = (
-            most_bits(sent, n) if isinstance(sent, type) else measure_for(type(sent), n)(sent)
+            most_bits(sent, size) if isinstance(sent, type) else measure_for(type(sent), size)(sent)
             for sent in (*control.MESSAGES, *self.messages)
         )
         return int(max(widths))

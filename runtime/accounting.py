@@ -82,4 +82,4 @@ def _check_types(run: RunState, ranks: Ranks, round: int) -> None:
     for part in ranks.gather(Counter(map(qualified_name, run.measures))):
         types |= part
     if types.total() > MOST_TYPES:
-        raise ModelViolation(too_many_types(types.total()), 0, round)
+        raise ModelViolation(too_many_types(types.total()), run.facts.view.ids[0], round)

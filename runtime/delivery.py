@@ -17,7 +17,7 @@ class Deadlines:
     """The nodes that wait until some round, by that round."""
 
     def __init__(self) -> None:
-        self.next_round: list[int] = []  # The usual deadline, which is never cancelled.
+        self.next_round: list[int] = []  # The usual deadline, which only a crash cancels.
         self._later: dict[int, set[int]] = {}
         self._rounds: list[int] = []
 
@@ -29,6 +29,9 @@ class Deadlines:
             heapq.heappush(self._rounds, until)
 
     def cancel(self, address: int, until: int) -> None:
+        if address not in self._later.get(until, ()):
+            self.next_round.remove(address)
+            return
         self._later[until].remove(address)
         if not self._later[until]:
             del self._later[until]

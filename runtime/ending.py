@@ -20,13 +20,15 @@ class Ending(NamedTuple):
     """What the layer above makes of a run that has no error."""
     round: int | None = None
     """The round in which it was stopped."""
+    option: str = ""
+    """The option whose function stopped it."""
 
 
 DONE = Ending("done")
 
 
 class Stop(Exception):
-    """An observer raises this to end the run. Its `__cause__` becomes the ending's error."""
+    """An observer raises this to end the run, with an option's name, and from any error."""
 
 
 def by_label(labels: Sequence[Any], by_address: Mapping[int, Any]) -> dict[Any, Any]:
@@ -56,7 +58,9 @@ def stuck_or_done(rounds: Rounds, labels: Sequence[Any], ranks: Ranks) -> Ending
     own = min(rounds.live, default=len(labels)), any(map(_has_own_clock, rounds.live.values()))
     lowest, own_clocks = zip(*ranks.gather(own), strict=True)
     quiet = rounds.run.facts.stop_when_quiet
-    error = failures.deadlock(min(lowest), rounds.last_round, quiet, any(own_clocks))
+    error = failures.deadlock(
+        rounds.run.facts.view.ids[min(lowest)], rounds.last_round, quiet, any(own_clocks)
+    )
     return failed(error, rounds, labels, ranks)
 
 
@@ -72,16 +76,20 @@ def failed(error: RunError, rounds: Rounds, labels: Sequence[Any], ranks: Ranks)
     )
     error.outputs = by_label(labels, run.outputs)
     error.states = ReadOnly(by_label(labels, run.states))
-    crashed = set(run.crashed)
+    view, crashed = run.facts.view, set(run.crashed)
     own = [
         waiter
         for address, actor in (rounds.live.items() if is_stuck else ())
         if actor.waiting or not isinstance(error, TimeLimit)
         for waiter in stuck.waiters(
-            actor, sorted(crashed.intersection(actor.neighbors)), run.lost_to.get(address, 0)
+            actor,
+            [view.ids[at] for at in view.addresses(address, actor.neighbors) if at in crashed]
+            if crashed
+            else [],
+            run.lost_to.get(address, 0),
         )
     ]
     lines = stuck.describe([waiter for part in ranks.gather(own) for waiter in part])
     error.args = (error.args[0] + lines, *error.args[1:])
-    add_label(error, labels[error.node])
+    add_label(error, labels[view.address_of(error.node) or 0])
     return Ending("stuck" if is_stuck else "failed", error)

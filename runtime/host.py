@@ -20,7 +20,7 @@ from icosian.actors.errors import RunError, TimeLimit
 from icosian.actors.node import COROUTINES, Node, Protocol
 from icosian.actors.state import Facts, RunState
 from icosian.runtime import interrupts, process
-from icosian.runtime.ending import DONE, Ending, Stop, failed, stuck_or_done
+from icosian.runtime.ending import Ending, Stop, failed, stuck_or_done
 from icosian.runtime.loop import new_task, turning
 from icosian.runtime.observer import Observer
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
@@ -176,16 +176,20 @@ class Host:
 
     def _end_round(self, stop: Any) -> None:
         rounds = self.rounds
-        rounds.close()
+        rounds.close(stop)
         if self._ranks is not ONE_PROCESS:
             self._ranks.exchange(rounds.report)
-        if not rounds.conclude():
+        if not rounds.conclude(stop):
             return
-        for observer in self._observers:
-            observer.observe(rounds.report)
-        if rounds.is_over:
-            ending = stuck_or_done(rounds, self._labels, self._ranks)
-            for observer in self._observers if ending is DONE else ():
+        try:
+            for observer in self._observers:
+                observer.observe(rounds.report)
+            ending = stuck_or_done(rounds, self._labels, self._ranks) if rounds.is_over else None
+        except Stop as stopped:
+            rounds.abandon(stop)
+            ending = Ending("stopped", stopped.__cause__, None, rounds.report.round, str(stopped))
+        if ending is not None:
+            for observer in self._observers if ending.error is None else ():
                 observer.finish()
             self._end(ending)
         elif self._on_pause is not None and rounds.report.ran and rounds.report.live:
@@ -202,9 +206,7 @@ class Host:
     def _end(self, ending: Ending | BaseException) -> None:
         if self.state.closed or self._ended is None:
             return
-        if isinstance(ending, Stop):
-            ending = Ending("stopped", ending.__cause__, round=self.rounds.report.round)
-        elif isinstance(ending, RunError):  # An observer or the clock found it.
+        if isinstance(ending, RunError):  # An observer or the clock found it.
             ending = failed(ending, self.rounds, self._labels, ONE_PROCESS)
         stopping.halt(self.state, self.rounds.live.values())
         if not self._ended.done():
@@ -229,7 +231,8 @@ class Host:
         self._starting.reverse()
 
     def _first_step(self, actor: Actor) -> None:
-        task, step = new_task(self.loop, actor.coroutine, f"node-{actor.id}")
+        name = "node" if self.state.is_anonymous else f"node-{actor.id}"
+        task, step = new_task(self.loop, actor.coroutine, name)
         actor.attach(task)
         try:
             step()

@@ -69,7 +69,8 @@ class Links:
         if rounds is None:
             run.lost_to[to] = run.lost_to.get(to, 0) + 1
             if run.listening:
-                run.note(Lost, sender, send[3].name, {"to": to, "type": type(letter[1]).__name__})
+                fields = {"to": run.facts.view.ids[to], "type": type(letter[1]).__name__}
+                run.note(Lost, sender, send[3].name, fields)
             return None
         if rounds == 1 and not self._last_leaves:
             return round

@@ -90,8 +90,8 @@ def run_blocking(main: Main[T], interrupt: Callable[[BaseException], None]) -> T
 def _drive(loop: Loop, main: Main[T]) -> T:
     """Not `asyncio.Runner`: its Ctrl-C waits for the loop's next turn, which a round delays."""
     coroutine = main()
-    asyncio._set_running_loop(loop)  # noqa: SLF001 (in asyncio's `__all__`)
     try:
+        asyncio._set_running_loop(loop)  # noqa: SLF001 (in asyncio's `__all__`)
         coroutine.send(None)  # It goes on until it awaits `turning`.
     except StopIteration as stop:
         result: T = stop.value

@@ -61,8 +61,12 @@ class Rounds:
         self.report = Report(run)
         self.actors: list[Any] = [None] * topology.n  # Those of other ranks stay None.
         self.live: dict[int, Actor] = {}
+        self._view = view = topology.view if topology.view.renames else None
         for address, neighbors in topology.neighbors.items():
-            actor = Actor(address, address, neighbors, run, run.driver)
+            if view is None:
+                actor = Actor(address, address, neighbors, run, run.driver)
+            else:
+                actor = Actor(address, view.ids[address], view.names(neighbors), run, run.driver)
             self.actors[address] = self.live[address] = actor
         self.is_over = False
         self.last_round = 1  # The last in which a node ran.
@@ -76,7 +80,8 @@ class Rounds:
         self._next_crash = schedule.next_crash()
         self._links = Links(schedule, run, self.actors) if schedule.affects_mail else None
         self._deadlines = Deadlines()
-        self._delivery = Delivery(self.actors, self._has_all_nodes and self._links is None)
+        can_pull = self._has_all_nodes and self._links is None and view is None
+        self._delivery = Delivery(self.actors, can_pull)
 
         # The round in progress.
         self.all_visited = True
@@ -87,6 +92,8 @@ class Rounds:
         self._visited = 0
         self._ran: list[int] = []
         self._quiet_wakeups = 0
+        self._crashing: dict[int, Any] = {}  # Those who crash as they send, and to whom.
+        self._widest_before = 0
         # The round counts under the phase in which its lowest address was woken.
         self._first_woken: int | None = None
         self._first_phase: PhaseCount | None = None
@@ -120,6 +127,8 @@ class Rounds:
             actor = actors[addresses[at]]
             if delivery.board is None:
                 letters = delivery.boxes.take(actor.address)
+                if self._view is not None and letters:
+                    letters = self._view.letters(actor.address, letters)
             else:
                 letters = primitives.pull(delivery.board, actor.neighbors, delivery.has_gaps)
             if not actor.is_live:
@@ -173,8 +182,13 @@ class Rounds:
         actor.close()
         self.run.rngs.pop(actor.address, None)
 
-    def close(self) -> None:
+    def close(self, stop: Callable[[Actor], object]) -> None:
+        """`stop` gets each node that crashes, before it is retired."""
         run, report = self.run, self.report
+        if self._view is not None:
+            self._address_sends()
+        if self._crashing and not self._may_fall_quiet():
+            self._crash_while_sending(stop)
         report.round = now = run.driver.round
         report.sends = report.arriving = sent = run.driver.outbox
         if not self.in_order:
@@ -186,6 +200,16 @@ class Rounds:
         report.live = len(self.live)
         report.relayed = run.relayed
         report.can_progress = self._can_progress() if run.own_clocks else report.live > 0
+
+    def _address_sends(self) -> None:
+        outbox, view = self.run.driver.outbox, self.run.facts.view
+        for at, (letter, names, bits, phase) in enumerate(outbox):
+            outbox[at] = letter, view.addresses(letter[0], names), bits, phase
+
+    def _may_fall_quiet(self) -> bool:
+        """If so, the round's nodes may yet be woken and send."""
+        is_silent = not self.run.driver.outbox and self._next_deadline() is None
+        return is_silent and self.run.facts.stop_when_quiet
 
     def _next_deadline(self) -> int | None:
         deadline = self._deadlines.earliest(self.run.driver.round)
@@ -216,18 +240,20 @@ class Rounds:
         """After `close`, the mail that has yet to arrive, soonest first."""
         return self.report.arriving + (self._links.held() if self._links else [])
 
-    def conclude(self) -> bool:
+    def conclude(self, stop: Callable[[Actor], object]) -> bool:
         """Gives False if the round is not over after all, since the quiet has woken its nodes."""
         run, report = self.run, self.report
         if report.upcoming is None and report.live and run.error is None and self._wake_the_quiet():
             return False
+        if self._crashing:
+            self._crash_while_sending(stop)
         if report.first_woken is not None:
             # Exactly one rank counts the round, and with it the idle ones before it.
             if report.first_woken == self._first_woken and self._first_phase is not None:
                 self._first_phase.rounds += report.round - self.last_round
             self.last_round = report.round
         if report.relayed < 0:
-            run.fail(failures.stray_mail(report.round))
+            run.fail(failures.stray_mail(run.facts.view.ids[0], report.round))
         if self._next_crash is not None and report.live:
             report.upcoming = min(report.upcoming or self._next_crash, self._next_crash)
         elif report.live and not report.can_progress and not report.relayed:
@@ -252,7 +278,6 @@ class Rounds:
         return True
 
     def open_next(self, stop: Callable[[Actor], object]) -> None:
-        """`stop` gets each node that crashes, before it is retired."""
         report, driver = self.report, self.run.driver
         upcoming: Any = report.upcoming
         driver.round, driver.outbox, self._next_round = upcoming, [], upcoming + 1
@@ -275,16 +300,47 @@ class Rounds:
             primitives.prefetch(actor)
             primitives.prefetch(actor.coroutine)
 
+    def abandon(self, stop: Callable[[Actor], object]) -> None:
+        """Ends a run that could go on. All mail that is unread by now is undelivered."""
+        self.run.undelivered += sum([len(send[1]) for send in self.in_flight()])
+        for actor in list(self.live.values()):
+            stop(actor)
+            self.retire(actor)
+
     def _crash(self, stop: Callable[[Actor], object]) -> None:
-        run, now = self.run, self.run.driver.round
-        for address in self._schedule.crashing(now):
-            if address in self.live:
-                actor = self.live[address]
-                if actor.until is not None and actor.until != now:
-                    self._deadlines.cancel(address, actor.until)
-                run.crashed.append(address)
-                if run.listening:
-                    run.note(Crashed, address, actor.phase.name, {})
-                stop(actor)
-                self.retire(actor)
+        for address, receivers in self._schedule.crashing(self.run.driver.round):
+            if address in self.live and receivers is None:
+                self._remove(self.live[address], stop)
+            elif address in self.live:
+                self._crashing[address] = receivers
+                self._widest_before = self.run.driver.widest
         self._next_crash = self._schedule.next_crash()
+
+    def _crash_while_sending(self, stop: Callable[[Actor], object]) -> None:
+        """What these nodes do not get to send is taken out of the outbox, and out of the counts."""
+        driver, sent = self.run.driver, []
+        for letter, receivers, bits, phase in driver.outbox:
+            if letter[0] in self._crashing:
+                reached = tuple(sorted(self._crashing[letter[0]].intersection(receivers)))
+                phase.messages -= len(receivers) - len(reached)
+                phase.bits -= (len(receivers) - len(reached)) * bits
+                receivers = reached
+            if receivers:
+                sent.append((letter, receivers, bits, phase))
+        driver.outbox = sent
+        driver.widest = max(self._widest_before, max([send[2] for send in sent], default=0))
+        for address in self._crashing:
+            self.run.outputs.pop(address, None)
+            self._remove(self.actors[address], stop)
+        self._crashing = {}
+
+    def _remove(self, actor: Actor, stop: Callable[[Actor], object]) -> None:
+        run = self.run
+        run.crashed.append(actor.address)
+        if run.listening:
+            run.note(Crashed, actor.address, actor.phase.name, {})
+        if actor.is_live:
+            if actor.until is not None and actor.until != run.driver.round:
+                self._deadlines.cancel(actor.address, actor.until)
+            stop(actor)
+            self.retire(actor)

@@ -21,7 +21,13 @@ cdef class Chance(Schedule):
     cpdef rounds(self, object round, word sender, word receiver, object message)
 
 
+cdef class Table(Schedule):
+    cdef dict _table
+
+    cpdef rounds(self, object round, word sender, word receiver, object message)
+
+
 cdef class Adversary(Schedule):
-    cdef object _decide
+    cdef object _decide, _ids
 
     cpdef rounds(self, object round, word sender, word receiver, object message)

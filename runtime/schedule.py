@@ -2,7 +2,7 @@
 
 import hashlib
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from icosian.actors.errors import InputError
@@ -12,6 +12,9 @@ from icosian.actors.wording import brief
 _64_BITS = 2**64 - 1
 _GOLDEN, _STIR, _STIR_AGAIN = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
+Crashes = Mapping[int, tuple[int, frozenset[int] | None]]
+"""By address: the round, and whom its last sends reach, or None if it does not run then."""
+
 
 class Schedule:
     """Crashes nodes in given rounds. Only its subclasses lose or delay mail. It serves one run."""
@@ -20,19 +23,19 @@ class Schedule:
     keeps_state = False
     """If so, it is asked about messages in the order of their senders and then their receivers."""
 
-    def __init__(self, crashes: Mapping[int, int]) -> None:
-        self._crashes = sorted([(round, at) for at, round in crashes.items()], reverse=True)
+    def __init__(self, crashes: Crashes) -> None:
+        self._crashes = sorted([(at, address, to) for address, (at, to) in crashes.items()])[::-1]
 
     def next_crash(self) -> int | None:
         """The round of the next crash."""
         return self._crashes[-1][0] if self._crashes else None
 
-    def crashing(self, round: int) -> list[int]:
-        """The addresses that run in no round from this one on. Each is given once."""
-        addresses = []
+    def crashing(self, round: int) -> list[tuple[int, frozenset[int] | None]]:
+        """The addresses that crash in this round, each with whom it still reaches."""
+        crashing = []
         while self._crashes and self._crashes[-1][0] <= round:
-            addresses.append(self._crashes.pop()[1])
-        return addresses
+            crashing.append(self._crashes.pop()[1:])
+        return crashing
 
     def rounds(self, round: int, sender: int, receiver: int, message: Message) -> int | None:
         """The rounds that a message takes, from 1; or None, to lose it."""
@@ -44,7 +47,7 @@ class Chance(Schedule):
 
     affects_mail = True
 
-    def __init__(self, crashes: Mapping[int, int], seed: int, loss: float, delay: int) -> None:
+    def __init__(self, crashes: Crashes, seed: int, loss: float, delay: int) -> None:
         super().__init__(crashes)
         self._seed = seed
         self._lost_below = int(loss * 2**53)
@@ -69,16 +72,31 @@ def _mixed(x: int) -> int:
     return x ^ x >> 31
 
 
+class Table(Schedule):
+    """An adversary as plain data. A message that it does not list takes one round."""
+
+    affects_mail = True
+
+    def __init__(self, crashes: Crashes, table: dict[tuple[int, int, int], int | None]) -> None:
+        super().__init__(crashes)
+        self._table = table
+
+    def rounds(self, round: int, sender: int, receiver: int, message: Message) -> int | None:
+        return self._table.get((round, sender, receiver), 1)
+
+
 class Adversary(Schedule):
-    """Asks the user's own function."""
+    """Asks the user's own function, which knows nodes by id."""
 
     affects_mail = keeps_state = True
 
-    def __init__(self, crashes: Mapping[int, int], decide: Callable[..., Any]) -> None:
+    def __init__(self, crashes: Crashes, decide: Callable[..., Any], ids: Sequence[int]) -> None:
         super().__init__(crashes)
         self._decide = decide
+        self._ids = ids
 
     def rounds(self, round: int, sender: int, receiver: int, message: Message) -> int | None:
+        sender, receiver = self._ids[sender], self._ids[receiver]
         try:
             answer = self._decide(round, sender, receiver, message)
         except Exception as error:

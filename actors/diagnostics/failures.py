@@ -56,12 +56,12 @@ def deadlock(lowest: int, round: int, stop_when_quiet: bool, own_clocks: bool) -
     return Deadlock(cause, lowest, round)
 
 
-def stray_mail(round: int) -> ModelViolation:
+def stray_mail(first: int, round: int) -> ModelViolation:
     cause = (
         "a synchronizer took mail that was sent outside it for one of its pulses. Read all "
         "earlier mail before entering `toolkit.synchronized`, or send that inside it too"
     )
-    return ModelViolation(cause, 0, round)
+    return ModelViolation(cause, first, round)
 
 
 def round_limit(actor: Actor) -> RoundLimit:

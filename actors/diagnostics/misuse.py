@@ -24,9 +24,11 @@ _USE_RECEIVE = "To wait for several things, write `await node.receive(A, B, unti
 def violation(
     actor: Actor, cause: str, to: int | None = None, message: Any = None, line: Line | None = None
 ) -> RunError:
-    edge = None if to is None else (actor.id, to)
-    if edge:
-        cause = f"on the edge {actor.id} -> {to}, {cause}"
+    """`to` is the name by which the node knows the neighbor concerned."""
+    view, edge = actor.run.facts.view, None
+    if to is not None and (receiver := view.id_behind(actor.address, to)) is not None:
+        port = "" if view.ports is None else f" (port {to})"
+        edge, cause = (actor.id, receiver), f"on the edge {actor.id} -> {receiver}{port}, {cause}"
     cause += show(line or caller())
     return actor.run.fail(ModelViolation(cause, actor.id, actor.run.driver.round, edge, message))
 
@@ -36,11 +38,14 @@ def not_a_neighbor(actor: Actor, to: object, message: Message | None) -> RunErro
     if isinstance(to, Message):
         return violation(actor, "the receiver comes first: write node.send(to, message)", None, to)
     is_id = isinstance(to, numbers.Integral)
+    view = actor.run.facts.view
+    names = f"id (0..{view.size.id_space - 1}), never by label"
+    if view.ports is not None:
+        names = f"port under {as_option('knowledge', view.knowledge)}, never by id"
     return violation(
         actor,
-        f"{action}{brief(to)} is not a neighbor. Nodes are known by id "
-        f"(0..{actor.run.facts.n - 1}), never by label: pick from node.neighbors, "
-        f"here {brief(actor.neighbors)}",
+        f"{action}{brief(to)} is not a neighbor. Nodes are known by {names}: pick from "
+        f"node.neighbors, here {brief(actor.neighbors)}",
         operator.index(to) if is_id else None,  # type: ignore[arg-type]
         message,
     )
@@ -51,7 +56,7 @@ def bad_receivers(actor: Actor, asked: tuple[Any, ...], message: Message) -> Run
     indices = [index_of(actor.neighbors, id) for id in asked]
     if -1 in indices:
         return not_a_neighbor(actor, asked[indices.index(-1)], message)
-    twice = min(line for line, times in Counter(indices).items() if times > 1)
+    twice = min(index for index, times in Counter(indices).items() if times > 1)
     return edge_taken(actor, actor.neighbors[twice], message)
 
 
@@ -91,7 +96,8 @@ def type_counts(names: Iterable[str]) -> str:
 
 
 def queue_full(actor: Actor, letter: tuple[int, Message], held: list[Message]) -> RunError:
-    sender, message = letter
+    name, message = letter
+    sender: Any = actor.run.facts.view.id_behind(actor.address, name)
     unread = type_counts(type(one).__name__ for one in held)
     cause = (
         f"the queue of the edge {sender} -> {actor.id} is full when {brief(message)} arrives: it "
@@ -101,6 +107,15 @@ def queue_full(actor: Actor, letter: tuple[int, Message], held: list[Message]) -
     return actor.run.fail(
         QueueFull(cause, actor.id, actor.run.driver.round, (sender, actor.id), message)
     )
+
+
+def hidden(actor: Actor, attribute: str, option: str, value: object) -> RunError:
+    return violation(actor, f"node.{attribute} is hidden under {as_option(option, value)}")
+
+
+def deaf_in_a_lane(actor: Actor) -> RunError:
+    cause = "a lane cannot sleep with listen=False, since its node must stay awake to drive it"
+    return violation(actor, cause)
 
 
 def foreign_wait(actor: Actor) -> RunError:

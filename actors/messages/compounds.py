@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from icosian.actors.messages.fields import Field, Fixed, Unfit, choice_bits
+from icosian.actors.messages.fields import Field, Fixed, Size, Unfit, choice_bits
 from icosian.actors.wording import brief
 
 TYPE_BITS = 8
@@ -22,17 +22,17 @@ class Maybe(Field):
     def is_flat(self) -> bool:
         return self.inner.is_flat
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
-        return f"({x} is None or {self.inner.test(x, n, names)})"
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
+        return f"({x} is None or {self.inner.test(x, size, names)})"
 
-    def bits(self, x: str, n: int) -> str:
-        return f"(1 if {x} is None else 1 + {self.inner.bits(x, n)})"
+    def bits(self, x: str, size: Size) -> str:
+        return f"(1 if {x} is None else 1 + {self.inner.bits(x, size)})"
 
-    def plain(self, value: Any, n: int) -> object:
-        return None if value is None else self.inner.plain(value, n)
+    def plain(self, value: Any, size: Size) -> object:
+        return None if value is None else self.inner.plain(value, size)
 
-    def most_bits(self, n: int) -> float:
-        return 1 + self.inner.most_bits(n)
+    def most_bits(self, size: Size) -> float:
+        return 1 + self.inner.most_bits(size)
 
 
 @dataclass
@@ -49,18 +49,20 @@ class Many(Field):
     def is_flat(self) -> bool:
         return self.inner.is_flat
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         item = _item_of(x)
-        return f"type({x}) is tuple and all([{self.inner.test(item, n, names)} for {item} in {x}])"
+        return (
+            f"type({x}) is tuple and all([{self.inner.test(item, size, names)} for {item} in {x}])"
+        )
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         if isinstance(self.inner, Fixed):
-            return f"sized(len({x}), {self.inner.most_bits(n)})"
+            return f"sized(len({x}), {self.inner.most_bits(size)})"
         item = _item_of(x)
-        return f"sized(len({x}), 0) + sum([{self.inner.bits(item, n)} for {item} in {x}])"
+        return f"sized(len({x}), 0) + sum([{self.inner.bits(item, size)} for {item} in {x}])"
 
-    def plain(self, value: Any, n: int) -> object:
-        return tuple(self.inner.plain(item, n) for item in _of_type(tuple, value))
+    def plain(self, value: Any, size: Size) -> object:
+        return tuple(self.inner.plain(item, size) for item in _of_type(tuple, value))
 
 
 class Unordered(Many):
@@ -74,11 +76,13 @@ class Unordered(Many):
     def is_flat(self) -> bool:
         return False
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         return "False"
 
-    def plain(self, value: Any, n: int) -> object:
-        return frozenset(in_order(self.inner.plain(item, n) for item in _of_type(frozenset, value)))
+    def plain(self, value: Any, size: Size) -> object:
+        return frozenset(
+            in_order(self.inner.plain(item, size) for item in _of_type(frozenset, value))
+        )
 
 
 def in_order(items: Iterable[Any]) -> list[Any]:
@@ -97,20 +101,22 @@ class Row(_Compound):
 
     items: tuple[Field, ...]
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
-        tests = [item.test(f"{x}[{at}]", n, names) for at, item in enumerate(self.items)]
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
+        tests = [item.test(f"{x}[{at}]", size, names) for at, item in enumerate(self.items)]
         return " and ".join([f"type({x}) is tuple", f"len({x}) == {len(self.items)}", *tests])
 
-    def bits(self, x: str, n: int) -> str:
-        return " + ".join(item.bits(f"{x}[{at}]", n) for at, item in enumerate(self.items)) or "0"
+    def bits(self, x: str, size: Size) -> str:
+        return (
+            " + ".join(item.bits(f"{x}[{at}]", size) for at, item in enumerate(self.items)) or "0"
+        )
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         if len(_of_type(tuple, value)) != len(self.items):
             raise Unfit(f"must have {len(self.items)} items, not {len(value)}: {brief(value)}")
-        return tuple(item.plain(part, n) for item, part in zip(self.items, value, strict=True))
+        return tuple(item.plain(part, size) for item, part in zip(self.items, value, strict=True))
 
-    def most_bits(self, n: int) -> float:
-        return sum(item.most_bits(n) for item in self.items)
+    def most_bits(self, size: Size) -> float:
+        return sum(item.most_bits(size) for item in self.items)
 
 
 @dataclass
@@ -119,21 +125,21 @@ class Nested(_Compound):
 
     kinds: dict[type, dict[str, Field]]
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         names[name := f"kinds{len(names)}"] = self.kinds
         return f"type({x}) in {name}"
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         return f"measure_inner({x}) + {choice_bits(len(self.kinds)) - TYPE_BITS}"
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         if type(value) not in self.kinds:
             kinds = " or ".join(kind.__name__ for kind in self.kinds)
             raise Unfit(f"must be a {kinds}, and of no subclass, not {brief(value)}")
         return value
 
-    def most_bits(self, n: int) -> float:
-        widths = (sum(f.most_bits(n) for f in fields.values()) for fields in self.kinds.values())
+    def most_bits(self, size: Size) -> float:
+        widths = (sum(f.most_bits(size) for f in fields.values()) for fields in self.kinds.values())
         return choice_bits(len(self.kinds)) + max(widths)
 
 
@@ -141,14 +147,14 @@ class Nested(_Compound):
 class AnyMessage(_Compound):
     base: type
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         names["Message"] = self.base
         return f"isinstance({x}, Message)"
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         return f"measure_tagged({x})"
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         if not isinstance(value, self.base):
             raise Unfit(f"must be a message, not {brief(value)}")
         return value

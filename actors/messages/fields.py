@@ -10,13 +10,21 @@ import numbers
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 from icosian.actors.wording import brief
 
 
-def word_bits(n: int) -> int:
-    return max(12, n.bit_length())
+class Size(NamedTuple):
+    """All that the cost of a field depends on."""
+
+    n: int
+    id_space: int
+    """Ids are below this."""
+
+    @property
+    def word_bits(self) -> int:
+        return max(12, self.n.bit_length(), choice_bits(self.id_space))
 
 
 def prefix_bits(length: int) -> int:
@@ -29,7 +37,7 @@ def choice_bits(values: int) -> int:
 
 @dataclass(frozen=True)
 class Words:
-    """`Annotated[int, Words(k)]` holds 0 or more in `k` words of max(12, n.bit_length()) bits."""
+    """`Annotated[int, Words(k)]` holds 0 or more in `k` words."""
 
     k: int
 
@@ -52,7 +60,7 @@ class Unfit(Exception):
 
 
 class Field:
-    """One field type. `x` is the source text of a value, and `n` the size of the network."""
+    """One field type. `x` is the source text of a value."""
 
     @property
     def holds_ids(self) -> bool:
@@ -64,29 +72,29 @@ class Field:
         """Whether its values are scalars of one type, or tuples of those."""
         return True
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         """Source that is true where the value can be sent as it is."""
         raise NotImplementedError
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         """Source for the cost of a value that passed `test`."""
         raise NotImplementedError
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         """The value as a built-in type, such as `int` for a NumPy integer. Raises `Unfit`."""
         raise NotImplementedError
 
-    def most_bits(self, n: int) -> float:
+    def most_bits(self, size: Size) -> float:
         return math.inf
 
 
 class Fixed(Field):
-    def bits(self, x: str, n: int) -> str:
-        return str(self.most_bits(n))
+    def bits(self, x: str, size: Size) -> str:
+        return str(self.most_bits(size))
 
 
-def id_span(n: int) -> tuple[int, int]:
-    return 0, n - 1
+def id_span(size: Size) -> tuple[int, int]:
+    return 0, size.id_space - 1
 
 
 def _integer(value: Any) -> int:
@@ -99,22 +107,22 @@ def _integer(value: Any) -> int:
 @dataclass
 class Ranged(Fixed):
     name: str
-    span: Callable[[int], tuple[int, int]]
+    span: Callable[[Size], tuple[int, int]]
 
     @property
     def holds_ids(self) -> bool:
         return self.span is id_span
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
-        low, high = self.span(n)
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
+        low, high = self.span(size)
         return f"type({x}) is int and {low:#x} <= {x} <= {high:#x}"
 
-    def most_bits(self, n: int) -> int:
-        low, high = self.span(n)
+    def most_bits(self, size: Size) -> int:
+        low, high = self.span(size)
         return choice_bits(high - low + 1)
 
-    def plain(self, value: Any, n: int) -> int:
-        low, high = self.span(n)
+    def plain(self, value: Any, size: Size) -> int:
+        low, high = self.span(size)
         if not low <= (number := _integer(value)) <= high:
             raise Unfit(f"is {number}, out of the range {low}..{high} of {self.name}")
         return number
@@ -126,14 +134,14 @@ class Choice(Fixed):
 
     kind: Any
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         names[name := f"kind{len(names)}"] = self.kind
         return f"type({x}) is {name}"
 
-    def most_bits(self, n: int) -> int:
+    def most_bits(self, size: Size) -> int:
         return choice_bits(2 if self.kind is bool else len(self.kind))
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         if type(value := _from_numpy(value)) is not self.kind:
             raise Unfit(f"must be a {self.kind.__name__}, not {brief(value)}")
         return value
@@ -149,11 +157,11 @@ class OneOf(Fixed):
     def is_flat(self) -> bool:
         return False
 
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         names[name := f"index{len(names)}"] = self.index
         return f"{name}({x}) is not None"
 
-    def most_bits(self, n: int) -> int:
+    def most_bits(self, size: Size) -> int:
         return choice_bits(len(self.values))
 
     def index(self, value: Any) -> int | None:
@@ -162,7 +170,7 @@ class OneOf(Fixed):
                 return index
         return None
 
-    def plain(self, value: Any, n: int) -> object:
+    def plain(self, value: Any, size: Size) -> object:
         if self.index(value := _from_numpy(value)) is None:
             raise Unfit(f"must be one of {brief(self.values)}, not {brief(value)}")
         return value
@@ -173,13 +181,13 @@ def _from_numpy(value: Any) -> Any:
 
 
 class Real(Fixed):
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         return f"type({x}) is float"
 
-    def most_bits(self, n: int) -> int:
+    def most_bits(self, size: Size) -> int:
         return 64
 
-    def plain(self, value: Any, n: int) -> float:
+    def plain(self, value: Any, size: Size) -> float:
         try:
             if isinstance(value, numbers.Real) and (math.isnan(value) or float(value) == value):
                 return float(value)
@@ -189,24 +197,24 @@ class Real(Fixed):
 
 
 class Integer(Field):
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         return f"type({x}) is int"
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         return f"1 + sized({x}.bit_length(), 1)"
 
-    def plain(self, value: Any, n: int) -> int:
+    def plain(self, value: Any, size: Size) -> int:
         return _integer(value)
 
 
 class Text(Field):
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         return f"type({x}) is str and {x}.isascii()"
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         return f"sized(len({x}.encode()), 8)"
 
-    def plain(self, value: Any, n: int) -> str:
+    def plain(self, value: Any, size: Size) -> str:
         try:
             return str.encode(value).decode()
         except (TypeError, UnicodeError):
@@ -214,13 +222,13 @@ class Text(Field):
 
 
 class Bytes(Field):
-    def test(self, x: str, n: int, names: dict[str, Any]) -> str:
+    def test(self, x: str, size: Size, names: dict[str, Any]) -> str:
         return f"type({x}) is bytes"
 
-    def bits(self, x: str, n: int) -> str:
+    def bits(self, x: str, size: Size) -> str:
         return f"sized(len({x}), 8)"
 
-    def plain(self, value: Any, n: int) -> bytes:
+    def plain(self, value: Any, size: Size) -> bytes:
         if not isinstance(value, bytes):
             raise Unfit(f"must be bytes, not {type(value).__name__}")
         return bytes(memoryview(value))

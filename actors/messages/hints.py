@@ -18,7 +18,6 @@ from icosian.actors.messages.fields import (
     Text,
     Words,
     id_span,
-    word_bits,
 )
 
 _LITERALS = (int, str, bytes, enum.Enum, type(None))
@@ -101,14 +100,14 @@ def _annotated(base: Any, marks: tuple[Any, ...]) -> Field:
             case [Scale.NODE_ID]:
                 return Ranged("a NodeId", id_span)
             case [Scale.COUNT]:
-                return Ranged("a Count", lambda n: (0, n))
+                return Ranged("a Count", lambda size: (0, size.n))
             case [Words(k)]:
-                return Ranged(f"Words({k})", lambda n: (0, 2 ** (k * word_bits(n)) - 1))
+                return Ranged(f"Words({k})", lambda size: (0, 2 ** (k * size.word_bits) - 1))
         lows, highs = _bounds(rules, "ge", "gt", 1), _bounds(rules, "le", "lt", -1)
         only_bounds = all(_bounds([r], "ge", "gt", 0) or _bounds([r], "le", "lt", 0) for r in rules)
         if only_bounds and lows and highs and max(lows) <= min(highs):
             span = max(lows), min(highs)
-            return Ranged("its field", lambda n: span)
+            return Ranged("its field", lambda size: span)
     raise TypeError(
         "has constraints that give no size: write Annotated[int, Words(k)], or "
         "Annotated[int, Field(ge=a, le=b)] with whole numbers a <= b"

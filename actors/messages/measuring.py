@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from icosian.actors.messages.compounds import TYPE_BITS
-from icosian.actors.messages.fields import Ranged, Unfit, sized
+from icosian.actors.messages.fields import Ranged, Size, Unfit, sized
 from icosian.actors.messages.message import Message, fields_of, measures_of
 from icosian.actors.primitives import ranged_measure
 from icosian.actors.wording import brief
@@ -14,7 +14,7 @@ Measure = Callable[[Any], int]
 MOST_TYPES = 2**TYPE_BITS
 
 
-def measure_for(kind: type, n: int, tagged: dict[type, Measure] | None = None) -> Measure:
+def measure_for(kind: type, size: Size, tagged: dict[type, Measure] | None = None) -> Measure:
     """A function that gives the bits of a message of this type, or raises `Unfit`.
 
     It adds to a run's `tagged` each type that it finds in a field of any message: those need a tag.
@@ -22,17 +22,17 @@ def measure_for(kind: type, n: int, tagged: dict[type, Measure] | None = None) -
     if not issubclass(kind, Message) or kind is Message:
         return _refuse
     if not all(field.is_flat for field in fields_of(kind).values()):
-        return _compile(kind, n, {} if tagged is None else tagged)
-    if n not in (measures := measures_of(kind)):
-        measures[n] = _compile(kind, n, {})
-    return measures[n]
+        return _compile(kind, size, {} if tagged is None else tagged)
+    if size not in (measures := measures_of(kind)):
+        measures[size] = _compile(kind, size, {})
+    return measures[size]
 
 
-def add_tag(tagged: dict[type, Measure], kind: type, n: int) -> Measure:
+def add_tag(tagged: dict[type, Measure], kind: type, size: Size) -> Measure:
     """Gives a type one of the run's tags, or raises `Unfit` if none is left."""
     if len(tagged) >= MOST_TYPES:
         raise Unfit(too_many_types(len(tagged) + 1))
-    tagged[kind] = measure_for(kind, n, tagged)
+    tagged[kind] = measure_for(kind, size, tagged)
     return tagged[kind]
 
 
@@ -43,27 +43,29 @@ def too_many_types(count: int) -> str:
     )
 
 
-def most_bits(kind: type[Message], n: int) -> float:
+def most_bits(kind: type[Message], size: Size) -> float:
     """The widest that a message of this type can be: infinite if a field has no bound."""
-    return TYPE_BITS + sum(field.most_bits(n) for field in fields_of(kind).values())
+    return TYPE_BITS + sum(field.most_bits(size) for field in fields_of(kind).values())
 
 
 def _measure(
-    known: dict[type, Measure], n: int, tagged: dict[type, Measure], inner: Message
+    known: dict[type, Measure], size: Size, tagged: dict[type, Measure], inner: Message
 ) -> int:
     if (kind := type(inner)) not in known:
-        known[kind] = add_tag(tagged, kind, n) if known is tagged else measure_for(kind, n, tagged)
+        known[kind] = (
+            add_tag(tagged, kind, size) if known is tagged else measure_for(kind, size, tagged)
+        )
     return known[kind](inner)
 
 
-def _compile(kind: type[Message], n: int, tagged: dict[type, Measure]) -> Measure:
-    names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, n=n)}
-    names["measure_inner"] = partial(_measure, {}, n, tagged)
-    names["measure_tagged"] = partial(_measure, tagged, n, tagged)
+def _compile(kind: type[Message], size: Size, tagged: dict[type, Measure]) -> Measure:
+    names: dict[str, Any] = {"sized": sized, "make_plain": partial(_make_plain, size=size)}
+    names["measure_inner"] = partial(_measure, {}, size, tagged)
+    names["measure_tagged"] = partial(_measure, tagged, size, tagged)
     fields = {f"x{i}": field for i, field in enumerate(fields_of(kind).values())}
     reads = [f"{x} = message.{name}" for x, name in zip(fields, fields_of(kind), strict=True)]
-    test = " and ".join(field.test(x, n, names) for x, field in fields.items())
-    bits = " + ".join([str(TYPE_BITS), *(field.bits(x, n) for x, field in fields.items())])
+    test = " and ".join(field.test(x, size, names) for x, field in fields.items())
+    bits = " + ".join([str(TYPE_BITS), *(field.bits(x, size) for x, field in fields.items())])
     lines = [
         "def measure(message):",
         *(f"    {read}" for read in reads),
@@ -74,16 +76,16 @@ def _compile(kind: type[Message], n: int, tagged: dict[type, Measure]) -> Measur
     ]
     exec("\n".join(lines), names)
     measure: Measure = names["measure"]
-    spans = [(name, *f.span(n)) for name, f in fields_of(kind).items() if isinstance(f, Ranged)]
+    spans = [(name, *f.span(size)) for name, f in fields_of(kind).items() if isinstance(f, Ranged)]
     if len(spans) == len(fields):
-        measure = ranged_measure(spans, int(most_bits(kind, n)), measure)
+        measure = ranged_measure(spans, int(most_bits(kind, size)), measure)
     return measure
 
 
-def _make_plain(message: Message, n: int) -> None:
+def _make_plain(message: Message, size: Size) -> None:
     for name, field in fields_of(message).items():
         try:
-            value = field.plain(getattr(message, name), n)
+            value = field.plain(getattr(message, name), size)
         except Unfit as unfit:
             raise Unfit(f"the field {type(message).__name__}.{name} {unfit}") from None
         # The new value equals the old, so the message stays the same to whoever holds it.

@@ -11,7 +11,7 @@ from types import BuiltinFunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 from weakref import WeakValueDictionary
 
-from icosian.actors.messages.fields import Field
+from icosian.actors.messages.fields import Field, Size
 from icosian.actors.messages.hints import field_for
 from icosian.actors.primitives import RecordType
 
@@ -160,7 +160,7 @@ class Message(metaclass=_MessageType):
         __match_args__ = ()
     _fields: ClassVar[dict[str, Field]] = {}
     _field_names: ClassVar[tuple[str, ...]] = ()
-    _measures: ClassVar[dict[int, Callable[[Any], int]]] = {}
+    _measures: ClassVar[dict[Size, Callable[[Any], int]]] = {}
 
     @staticmethod
     def _values(message: Any) -> tuple[Any, ...]:
@@ -193,7 +193,7 @@ class Message(metaclass=_MessageType):
 # These are not `def`s, because a trace calls one for every send.
 fields_of: Callable[[Any], dict[str, Field]] = attrgetter("_fields")
 reader_of: Callable[[Any], Callable[[Any], tuple[Any, ...]]] = attrgetter("_values")
-measures_of: Callable[[Any], dict[int, Callable[[Any], int]]] = attrgetter("_measures")
+measures_of: Callable[[Any], dict[Size, Callable[[Any], int]]] = attrgetter("_measures")
 
 
 def as_dict(message: Message) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from icosian.actors.errors import InputError
+from icosian.actors.messages.fields import Size
 from icosian.actors.node import Node
 from icosian.graphs.graph import Graph
 from icosian.hamilton import verifying
@@ -29,10 +30,10 @@ class Search:
             return synchronized(node, lambda lane: self.algorithm.protocol(lane, self.settings))
         return self.algorithm.protocol(node, self.settings)
 
-    def check_bandwidth(self, bandwidth: int | None, n: int) -> None:
-        if bandwidth is not None and bandwidth < (least := self.algorithm.least_bandwidth(n)):
+    def check_bandwidth(self, bandwidth: int | None, size: Size) -> None:
+        if bandwidth is not None and bandwidth < (least := self.algorithm.least_bandwidth(size)):
             raise InputError(
-                f"{self.name} needs a bandwidth of {least} bits at n = {n}, "
+                f"{self.name} needs a bandwidth of {least} bits at n = {size.n}, "
                 f"and {bandwidth} is too little"
             )
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from icosian.actors.actor import Actor
-from icosian.actors.messages.fields import word_bits
 from icosian.actors.messages.message import Message, reader_of
+from icosian.actors.view import View
 from icosian.actors.wording import brief
 from icosian.observers.fingerprints import fingerprints
 from icosian.observers.memory import Kind, buffer_words, kind_of, parts, scalar_words
@@ -29,10 +29,11 @@ def _are_small_ints(things: Sequence[Any], word: int) -> bool:
 
 
 class Auditor(Observer):
-    def __init__(self, n: int) -> None:
+    def __init__(self, view: View) -> None:
+        n, self._ids = view.size.n, view.ids
         self.peak = [0] * n
         self.received = [0] * n
-        self._word = word_bits(n)
+        self._word = view.size.word_bits
         self._words = [0] * n
         """At the last walk."""
         self._arrived = [0] * n
@@ -157,7 +158,9 @@ class Auditor(Observer):
         self._watch_credit = 0
         for thing, before, first, second in self._watched:
             if fingerprints([thing]) != before:
-                raise shared_state_changed(_described(thing), first, second, self._round)
+                raise shared_state_changed(
+                    _described(thing), self._ids[first], self._ids[second], self._round
+                )
 
 
 def _described(thing: Any) -> str:

@@ -12,7 +12,7 @@ class Queues(Observer):
         self.round = 0
         """The last in which a node ran."""
         self._undelivered: defaultdict[tuple[int, int], list[Message]] = defaultdict(list)
-        """Mail that nobody will read stays on its edge."""
+        """Mail that nobody will read stays on its edge, by the sender's name and the receiver."""
 
     def observe(self, report: Report) -> None:
         if report.ran:
@@ -29,7 +29,9 @@ class Queues(Observer):
             if to == receiver
             for letter in part
         ]
+        letters = [*given_up, *(rounds.actors[receiver].inbox or ())]
+        ((name, _),) = rounds.run.facts.view.letters(receiver, [(sender, None)])
+        queued = [message for by, message in letters if by == name]
         coming = [send[0] for send in rounds.in_flight() if receiver in send[1]]
-        letters = [*given_up, *(rounds.actors[receiver].inbox or ()), *coming]
-        fresh = [message for address, message in letters if address == sender]
-        return (*self._undelivered.get((sender, receiver), ()), *fresh)
+        on_the_way = [message for by, message in coming if by == sender]
+        return (*self._undelivered.get((name, receiver), ()), *queued, *on_the_way)

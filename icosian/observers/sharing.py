@@ -6,7 +6,7 @@ compared before and after the run. The audit looks further, at closures too, and
 
 import copy
 import types
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -31,14 +31,15 @@ def _can_change(thing: object) -> bool:
 class Given:
     """What one run's nodes are given: a copy of the `inputs`, and a watch on what they share."""
 
-    def __init__(self, protocol: Any, inputs: Mapping[int, Any], n: int) -> None:
+    def __init__(self, protocol: Any, inputs: Mapping[int, Any], ids: Sequence[int]) -> None:
+        self._ids = ids
         self.inputs = inputs
         self._watched: list[tuple[object, str, int, int]] = []
         """Each shared object, with how the nodes got it, and two of them."""
         self._defaults: list[tuple[types.FunctionType, Any, Any]] = []
         self._uncopied: list[bytes] | None = None
         reach = Reach(protocol)
-        if n > 1:
+        if len(ids) > 1:
             self._watch_arguments(reach)
         if any(map(_can_change, inputs.values())):
             self._copy_inputs(reach.named)
@@ -56,7 +57,7 @@ class Given:
                     function.__defaults__, function.__kwdefaults__ = defaults, keyword_defaults
                 thing, source, first, second = watched
                 what = f"the {type(thing).__name__} {brief(thing)}, {source}"
-                return shared_state_changed(what, first, second, round)
+                return shared_state_changed(what, self._ids[first], self._ids[second], round)
         if self._uncopied is not None and self._uncopied != fingerprints(self.inputs.values()):
             raise InputError(
                 f"the run changed its {as_option('inputs')}, which cannot be copied, so it would "
@@ -91,7 +92,8 @@ class Given:
         except Exception:  # The nodes then get the caller's own objects, and may only read them.
             self._uncopied = fingerprints(self.inputs.values())
             copies = {}
-        self._watched += [(copies.get(id(one), one), source, a, b) for one, a, b in shared]
+        if len(self._ids) > 1:
+            self._watched += [(copies.get(id(one), one), source, a, b) for one, a, b in shared]
 
 
 def _survey(inputs: Mapping[int, Any], named: Mapping[int, Any]) -> tuple[dict[int, Any], Any]:

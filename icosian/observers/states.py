@@ -106,20 +106,27 @@ class Snapshots:
         return Snapshot(self._addresses, self._trie, self._shift, len(self._copied))
 
 
-class OnRound(Observer):
-    """Calls the user's function after each round in which a node ran, and none failed."""
+class AfterRound(Observer):
+    """Calls `on_round`, then `stop_when`, after each round in which a node ran and none failed."""
 
-    def __init__(self, call: Callable[[int, States], object], labels: Sequence[Any]) -> None:
-        self._call = call
+    def __init__(
+        self, calls: Mapping[str, Callable[[int, States], object]], labels: Sequence[Any]
+    ) -> None:
+        self._calls = calls
         self._snapshots = Snapshots(labels)
 
     def observe(self, report: Report) -> None:
-        if report.ran and report.run.error is None:
-            states = self._snapshots.after(report)
+        if not report.ran or report.run.error is not None:
+            return
+        states = self._snapshots.after(report)
+        for option, call in self._calls.items():
             try:
-                answer = self._call(report.round, states)
+                answer = call(report.round, states)
+                stops = option == "stop_when" and bool(answer)
             except (Exception, SystemExit) as error:
-                raise Stop from error
+                raise Stop(option) from error
             if inspect.iscoroutine(answer):
                 answer.close()
-                raise InputError("on_round is not awaited: write it with `def`, not `async def`")
+                raise InputError(f"{option} is not awaited: write it with `def`, not `async def`")
+            if stops:
+                raise Stop(option)

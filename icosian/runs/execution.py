@@ -12,6 +12,7 @@ from icosian.actors.diagnostics.blame import loop_packages
 from icosian.actors.errors import IcosianError, InputError
 from icosian.actors.journal import Journal
 from icosian.actors.node import Protocol
+from icosian.actors.snapshot import ReadOnly
 from icosian.actors.state import Facts
 from icosian.actors.wording import as_option
 from icosian.files import check_outputs
@@ -23,20 +24,22 @@ from icosian.mpi.collective import Collective
 from icosian.mpi.shards import Shards
 from icosian.observers.audit import Auditor
 from icosian.observers.logs import Bindings, Logs
+from icosian.observers.per_node import PerNode
 from icosian.observers.sharing import Given
-from icosian.observers.states import OnRound
+from icosian.observers.states import AfterRound
 from icosian.runs import labels, log_filter, records
+from icosian.runs.faults import schedule_of
+from icosian.runs.naming import topology_of
 from icosian.runs.options import bandwidth_bits
-from icosian.runs.plan import OPTIONS, Plan
+from icosian.runs.plan import OPTIONS, Plan, is_used
 from icosian.runs.results import Audit, CycleResult, run_result
 from icosian.runtime.accounting import totals
-from icosian.runtime.ending import Ending, failed
+from icosian.runtime.ending import Ending, by_label, failed
 from icosian.runtime.host import Host
 from icosian.runtime.interrupts import from_another_thread
 from icosian.runtime.loop import run_blocking
 from icosian.runtime.observer import Observer
 from icosian.runtime.ranks import ONE_PROCESS, Ranks
-from icosian.runtime.schedule import Adversary, Chance, Schedule
 from icosian.traces.writer import TraceWriter
 from icosian.version import __version__
 
@@ -79,21 +82,25 @@ class Execution:
             check_outputs([options["trace"]], [edges_of(graph).file])
         share = 1 / collective.size if collective else 1
         check_memory(graph.n * share, edges_of(graph).expected_count * share)
-        self.topology = labels.topology_of(graph, options, self._ranks.own)
-        self._ids = range(graph.n)  # By address. The log names senders and receivers by these.
-        log_filter.check_nodes(only := options["log_filter"] or {}, self._ids)
+        self.topology = topology_of(graph, options, self._ranks.own)
+        log_filter.check_nodes(only := options["log_filter"] or {}, self.topology.view.ids)
         logged = None if options["log"] is None else (only, options["log_messages"])
         self._logged = self._ranks.gather(logged)[0]  # Each rank filters for rank 0's logger.
         self._inputs = labels.by_address("inputs", options["inputs"], self.topology.labels)
-        self._crashes = labels.by_address("crash", options["crash"], self.topology.labels)
-        self._bandwidth = bandwidth_bits(options["bandwidth"], graph.n)
+        self._schedule = schedule_of(options, self.topology)
+        self._bandwidth = bandwidth_bits(options["bandwidth"], self.topology.view.size)
         same = graph.n, self.topology.m, options["seed"], self._bandwidth
         if collective and len(set(self._ranks.gather(same))) > 1:
             raise InputError("every rank must be given the same graph and options")
 
     def _spread(self, collective: Collective) -> Ranks:
-        for name in filter(self._plan.options.get, OPTIONS):
-            if OPTIONS[name].one_process:
+        for name, value in self._plan.options.items():
+            # A function may keep state, which a mapping cannot.
+            if (
+                OPTIONS[name].one_process
+                and is_used(name, value)
+                and not isinstance(value, Mapping)
+            ):
                 raise InputError(
                     f"{as_option(name)} cannot work across ranks: it needs all nodes in one process"
                 )
@@ -138,7 +145,7 @@ class Execution:
             fields: dict[str, Any] = self._fields() | {"counters": dict(NO_STEPS)}
             return Ending("done", result=CycleResult(status="impossible", reason=proof, **fields))
         search = self._plan.search(topology.n)
-        search.check_bandwidth(self._bandwidth, topology.n)
+        search.check_bandwidth(self._bandwidth, topology.view.size)
 
         def result(fields: dict[str, Any]) -> CycleResult:
             outcomes = list(fields.pop("outputs").values())
@@ -151,17 +158,20 @@ class Execution:
         """`result` makes one of the fields of a `RunResult`."""
         start, options = time.perf_counter(), self._plan.options
         topology, ranks, observers = self.topology, self._ranks, self._observers
-        given = Given(protocol, self._inputs, topology.n)
-        if auditor := Auditor(topology.n) if options["audit"] else None:
+        given = Given(protocol, self._inputs, topology.view.ids)
+        if auditor := Auditor(topology.view) if options["audit"] else None:
             observers = [*observers, auditor]
-        if options["on_round"] is not None:
-            observers = [*observers, OnRound(options["on_round"], topology.labels)]
+        if per_node := PerNode(topology.n) if options["per_node"] else None:
+            observers = [*observers, per_node]
+        if options["on_round"] is not None or options["stop_when"] is not None:
+            calls = {k: options[k] for k in ("on_round", "stop_when") if options[k] is not None}
+            observers = [*observers, AfterRound(calls, topology.labels)]
         facts = self._facts(given.inputs)
         self.host = host = Host(
-            protocol, topology, facts, self._schedule(), observers, ranks, self._on_pause
+            protocol, topology, facts, self._schedule, observers, ranks, self._on_pause
         )
         if self._logged is not None:
-            host.state.log_to(Journal(*self._logged, self._ids, Bindings()))
+            host.state.log_to(Journal(*self._logged, topology.view.ids, Bindings()))
         try:
             with ranks.guard():
                 ending = await host.run()
@@ -176,6 +186,10 @@ class Execution:
         if auditor:
             measures = auditor.peak, auditor.received
             fields["audit"] = Audit(*(dict(zip(topology.labels, m, strict=True)) for m in measures))
+        if per_node:
+            spent = {at: part[at] for part in ranks.gather(per_node.spent()) for at in part}
+            fields["per_node"] = by_label(topology.labels, spent)
+        fields["stopped"] = ending.status == "stopped"
         for observer in observers:
             start += observer.seconds if isinstance(observer, BeforeStart) else 0
         fields["seconds"] = time.perf_counter() - start - host.paused_seconds
@@ -194,22 +208,20 @@ class Execution:
             stop_when_quiet=options["stop_when_quiet"],
             shuffle=options["shuffle"],
             inputs=inputs,
-            weights=topology.weights,
+            weights=topology.weights_by_name(),
+            view=topology.view,
         )
-
-    def _schedule(self) -> Schedule:
-        options = self._plan.options
-        if options["adversary"] is not None:
-            return Adversary(self._crashes, options["adversary"])
-        loss, delay = options["loss"] or 0, options["delay"] or 1
-        if loss or delay > 1:
-            return Chance(self._crashes, options["seed"], loss, delay)
-        return Schedule(self._crashes)
 
     def _fields(self) -> dict[str, Any]:
         """Those that a result has even if no node ran."""
+        options, labels = self._plan.options, self.topology.labels
+        by_id = options["id_space"] and ReadOnly(zip(self.topology.view.ids, labels, strict=True))
         return {
-            "labels": self.topology.labels,
+            "labels": labels if by_id is None else by_id,
+            "seed": options["seed"],
+            "inputs": dict(options["inputs"] or ()),
+            "params": dict(getattr(self._plan.protocol, "keywords", ())),
+            "per_node": None,
             "bandwidth": self._bandwidth,
             "audit": None,
             "shards": self._ranks.traffic(),

@@ -3,7 +3,7 @@
 import json
 import operator
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -121,9 +121,11 @@ def _whole(name: str, key: str, value: Any) -> int | range:
     raise InputError(f"{name} takes {what} which count from {_LEAST[key]}, not {brief(value)}")
 
 
-def check_nodes(only: Filter, ids: range) -> None:
+def check_nodes(only: Filter, ids: Sequence[int]) -> None:
+    """`ids` are the run's, in rising order."""
     for one in only.get("node", ()):
-        if (max(0, min(one[0], one[-1])) if type(one) is range else one) not in ids:
+        if not (any(id in one for id in ids) if type(one) is range else one in ids):
             stray = min(one[0], one[-1]) if type(one) is range else one
+            known = f"0..{ids[-1]}" if ids[-1] < len(ids) else f"such as {ids[0]}"
             name = as_option("log_filter")
-            raise InputError(f"the 'node' in {name} takes ids, 0..{ids[-1]}, not {stray}")
+            raise InputError(f"the 'node' in {name} takes ids, {known}, not {stray}")

@@ -1,13 +1,13 @@
 """Every option of a run, of a bundled algorithm and of a graph. See `icosian/declaring.py`."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Annotated, Any, Literal, TypedDict
 
 from annotated_types import Ge, Gt, Le, Lt
 
 from icosian.actors.errors import InputError
-from icosian.actors.messages.fields import word_bits
+from icosian.actors.messages.fields import Size
 from icosian.declaring import (
     ALGORITHM,
     FAULTS,
@@ -23,6 +23,9 @@ from icosian.declaring import (
 DELTA, C = 0.5, 3.0
 _FINITE = Lt(float("inf"))
 AUTO_WORDS = 8
+_NEED_KT1 = (
+    "the bundled algorithms need to know n and their neighbors' ids, and take only {id_space}"
+)
 _NEED_ALL_MAIL = (
     "the bundled algorithms need every node and message, and of the faults take only {delay}"
 )
@@ -103,10 +106,55 @@ class ModelOptions(TypedDict, total=False):
             by_label=True,
         ),
     ]
+    id_space: Annotated[
+        Annotated[Positive, Le(2**62)] | None,
+        Option(MODEL, int, "N", "Draw the ids from 0..N-1.", rule="a whole number from n to 2**62"),
+    ]
+    knowledge: Annotated[
+        Literal["KT1", "KT0", "anonymous"],
+        Option(
+            MODEL,
+            str,
+            "MODEL",
+            "KT1 shows neighbors' ids, KT0 only ports, and anonymous no id at all.",
+            "KT1",
+            not_bundled=_NEED_KT1,
+        ),
+    ]
+    ports: Annotated[
+        Literal["random", "oriented"] | Mapping[Any, list[Hashable]] | None,
+        Option(
+            MODEL,
+            str,
+            "HOW",
+            "random (the default), oriented, or a JSON file of each label's neighbors.",
+            rule="'random', 'oriented' or a mapping from each label to its neighbors, by port",
+            by_label=True,
+            not_bundled=_NEED_KT1,
+        ),
+    ]
+    know_size: Annotated[
+        bool,
+        Option(MODEL, bool, "", "Whether nodes may read n and m.", True, not_bundled=_NEED_KT1),
+    ]
     weight: Weight
     stop_when_quiet: Annotated[
         bool, Option(MODEL, bool, "", "End each wait once nothing is in flight.", False)
     ]
+    stop_when: Annotated[
+        Callable[[int, Mapping[Any, Mapping[str, Any]]], object] | None,
+        Option(
+            MODEL,
+            str,
+            "FILE.py:FUNCTION",
+            "End the run once f(round, states) is true.",
+            rule="a function of the round and the states",
+            takes=("round", "states"),
+            not_bundled="a search that is stopped has no answer",
+            one_process=True,
+        ),
+    ]
+    per_node: Annotated[bool, Option(WATCHING, bool, "", "Count what each node spends.", False)]
     audit: Annotated[
         bool,
         Option(
@@ -155,25 +203,28 @@ class ModelOptions(TypedDict, total=False):
         ),
     ]
     crash: Annotated[
-        Mapping[Any, Positive] | None,
+        Mapping[Any, Positive | tuple[Positive, list[Hashable]]] | None,
         Option(
             FAULTS,
             list[str],
             "LABEL:ROUND",
             "That node runs in no round from this one on. May be repeated.",
-            rule="a mapping from labels to rounds, which count from 1",
+            rule="a mapping from labels to rounds, which count from 1, or to (round, labels)",
             from_flag=_crashes,
             not_bundled=_NEED_ALL_MAIL,
         ),
     ]
     adversary: Annotated[
-        Callable[[int, int, int, Any], int | None] | None,
+        Callable[[int, int, int, Any], int | None]
+        | Mapping[tuple[Positive, Natural, Natural], Positive | None]
+        | None,
         Option(
             FAULTS,
             str,
             "FILE.py:FUNCTION",
             "f(round, sender, receiver, message) gives a message's rounds, or None to lose it.",
-            rule="a function of the round, the sender, the receiver and the message",
+            rule="a function of the round, the sender, the receiver and the message; or a "
+            "mapping from (round, sender, receiver) to rounds, from 1, or to None",
             takes=("round", "sender", "receiver", "message"),
             excludes=("loss", "delay"),
             not_bundled=_NEED_ALL_MAIL,
@@ -405,8 +456,8 @@ class GraphOptions(_Source, FileOptions, GeneratorOptions, total=False):
     """A graph as the command and sweeps describe it."""
 
 
-def bandwidth_bits(bandwidth: Any, n: int) -> int | None:
-    """In a network of `n` nodes. None is no limit."""
+def bandwidth_bits(bandwidth: Any, size: Size) -> int | None:
+    """None is no limit."""
     if bandwidth == "auto":
-        return AUTO_WORDS * word_bits(n)
+        return AUTO_WORDS * size.word_bits
     return None if bandwidth == "unlimited" else int(bandwidth)

@@ -52,13 +52,20 @@ class Plan(NamedTuple):
         if protocol is None:
             catalog.named(name, options["variant"])
             options |= {option: OPTIONS[option].default for option in catalog.UNUSED.get(name, ())}
-        for option in (in_use := [*filter(options.get, given), *to_come]):
+        for option in (
+            in_use := [*(name for name in given if is_used(name, options[name])), *to_come]
+        ):
             declared = OPTIONS.get(option)
             if declared and protocol is None and declared.not_bundled:
                 why = declared.not_bundled.format_map({one: as_option(one) for one in OPTIONS})
                 raise InputError(f"{name} cannot run with {as_option(option)}: {why}")
             for other in filter(in_use.__contains__, declared.excludes if declared else ()):
                 raise InputError(f"{as_option(other)} does not go with {as_option(option)}")
+        if "ports" in in_use and options["knowledge"] == "KT1":
+            raise InputError(
+                f"{as_option('ports')} needs {as_option('knowledge', 'KT0')} or "
+                f"{as_option('knowledge', 'anonymous')}: under KT1 nodes know their neighbors by id"
+            )
         for option in ("log_messages", "log_filter"):
             if options["log"] is None and options[option]:
                 raise InputError(f"{option} needs a logger: pass log=structlog.get_logger()")
@@ -97,6 +104,8 @@ class Plan(NamedTuple):
             options |= dict.fromkeys(unused)
             if "colors" in unused or self.options["colors"]:  # Then δ can only shape the graph.
                 options["delta"] = graph.get("delta")
+        if isinstance(table := options["adversary"], Mapping):
+            options["adversary"] = [[*key, table[key]] for key in sorted(table)]
         kept = {name: options[name] for name in _recorded(is_bundled)} | more
         return {
             "algorithm": self.name,
@@ -114,6 +123,11 @@ class Plan(NamedTuple):
         if self.protocol is None and colors is None and self.options["delta"] and n:
             return catalog.named(self.name).paper_colors(n, self.options["delta"])
         return min(colors, n) if colors and n else colors
+
+
+def is_used(name: str, value: Any) -> bool:
+    """Whether an option asks for anything: `loss=0` and `crash={}` do not."""
+    return value != OPTIONS[name].default and (bool(value) or value is False or callable(value))
 
 
 @functools.cache

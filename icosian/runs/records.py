@@ -70,7 +70,7 @@ def of_ending(ending: Ending) -> Record:
         return of_result(ending.result)
     if ending.status != "stopped":
         return of_error(ending.error)
-    cause = f"the function of {as_option('on_round')} {raised(ending.error)}"
+    cause = f"the function of {as_option(ending.option)} {raised(ending.error)}"
     record = of_objection(ending.error, f"round {ending.round}: {cause}")
     record["reason"]["round"] = ending.round
     return record

@@ -9,6 +9,7 @@ from typing import Any, Generic, Literal, TypeVar
 from icosian.actors.snapshot import ReadOnly
 from icosian.actors.wording import brief
 from icosian.hamilton.proofs import Reason
+from icosian.observers.per_node import Spent
 from icosian.runtime.accounting import Phase
 from icosian.text import printable
 
@@ -38,10 +39,10 @@ class Audit:
 
 @dataclass(frozen=True, kw_only=True)
 class Counts:
-    """What every run reports. Equality leaves out `seconds` and `shards`."""
+    """What every run reports. Equality leaves out `seconds`, `shards` and what it was given."""
 
-    labels: tuple[Any, ...] = field(repr=False)
-    """The label of each id."""
+    labels: Any = field(repr=False)
+    """The label of each id: a tuple, or under `id_space` a mapping."""
     rounds: int = 0
     messages: int = 0
     bits: int = 0
@@ -60,6 +61,15 @@ class Counts:
     """What the nodes showed at the end, by label."""
     seconds: float = field(default=0.0, compare=False)
     audit: Audit | None = field(default=None, repr=False)
+    per_node: dict[Any, Spent] | None = field(default=None, repr=False)
+    """What each node spent, by label, under `per_node=True`."""
+    stopped: bool = field(default=False, repr=False)
+    """Whether `stop_when` ended the run."""
+    seed: int = field(default=0, compare=False, repr=False)
+    inputs: Mapping[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    """As they were given, by label."""
+    params: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The keywords that were bound to the protocol."""
     shards: dict[str, int] | None = field(default=None, compare=False, repr=False)
     """The traffic between ranks, under `comm=`."""
     version: str

@@ -8,6 +8,7 @@ import pytest
 
 from icosian import Count, Message, ModelViolation, NodeId, codec, graphs, run
 from icosian.actors.messages.compounds import in_order
+from icosian.actors.messages.fields import Size
 from icosian.actors.messages.measuring import most_bits
 from icosian.actors.messages.message import qualified_name
 from icosian.mpi.wire import Wire
@@ -132,7 +133,7 @@ def test_the_log_names_a_nested_messages_type():
 def test_the_widest_size_of_a_type_is_what_its_widest_message_costs(hint, widest, bits):
     kind = holder(hint)
     result = run(lambda node: shout(node, kind(widest)), RING, bandwidth=99)
-    assert most_bits(kind, RING.n) == result.widest_message == 8 + bits
+    assert most_bits(kind, Size(RING.n, RING.n)) == result.widest_message == 8 + bits
 
 
 def test_a_sets_order_is_numbers_by_value_and_then_the_rest_by_text():

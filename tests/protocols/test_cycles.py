@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from icosian import InputError, run
+from icosian.actors.messages.fields import Size
 from icosian.hamilton import proofs
 from icosian.protocols import control
 from icosian.protocols.catalog import ALGORITHMS
@@ -203,7 +204,7 @@ def test_structured_graphs_end_with_a_true_answer(algorithm, variant, graph, no_
 
 @pytest.mark.parametrize(("algorithm", "variant"), EVERY_ALGORITHM)
 def test_an_algorithm_says_what_bandwidth_it_needs(algorithm, variant):
-    graph, least = dense(64, c=1.8), ALGORITHMS[algorithm].least_bandwidth(64)
+    graph, least = dense(64, c=1.8), ALGORITHMS[algorithm].least_bandwidth(Size(64, 64))
     with pytest.raises(InputError, match=f"needs a bandwidth of {least} bits"):
         find(graph, algorithm, variant=variant, bandwidth=least - 1)
     log, events = capture()

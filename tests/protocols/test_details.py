@@ -121,7 +121,7 @@ def test_the_details_change_no_count_or_trace_and_come_only_by_name(run, cli):
 
 
 def test_a_node_holds_no_state_for_the_details():
-    detailed, events = logged(RUNS[3], audit=True, log_filter={"event": ["progress", "renumber"]})
+    detailed, events = logged(RUNS[3], audit=True, log_filter={"event": DETAILS})
     assert events and detailed.audit == logged(RUNS[3], audit=True)[0].audit
 
 

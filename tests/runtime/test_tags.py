@@ -6,7 +6,8 @@ from functools import partial
 import pytest
 
 from icosian import Message, ModelViolation, graphs, run
-from icosian.actors.state import RunState
+from icosian.actors.state import Facts, RunState
+from icosian.actors.view import View
 from icosian.runtime.accounting import totals
 from icosian.runtime.ranks import Ranks
 
@@ -36,7 +37,7 @@ def test_a_type_that_several_ranks_use_counts_once():
             return [value]
 
     with pytest.raises(ModelViolation, match="300 message types") as raised:
-        totals(RunState(None), (), TwoRanks())
+        totals(RunState(Facts(*[None] * 11, View(1))), (), TwoRanks())
     assert raised.value.round == 1
 
 
