@@ -134,6 +134,7 @@ class Node:
         actor = self._actor
         rng = actor.run.rngs.get(actor.address)
         if rng is None:
+            actor.run.has_drawn = True
             rng = actor.run.rngs[actor.address] = Random(f"{actor.run.facts.seed}/{actor.address}")
         return rng
 

@@ -24,7 +24,7 @@ cdef class Driver:
 @cython.final
 cdef class RunState:
     cdef public object facts, error, abort
-    cdef public bint listening, closed, is_anonymous
+    cdef public bint listening, closed, is_anonymous, has_drawn
     cdef public Driver driver
     cdef readonly Journal journal
     cdef readonly frozenset details

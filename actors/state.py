@@ -90,6 +90,7 @@ class RunState:
         self.driver = Driver()
         self.measures: dict[type, Measure] = {}  # One for each message type in use.
         self.rngs: dict[int, Random] = {}
+        self.has_drawn = False  # Whether any node has taken up its generator.
 
         # What the result reports.
         self.outputs: dict[int, Any] = {}

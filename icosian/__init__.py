@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from icosian.actors.messages.message import Message
     from icosian.actors.node import Node
     from icosian.api import emulate, find_cycle, find_cycle_async, run, run_async, verify
+    from icosian.exploring.search import explore
     from icosian.graphs.graph import Graph
     from icosian.runs.results import CycleResult, RunResult
     from icosian.sweeps import sweep
@@ -44,6 +45,7 @@ __all__ = [
     "TimeLimit",
     "Words",
     "emulate",
+    "explore",
     "find_cycle",
     "find_cycle_async",
     "graphs",
@@ -68,6 +70,7 @@ _HOMES = {
     "actors.messages.message": "Message",
     "actors.node": "Node",
     "api": "emulate find_cycle find_cycle_async run run_async verify",
+    "exploring.search": "explore",
     "graphs.graph": "Graph",
     "runs.results": "CycleResult RunResult",
     "sweeps": "sweep",

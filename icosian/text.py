@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import html
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -43,6 +44,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1
         pads = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
         cells = [t + pads[i] if i < left else pads[i] + t for i, t in enumerate(row)]
         yield "  ".join(cells).rstrip()
+
+
+def html_table(rows: Iterable[tuple[str, str]]) -> str:
+    """For Jupyter. The classes keep MathJax from typesetting a `$` in a label."""
+
+    def value(text: str) -> str:
+        return f'<pre style="text-align:left">{text}</pre>' if "\n" in text else text
+
+    cells = ([html.escape(text) for text in row] for row in rows)
+    body = "".join(f"<tr><th>{name}</th><td>{value(text)}</td></tr>" for name, text in cells)
+    return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
 
 def as_cell(value: object) -> object:

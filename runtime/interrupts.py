@@ -136,11 +136,13 @@ class _Watchdog:
     def forget(self) -> None:
         self._lock = threading.RLock()  # A signal handler may come while it is held.
         self._hosts: set[Host] = set()
+        self._is_wanted = False  # Since its last look. Small runs may come and go between two.
         self._thread: threading.Thread | None = None
 
     def add(self, host: Host) -> None:
         with self._lock:
             self._hosts.add(host)
+            self._is_wanted = True
             if self._thread is None:
                 self._thread = threading.Thread(target=self._work, name="icosian", daemon=True)
                 self._thread.start()
@@ -151,15 +153,17 @@ class _Watchdog:
 
     def join_if_idle(self) -> None:
         if (thread := self._thread) is not None and not self._hosts:
+            self._is_wanted = False
             thread.join(10 * _POLL_SECONDS)
 
     def _work(self) -> None:
         while True:
             time.sleep(_POLL_SECONDS)
             with self._lock:
-                if not self._hosts:
+                if not (self._hosts or self._is_wanted):
                     self._thread = None
                     return
+                self._is_wanted = False
                 for host in self._hosts:
                     if host.is_overdue():
                         from_another_thread(host)

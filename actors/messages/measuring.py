@@ -21,11 +21,11 @@ def measure_for(kind: type, size: Size, tagged: dict[type, Measure] | None = Non
     """
     if not issubclass(kind, Message) or kind is Message:
         return _refuse
+    if size in (measures := measures_of(kind)):
+        return measures[size]
     if not all(field.is_flat for field in fields_of(kind).values()):
         return _compile(kind, size, {} if tagged is None else tagged)
-    if size not in (measures := measures_of(kind)):
-        measures[size] = _compile(kind, size, {})
-    return measures[size]
+    return measures.setdefault(size, _compile(kind, size, {}))
 
 
 def add_tag(tagged: dict[type, Measure], kind: type, size: Size) -> Measure:

@@ -31,14 +31,13 @@ def _can_change(thing: object) -> bool:
 class Given:
     """What one run's nodes are given: a copy of the `inputs`, and a watch on what they share."""
 
-    def __init__(self, protocol: Any, inputs: Mapping[int, Any], ids: Sequence[int]) -> None:
+    def __init__(self, reach: Reach, inputs: Mapping[int, Any], ids: Sequence[int]) -> None:
         self._ids = ids
         self.inputs = inputs
         self._watched: list[tuple[object, str, int, int]] = []
         """Each shared object, with how the nodes got it, and two of them."""
         self._defaults: list[tuple[types.FunctionType, Any, Any]] = []
         self._uncopied: list[bytes] | None = None
-        reach = Reach(protocol)
         if len(ids) > 1:
             self._watch_arguments(reach)
         if any(map(_can_change, inputs.values())):

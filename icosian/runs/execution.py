@@ -158,7 +158,7 @@ class Execution:
         """`result` makes one of the fields of a `RunResult`."""
         start, options = time.perf_counter(), self._plan.options
         topology, ranks, observers = self.topology, self._ranks, self._observers
-        given = Given(protocol, self._inputs, topology.view.ids)
+        given = Given(self._plan.reach, self._inputs, topology.view.ids)
         if auditor := Auditor(topology.view) if options["audit"] else None:
             observers = [*observers, auditor]
         if per_node := PerNode(topology.n) if options["per_node"] else None:

@@ -79,7 +79,18 @@ def _ids(n: int, options: Mapping[str, Any]) -> Sequence[int] | None:
         return None
     if isinstance(options["ids"], Mapping):
         return sorted(options["ids"].values())
-    return sorted(Random(f"{options['seed']}/id_space").sample(range(space), n))
+    return drawn_ids(n, space, options["seed"])
+
+
+def drawn_ids(n: int, space: int | None, seed: int) -> Sequence[int]:
+    """Sorted."""
+    return range(n) if space is None else sorted(Random(f"{seed}/id_space").sample(range(space), n))
+
+
+def ids_of(labels: Sequence[Any], options: Mapping[str, Any]) -> list[int]:
+    """The id that a run gives each of its graph's labels."""
+    by_address = _ids(len(labels), options) or range(len(labels))
+    return [by_address[at] for at in _addresses(labels, options) or range(len(labels))]
 
 
 def _ports(graph: Graph, labels: Sequence[Any], rows: Rows, options: Mapping[str, Any]) -> Rows:

@@ -14,6 +14,7 @@ from icosian.declaring import completed, options_of
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph, edges_of
 from icosian.hamilton.search import Search
+from icosian.observers.reach import Reach
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
 from icosian.runs import loading, log_filter
@@ -27,8 +28,10 @@ class Plan(NamedTuple):
     name: str
     protocol: Callable[..., Any] | None
     """None for a bundled algorithm, whose name is then `name`."""
-    options: Mapping[str, Any]
+    options: MappingProxyType[str, Any]
     """Every option, with its default where none was given."""
+    reach: Reach
+    """What the protocol names, among which are the objects that all its nodes share."""
 
     @classmethod
     def of(
@@ -74,11 +77,11 @@ class Plan(NamedTuple):
             options["log_filter"] = log_filter.checked(only, options["log_messages"], bundled)
         if options["log"] is not None and not hasattr(options["log"], "bind"):
             raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
-        return cls(name, protocol, MappingProxyType(options))
+        return cls(name, protocol, MappingProxyType(options), Reach(protocol))
 
     def replacing(self, **checked: Any) -> "Plan":
         """The same, but for these options. The caller vouches for their values."""
-        return Plan(self.name, self.protocol, MappingProxyType({**self.options, **checked}))
+        return Plan(self.name, self.protocol, MappingProxyType(self.options | checked), self.reach)
 
     def graph_of(self, source: Any) -> Graph:
         """A `Graph` or a networkx graph, as this plan can run on it."""

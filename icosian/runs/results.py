@@ -1,6 +1,5 @@
 """What a run returns."""
 
-import html
 import statistics
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from icosian.actors.wording import brief
 from icosian.hamilton.proofs import Reason
 from icosian.observers.per_node import Spent
 from icosian.runtime.accounting import Phase
-from icosian.text import printable
+from icosian.text import html_table, printable
 
 T = TypeVar("T")
 
@@ -102,10 +101,7 @@ class Counts:
         return "\n".join(printable(f"{name:<{width}}  {value}") for name, value in rows)
 
     def _repr_html_(self) -> str:
-        """For Jupyter. The classes keep MathJax from typesetting a `$` in a label."""
-        cells = ([html.escape(text) for text in row] for row in self._rows())
-        rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in cells)
-        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+        return html_table(self._rows())
 
 
 @dataclass(frozen=True, kw_only=True)

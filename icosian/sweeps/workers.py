@@ -31,7 +31,9 @@ from icosian.sweeps.packing import packed
 GRACE_SECONDS = 5.0
 """How long after a job's time limit its worker is killed."""
 _MOST_AHEAD = 10_000
-"""The most jobs that an executor holds, or whose answers wait for an earlier one."""
+"""The most jobs that an executor holds."""
+_MOST_IN_ORDER = 64
+"""The same for jobs in order, which are large, and of which the rest may not be needed."""
 _LONGEST_WAIT = 3600
 _PR_SET_PDEATHSIG = 1
 
@@ -103,16 +105,23 @@ class _Call:
         return functools.partial, (_perform_packed, _packed(self.job))
 
 
-def on_executor(jobs: Iterable[J], executor: Executor) -> Generator[tuple[J, Any], None, None]:
-    """As they finish. An executor's workers are not ours to kill, so no time limit is enforced."""
+def on_executor(
+    jobs: Iterable[J], executor: Executor, in_order: bool = False
+) -> Generator[tuple[J, Any], None, None]:
+    """As they finish, or in order. Its workers are not ours to kill, so no time limit holds."""
     waiting = iter(jobs)
     running: dict[Future[Any], J] = {}
     finished: SimpleQueue[Future[Any]] = SimpleQueue()
     try:
         while True:
-            for job in itertools.islice(waiting, _MOST_AHEAD - len(running)):
+            for job in itertools.islice(
+                waiting, (_MOST_IN_ORDER if in_order else _MOST_AHEAD) - len(running)
+            ):
                 running[future := executor.submit(_Call(job))] = job
-                future.add_done_callback(finished.put)
+                if in_order:
+                    finished.put(future)
+                else:
+                    future.add_done_callback(finished.put)
             if not running:
                 return
             yield running.pop(future := finished.get()), future.result()
@@ -120,7 +129,9 @@ def on_executor(jobs: Iterable[J], executor: Executor) -> Generator[tuple[J, Any
         raise
     except Exception as error:
         # A job's own failure comes back as its answer, so no job is to blame for this one.
-        raise IcosianError(f"the executor broke ({error}): sweep again to resume") from None
+        raise IcosianError(
+            f"the executor broke ({error}): a sweep resumes if you start it again"
+        ) from None
     finally:
         for future in running:
             future.cancel()
@@ -239,7 +250,7 @@ def on_processes(
     early: dict[int, tuple[J, Any]] = {}
     with contextlib.closing(_Crew()) as crew:
         while True:
-            free = processes - len(crew.running) if len(early) < _MOST_AHEAD else 0
+            free = processes - len(crew.running) if len(early) < _MOST_IN_ORDER else 0
             for number, job in itertools.islice(waiting, min(free, _MOST_AHEAD)):
                 crew.give(number, job)
             if not crew.running:
