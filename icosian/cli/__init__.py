@@ -11,7 +11,7 @@ import typer
 
 from icosian.actors.errors import IcosianError
 from icosian.actors.wording import as_flags
-from icosian.cli import bench, graph, plot, run, sweep, trace, verify, view
+from icosian.cli import bench, explore, graph, plot, run, sweep, trace, verify, view
 from icosian.cli.console import Exit, say
 from icosian.cli.flags import GroupedHelp
 from icosian.version import __version__
@@ -28,6 +28,7 @@ for command in (
     view.view,
     sweep.sweep,
     plot.plot,
+    explore.explore,
     bench.bench,
     verify.verify,
 ):

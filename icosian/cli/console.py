@@ -18,6 +18,7 @@ class Exit(enum.IntEnum):
     NO_CYCLE = 1
     BAD_INPUT = 2
     FAULT = 3
+    INCOMPLETE = 4
     BUG = 70
     INTERRUPTED = 130
 
@@ -82,6 +83,16 @@ class StatusLine:
     def update(self, text: str) -> None:
         self._shown = time.monotonic()
         self._write(printable(text)[: shutil.get_terminal_size().columns - 1])
+
+    def count(self, things: str, done: int, total: int | None, resumed: int = 0) -> None:
+        """Shows how many are done and, if the total is known, the time left."""
+        if not self.is_due():
+            return
+        text = f"{done:,} {things}" if total is None else f"{done:,} of {total:,} {things}"
+        if total is not None and done > resumed:
+            left = int((time.monotonic() - self.started) * (total - done) / (done - resumed))
+            text += f", about {left // 60}:{left % 60:02} left"
+        self.update(text)
 
     def __enter__(self) -> "StatusLine":
         return self

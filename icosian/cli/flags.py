@@ -112,7 +112,7 @@ def items(values: list[str] | None) -> list[str]:
     return [item.strip() for value in values or () for item in value.split(",") if item.strip()]
 
 
-def literals(text: str) -> list[str]:
+def literals(text: str, flag: str = "--vary") -> list[str]:
     """The values of a list with commas, where one in brackets or quotes may hold commas too."""
     found: list[str] = []
     pieces = text.split(",")
@@ -121,7 +121,7 @@ def literals(text: str) -> list[str]:
         ends = range(1, len(pieces) + 1) if is_open else ()
         end = next((k for k in ends if _is_expression(",".join(pieces[:k]))), None)
         if end is None and pieces[0].strip().startswith((*"([{",)):
-            raise InputError(f"--vary cannot tell where {pieces[0]!r} ends: close it, or quote it")
+            raise InputError(f"{flag} cannot tell where {pieces[0]!r} ends: close it, or quote it")
         found.append(",".join(pieces[: end or 1]).strip())
         del pieces[: end or 1]
     return list(filter(None, found))

@@ -1,7 +1,6 @@
 """`icosian sweep`."""
 
 import os
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
@@ -103,16 +102,13 @@ def _progress(line: StatusLine) -> Callable[[int, int], None]:
     resumed: list[int] = []
 
     def update(done: int, total: int) -> None:
-        text = f"{done:,} of {total:,} trials"
-        if not resumed:
-            resumed.append(done)
-            if done:
-                say(f"notice: {text} are in the file already")
-        elif not line.is_due():
+        if resumed:
+            line.count("trials", done, total, resumed[0])
             return
-        else:
-            left = int((time.monotonic() - line.started) * (total - done) / (done - resumed[0]))
-            text += f", about {left // 60}:{left % 60:02} left"
+        resumed.append(done)
+        text = f"{done:,} of {total:,} trials"
+        if done:
+            say(f"notice: {text} are in the file already")
         line.update(text)
 
     return update

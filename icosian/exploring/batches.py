@@ -53,6 +53,10 @@ def outcome(bounds: Bounds, scenario: Scenario, before_check: Any = bool, **more
         ending = execution.wait()
     except InputError as error:
         return Outcome(Ending("failed", error), Verdict("input_error", str(error)), {})
+    except AssertionError as error:
+        if bounds.plan.protocol is not None:
+            raise
+        return Outcome(Ending("failed", error), Verdict("false_cycle", str(error)), {})
     if (error := ending.error) is not None:
         reason = records.of_ending(ending)["reason"]
         limit = TimeLimit(*error.args) if isinstance(error, TimeLimit) else None

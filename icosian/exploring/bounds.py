@@ -9,10 +9,11 @@ from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
 from icosian.declaring import checked, completed, options_of
-from icosian.exploring.options import SearchOptions
+from icosian.exploring.options import LIMITS, SearchOptions
 from icosian.exploring.scenarios import Crash, Network, Scenario
 from icosian.graphs.arguments import checked_int
 from icosian.graphs.formats import read
+from icosian.graphs.graph import edges_of
 from icosian.runs import loading, naming, parameters
 from icosian.runs.execution import Execution
 from icosian.runs.options import FindCycleOptions
@@ -23,7 +24,6 @@ from icosian.sweeps.grid import values_of
 
 MOST_NODES = 200
 """Of the graphs that the search makes itself."""
-_LIMITS = {"max_rounds": 1000, "max_seconds": 10.0}
 _REFUSED = {
     "loss": "the search chooses the faults itself, so give {losses}",
     "adversary": "the search chooses the faults itself, so give {losses} or {delay}",
@@ -56,7 +56,7 @@ class Bounds:
         self.sources = {k: v for k, v in self.options.items() if k in LOADED and _is_loaded(k, v)}
         for name, source in self.sources.items():
             self.options[name] = loading.plain_function(name, source, LOADED[name].takes, modules)
-        self.options |= {k: v for k, v in _LIMITS.items() if self.options.get(k) is None}
+        self.options |= {k: v for k, v in LIMITS.items() if self.options.get(k) is None}
         self._refuse_clashes(is_bundled=function is None)
         self.plan = Plan.of(_name(protocol), function, self.options)
         self.options |= checked(FindCycleOptions, self.options)
@@ -69,6 +69,10 @@ class Bounds:
         elif graph is not None:
             self.networks = [self._network(one) for one in values_of(graph)]
         self.sizes = self._sizes(n, has_graphs=graph is not None)
+        named = (protocol, graph, check, *self.sources.values())
+        self.files = [loading.path_of(one) for one in named if isinstance(one, str)]
+        self.files += [edges_of(network.graph).file for network in self.networks or ()]
+        """Those that it reads, which no output may replace."""
         self.fixes_nodes = any(isinstance(one, Mapping) and one for one in self.options.values())
         """Whether an option names nodes, so that a case cannot do with fewer."""
         self.varies_ids = graph is not None and "ids" not in self.options

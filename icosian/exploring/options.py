@@ -6,6 +6,9 @@ from annotated_types import MinLen
 
 from icosian.declaring import FAULTS, MODEL, Natural, Option, Positive
 
+LIMITS = {"max_rounds": 1000, "max_seconds": 10.0}
+"""The defaults for each case, so that a protocol that never ends fails."""
+
 
 class SearchOptions(TypedDict, total=False):
     values: Annotated[

@@ -14,7 +14,7 @@ from icosian.exploring.batches import NO_VERDICT, Answer, Item, Runner, Verdict,
 from icosian.exploring.bounds import Bounds
 from icosian.exploring.report import Case, Reason, Report
 from icosian.exploring.scenarios import Scenario
-from icosian.files import PathLike, check_outputs
+from icosian.files import PathLike, check_outputs, spare_sweeps
 from icosian.graphs.arguments import checked_int
 
 Progress = Callable[[int, int | None], object]
@@ -62,7 +62,8 @@ def explore(
     asked = {"values": values, "crashes": crashes, "losses": losses, "delay": delay, "late": late}
     asked |= {"seeds": seeds, "sample": sample, "max_runs": max_runs}
     bounds = Bounds(protocol, n, graph, check, params or {}, asked | options)
-    check_outputs([trace])
+    check_outputs([trace], bounds.files)
+    spare_sweeps(trace)
     runner = Runner(bounds, checked_int(as_option("jobs"), jobs, 1), executor)
     return _Search(bounds, runner, progress or (lambda done, total: None)).report(trace)
 

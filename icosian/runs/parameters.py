@@ -42,23 +42,29 @@ def bind(function: Any, params: Mapping[str, Any]) -> functools.partial[Any]:
     return functools.partial(function, **values)
 
 
+def literal(text: str) -> Any:
+    """The Python literal that the text spells, or else the text."""
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        return text
+
+
 def _convert(key: str, value: Any, parameter: inspect.Parameter | None) -> Any:
     """Reads text as the annotation says, or else as the default suggests, or else as a literal."""
     if not isinstance(value, str):
         return value
-    literal: Any = value
-    with contextlib.suppress(ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
-        literal = ast.literal_eval(value)
+    read = literal(value)
     if parameter is None:
-        return literal
+        return read
     hint = parameter.annotation
     if hint is parameter.empty or isinstance(hint, str):
         hint = {bool: bool, str: str, int: int | float, float: float}.get(
             type(parameter.default), Any
         )
     if hint is Any:
-        return literal
-    for reading in (None,) * (literal is None) + (value, literal):
+        return read
+    for reading in (None,) * (read is None) + (value, read):
         with contextlib.suppress(pydantic.ValidationError, pydantic.PydanticUserError):
             return pydantic.TypeAdapter(hint).validate_python(reading)
     raise InputError(
