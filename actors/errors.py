@@ -75,6 +75,9 @@ class RoundLimit(RunError):
 class TimeLimit(RunError):
     """The run has taken longer than `max_seconds`."""
 
+    was_running = False
+    """Whether the time ran out in the code of `node`, which otherwise is the lowest that waits."""
+
 
 class ProtocolError(RunError):
     """A protocol raised an exception, which is this error's `__cause__`."""

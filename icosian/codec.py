@@ -19,7 +19,7 @@ class Id(int):
 
 
 def marked(id: int) -> Any:
-    return msgpack.ExtType(NODE_ID, id.to_bytes(4, "big"))
+    return msgpack.ExtType(NODE_ID, id.to_bytes(8 if id >> 32 else 4, "big"))
 
 
 _READING = {"use_list": False, "strict_map_key": False, "unicode_errors": "surrogatepass"}

@@ -73,7 +73,9 @@ def time_limit(actor: Actor, is_running: bool, line: Line | None) -> TimeLimit:
     cause = f"the run has passed {as_option('max_seconds', actor.run.facts.max_seconds)}"
     if is_running:
         cause += ", and this node is running. If it is in a loop, that loop must `await` a round"
-    return TimeLimit(f"{cause}.{show(line)}", actor.id, actor.run.driver.round)
+    error = TimeLimit(f"{cause}.{show(line)}", actor.id, actor.run.driver.round)
+    error.was_running = is_running
+    return error
 
 
 def add_running(error: BaseException, actor: Actor, line: Line | None) -> None:

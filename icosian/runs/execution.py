@@ -127,7 +127,7 @@ class Execution:
         with closing(TraceWriter(path, self.topology, heading)) as writer:
             self._observers.append(writer)
             ending = await self._ending()
-            (writer.end if ending.error is None else writer.fail)(records.of_ending(ending))
+            writer.end(ending, records.of_ending(ending))
         return ending
 
     def _interrupt(self, error: BaseException) -> None:

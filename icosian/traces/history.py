@@ -6,7 +6,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.traces.events import Namesake
-from icosian.traces.faults import crashes_in, lost_in
+from icosian.traces.faults import Faults, lost_in
 from icosian.traces.names import event_fields, labeled, message_fields
 from icosian.traces.reader import Round, Trace, raw_sends, with_sends
 
@@ -14,42 +14,35 @@ Entry = dict[str, Any]
 
 
 def history(trace: Trace, id: int) -> dict[str, Any]:
-    entries = []
+    entries, faults = [], Faults(trace)
     for round in trace:
         own = with_sends(round, (raw for raw in raw_sends(round) if raw[0] == id or id in raw[1]))
-        entries += [entry for _, entry in _entries(trace, own, id)]
+        entries += [entry for _, entry in _entries(trace, own, faults, id)]
     entries.sort(key=lambda entry: entry["round"])
-    _mark_undelivered(entries, crashes_in(trace).get(id))
     return {"node": trace.labels[id], "id": id, "history": entries}
 
 
 def one_round(trace: Trace, number: int) -> dict[str, Any]:
     """Each node's entries of this round."""
     by_node: dict[int, list[Entry]] = defaultdict(list)
-    crashes, last = crashes_in(trace), 0
+    faults, last = Faults(trace), 0
     for round in trace:
         if (last := round.round) > number:
             break
         if last >= number - 1 or number in round.arrivals.values():
-            for id, entry in _entries(trace, round):
+            for id, entry in _entries(trace, round, faults):
                 if entry["round"] == number:
                     by_node[id].append(entry)
     end = max(last, (trace.result or {}).get("rounds") or 0) + 1
     if not by_node and not 1 <= number <= end:
         raise InputError(f"there is no round {number}: rounds count from 1, and the run is shorter")
-    for id, entries in by_node.items():
-        _mark_undelivered(entries, crashes.get(id))
     nodes = [{"node": trace.labels[id], "id": id, "history": by_node[id]} for id in sorted(by_node)]
     return {"round": number, "nodes": nodes}
 
 
-def _mark_undelivered(entries: list[Entry], crashed_in: int | None) -> None:
-    for entry in entries:
-        if entry["kind"] == "received" and crashed_in and entry["round"] >= crashed_in:
-            entry["kind"] = "undelivered"
-
-
-def _entries(trace: Trace, round: Round, only: int | None = None) -> Iterator[tuple[int, Entry]]:
+def _entries(
+    trace: Trace, round: Round, faults: Faults, only: int | None = None
+) -> Iterator[tuple[int, Entry]]:
     """Each with its node. A message is `received` as it arrives, and `lost` as it is sent."""
     now, lost = round.round, set(lost_in(round))
     for event in round.events:
@@ -64,7 +57,10 @@ def _entries(trace: Trace, round: Round, only: int | None = None) -> Iterator[tu
         for to in send.to:
             by_arrival[arrives := round.arrivals.get((send.node, to), now + 1)].append(to)
             if only in (None, to):
-                when, kind = (now, "lost") if (send.node, to) in lost else (arrives, "received")
+                fate = (
+                    "undelivered" if faults.is_undelivered(send.node, to, arrives) else "received"
+                )
+                when, kind = (now, "lost") if (send.node, to) in lost else (arrives, fate)
                 yield to, {"round": when, "kind": kind, "from": labeled(trace, send.node)} | message
         for arrives, receivers in sorted(by_arrival.items()) if only in (None, send.node) else ():
             sent = {"round": now, "kind": "sent", "to": labeled(trace, receivers)}

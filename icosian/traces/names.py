@@ -9,7 +9,7 @@ from icosian.codec import Id
 from icosian.protocols.catalog import ALGORITHMS
 from icosian.text import jsonable
 from icosian.traces.events import kind_of
-from icosian.traces.reader import Send, Trace, legend_of
+from icosian.traces.reader import Send, Trace, ids_of, legend_of
 
 OWN = " [the protocol's own]"
 """Follows an event that has the name of one of the engine's. The page's jumps.js looks for it."""
@@ -23,18 +23,20 @@ def is_bundled(trace: Trace) -> bool:
 def labeled(trace: Trace, ids: Any) -> Any:
     if isinstance(ids, tuple | list):
         return [labeled(trace, id) for id in ids]
+    if isinstance(trace.labels, Mapping):
+        return trace.labels.get(ids, ids)  # Most of an id space belongs to no node.
     return None if ids is None else trace.labels[ids]
 
 
 def id_of(trace: Trace, text: str) -> int:
-    for id, label in enumerate(trace.labels):
+    for id, label in zip(ids_of(trace), trace.header["labels"], strict=True):
         if (
             text.replace(" ", "") == str(label).replace(" ", "")
             if isinstance(label, tuple)
             else text == str(label)
         ):
             return id
-    some = ", ".join(map(repr, trace.labels[:3]))
+    some = ", ".join(map(repr, trace.header["labels"][:3]))
     raise InputError(f"no node has the label {text!r}: the labels are {some}, ...")
 
 
@@ -48,6 +50,8 @@ def event_fields(trace: Trace, event: dict[str, Any]) -> dict[str, Any]:
 
 
 def message_fields(trace: Trace, send: Send) -> dict[str, Any]:
+    if trace.header.get("knowledge") == "anonymous":  # Its nodes make up the ids that they send.
+        return send.fields
     shape = (send.type, tuple(send.fields))
     types = legend_of(trace).types
     ids = next(kind["ids"] for kind in types if (kind["name"], kind["fields"]) == shape)
@@ -62,7 +66,7 @@ def _relabeled(trace: Trace, value: Any) -> Any:
         return {key: _relabeled(trace, item) for key, item in value.items()}
     if isinstance(value, tuple):
         return tuple(_relabeled(trace, item) for item in value)
-    return trace.labels[value] if isinstance(value, Id) else value
+    return labeled(trace, int(value)) if isinstance(value, Id) else value
 
 
 def as_call(name: str, fields: Mapping[str, Any]) -> str:

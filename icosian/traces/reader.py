@@ -1,7 +1,7 @@
 """Reads a trace, one round at a time."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -50,12 +50,14 @@ class Legend:
 
 @dataclass(frozen=True)
 class Round:
-    """A round in which something was logged or sent. Events are as in the log; nodes are ids."""
+    """A round in which something was logged, sent or dropped. Nodes are ids, as in the log."""
 
     round: int
     events: list[dict[str, Any]]
     arrivals: dict[tuple[int, int], int]
     """For each sender and receiver whose message is delayed, the round in which it arrives."""
+    dropped: tuple[tuple[int, int], ...]
+    """The sender and the receiver of each message that arrives in this round and is turned away."""
     _raw: RawSends = field(repr=False)
     _legend: Legend = field(repr=False, compare=False)
 
@@ -84,6 +86,7 @@ class Round:
 
 
 class _Header(pydantic.BaseModel):
+    format: int
     version: str
     algorithm: str
     variant: str | None
@@ -94,6 +97,8 @@ class _Header(pydantic.BaseModel):
     m: int
     labels: tuple[Any, ...]
     edges: tuple[int, ...] | None
+    ids: tuple[int, ...] | None = None
+    ports: tuple[tuple[int, ...], ...] | None = None
 
 
 class Trace:
@@ -117,16 +122,19 @@ class Trace:
             raise InputError(
                 f"{cause}: a run with {as_option('trace', 'FILE')} makes one", self._path
             )
-        if header.get("format") not in range(1, FORMAT + 1):
-            cause = f"this trace has format {header.get('format')!r}, and this Icosian reads up to"
+        if "format" in header and header["format"] not in range(1, FORMAT + 1):
+            cause = f"this trace has format {header['format']!r}, and this Icosian reads up to"
             raise InputError(f"{cause} {FORMAT}: upgrade to a newer version", self._path)
         with reporting_damage(self._path):
             _Header.model_validate(header)
+            labels = header["labels"]
+            if header.get("ids"):
+                labels = dict(zip(header["ids"], labels, strict=True))
         for key in ("checksum", *checksum.PLACEHOLDER):
             header.pop(key, None)
         self.header: dict[str, Any] = header
-        self.labels: tuple[Any, ...] = header["labels"]
-        """The label of each id."""
+        self.labels: tuple[Any, ...] | Mapping[int, Any] = labels
+        """The label of each id. Under `id_space` it is a mapping."""
 
     def __iter__(self) -> Iterator[Round]:
         types: list[dict[str, Any]] = []
@@ -151,7 +159,8 @@ class Trace:
                 for at in {*record.get("own", ()), *unmarked}:
                     events[at] = Namesake(events[at])
                 arrivals = {(u, v): round for u, v, round in record.get("arrivals", ())}
-                yield Round(last, events, arrivals, record["sends"], self._legend)
+                dropped = record.get("dropped", ())
+                yield Round(last, events, arrivals, dropped, record["sends"], self._legend)
             self._notice(last)
 
     def rotation(self, k: int, color: int | None = None) -> Rotation:
@@ -197,6 +206,11 @@ def reporting_damage(path: str) -> Iterator[None]:
     except _SIGNS_OF_DAMAGE as error:
         cause = f"the trace is damaged ({type(error).__name__} in a record)"
         raise InputError(cause, path) from error
+
+
+def ids_of(trace: Trace) -> Sequence[int]:
+    """Rising, as the header's labels and ports are."""
+    return trace.header.get("ids") or range(len(trace.labels))
 
 
 def legend_of(trace: Trace) -> Legend:

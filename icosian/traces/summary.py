@@ -1,6 +1,7 @@
 """A whole trace, summed up."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -8,24 +9,28 @@ import numpy as np
 
 from icosian.actors.errors import InputError
 from icosian.traces.events import Namesake
-from icosian.traces.faults import crashes_in, missed
-from icosian.traces.names import event_fields, is_bundled, labeled
-from icosian.traces.reader import Trace, legend_of, raw_sends
+from icosian.traces.faults import Faults
+from icosian.traces.names import event_fields, is_bundled
+from icosian.traces.reader import Trace, ids_of, legend_of, raw_sends
 
 _TOP = 5
 _PENDING = 1 << 22
 
 
 class _EdgeLoads:
-    """Messages for each edge in use, in arrays: a dense run uses millions."""
+    """Messages for each edge in use, in arrays by an id's rank: a dense run uses millions."""
 
-    def __init__(self, n: int) -> None:
-        self.n = n
+    def __init__(self, ids: Sequence[int]) -> None:
+        self.n = n = len(ids)
+        self._ids = None if isinstance(ids, range) else np.array(ids, np.int64)
         self.sent, self.received = np.zeros(n, np.int64), np.zeros(n, np.int64)
         self.keys, self.counts = np.empty(0, np.int64), np.empty(0, np.int64)
         self._senders: list[int] = []
         self._receivers: list[tuple[int, ...]] = []
         self._pending = 0
+
+    def ranks(self, ids: Any) -> Any:
+        return ids if self._ids is None else np.searchsorted(self._ids, ids)
 
     def add(self, sender: int, to: tuple[int, ...]) -> None:
         self._senders.append(sender)
@@ -39,6 +44,7 @@ class _EdgeLoads:
             np.array(self._senders, np.int64), np.fromiter(map(len, self._receivers), int)
         )
         v = np.fromiter(chain.from_iterable(self._receivers), np.int64)
+        u, v = self.ranks(u), self.ranks(v)
         np.add.at(self.sent, u, 1)
         np.add.at(self.received, v, 1)
         keys = np.concatenate([self.keys, np.minimum(u, v) * self.n + np.maximum(u, v)])
@@ -82,20 +88,20 @@ def _rounds_so_far(trace: Trace, last: int) -> int:
 
 def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
     """`color` limits the rotations and the bridges."""
-    loads = _EdgeLoads(len(trace.labels))
+    loads, labels = _EdgeLoads(ids_of(trace)), trace.header["labels"]
     traffic: Counter[tuple[int, int, int]] = Counter()
     events: Counter[str] = Counter()
     namesakes: Counter[str] = Counter()
     by_color: Counter[int] = Counter()
     bridges, last, colors = [], 0, set()
-    patching, crashes = _Patching(), crashes_in(trace)
+    patching, faults = _Patching(), Faults(trace)
     for round in trace:
         last = round.round
         for sender, to, kind, bits, phase, _ in raw_sends(round):
             traffic[kind, phase, bits] += len(to)
             loads.add(sender, to)
-        for id in missed(round, crashes):
-            loads.received[id] -= 1
+        if missed := [to for _, to in faults.missed(round)]:
+            np.subtract.at(loads.received, loads.ranks(missed), 1)
         for event in round.events:
             events[event["event"]] += 1
             if isinstance(event, Namesake):
@@ -126,7 +132,8 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         **{key: sum(cost[key] for cost in types.values()) for key in ("messages", "bits")},
         "phases": [{"name": name, "rounds": None, **cost} for name, cost in phases.items()],
     }
-    result = {k: v for k, v in (trace.result or {}).items() if k not in ("cycle", "outputs")}
+    by_node = ("cycle", "outputs", "unfinished")
+    result = {k: v for k, v in (trace.result or {}).items() if k not in by_node}
     return {
         **{key: trace.header[key] for key in about},
         **partial | result,
@@ -136,7 +143,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         ],
         "busiest_nodes": [
             {
-                "node": trace.labels[v],
+                "node": labels[v],
                 "sent": int(loads.sent[v]),
                 "received": int(loads.received[v]),
             }
@@ -144,7 +151,7 @@ def summarize(trace: Trace, color: int | None = None) -> dict[str, Any]:
         ],
         "busiest_edges": [
             {
-                "edge": labeled(trace, divmod(int(loads.keys[at]), loads.n)),
+                "edge": [labels[v] for v in divmod(int(loads.keys[at]), loads.n)],
                 "messages": int(loads.counts[at]),
             }
             for at in _largest(loads.counts)

@@ -5,11 +5,13 @@ from typing import IO, Any
 
 from icosian import codec
 from icosian.actors.actor import Actor
+from icosian.actors.errors import TimeLimit
 from icosian.actors.messages.message import Message, fields_of, reader_of
 from icosian.actors.messages.plain import is_flat, readable
 from icosian.actors.state import RunState
 from icosian.files import PathLike, open_output, write_all, writing
 from icosian.privacy import short_message, short_values
+from icosian.runtime.ending import Ending
 from icosian.runtime.observer import Observer, Report
 from icosian.runtime.topology import Topology
 from icosian.text import jsonable
@@ -18,7 +20,8 @@ from icosian.traces.events import namesakes_among
 from icosian.version import __version__
 
 MAGIC = "icosian-trace"
-FORMAT = 2
+FORMAT = 3
+"""The newest. A run with neither ports nor an id space has format 2, which release 0.2 opens."""
 MOST_EDGES = 20_000
 """A larger graph is left out: it would outweigh the messages, and cannot be drawn."""
 STUCK_CODES = ("deadlock", "round_limit", "time_limit")
@@ -57,15 +60,18 @@ class TraceWriter(Observer):
 
     def __init__(self, path: PathLike, topology: Topology, heading: Mapping[str, Any]) -> None:
         self._path = path
+        self._view = view = topology.view
         self._header = {
             "magic": MAGIC,
-            "format": FORMAT,
+            "format": FORMAT if view.renames else 2,
             "checksum": "crc32",
+            "lists_dropped": True,
             "version": __version__,
             **short_values(jsonable(heading)),
             "labels": jsonable(topology.labels),
             "edges": _edges(topology) if topology.m <= MOST_EDGES else None,
             "weights": _weights(topology) if topology.m <= MOST_EDGES else None,
+            **(_model(topology) if view.renames else {}),
         }
         self._run: RunState | None = None
         self._file: IO[bytes] | None = None
@@ -79,41 +85,65 @@ class TraceWriter(Observer):
         self._run = actors[0].run if actors else None
 
     def observe(self, report: Report) -> None:
-        if not report.sends and not report.events:
+        dropped = self._dropped(report) if report.undelivered else ()
+        if not (report.sends or report.events or dropped):
             return
+        ids = self._view.ids
         types, phases, read = self._types, self._phases, self._readers
         sends = [
             (sender, to, types[type(sent)], bits, phases[phase.name], read[type(sent)](sent))
             for (sender, sent), to, bits, phase in report.sends
         ]
         record: dict[str, Any] = {"round": report.round, "sends": sends}
+        if not isinstance(ids, range):
+            record["sends"] = [(ids[u], [ids[v] for v in to], *rest) for u, to, *rest in sends]
+        if dropped:
+            record["dropped"] = dropped
         if report.events:
             record["events"] = [
-                (node, phases[phase], event, _plain(fields))
-                for node, phase, event, fields in report.events
+                (ids[address], phases[phase], event, _plain(fields))
+                for address, phase, event, fields in report.events
             ]
             if own := namesakes_among(report.events):
                 record["own"] = own
         if report.arrivals:
-            record["arrivals"] = sorted((*edge, round) for edge, round in report.arrivals.items())
+            record["arrivals"] = sorted(
+                (ids[u], ids[v], round) for (u, v), round in report.arrivals.items()
+            )
         if types.fresh or phases.fresh:
             record |= {"types": list(map(_describe, types.fresh)), "phases": phases.fresh}
             types.fresh, phases.fresh = [], []
         self._write(record)
 
-    def end(self, result: Mapping[str, Any]) -> None:
+    def _dropped(self, report: Report) -> list[tuple[int | None, int]]:
+        """The sender and receiver of the mail that was turned away, unless by a node that ended."""
+        view, ran, outputs = self._view, set(report.ran), report.run.outputs
+        return sorted(
+            (view.id_behind(receiver, name), view.ids[receiver])
+            for receiver, letters, were_queued in report.undelivered
+            if not were_queued and (receiver in ran or receiver not in outputs)
+            for name, _ in letters
+        )
+
+    def _unfinished(self) -> list[int]:
+        """The ids that have neither returned nor crashed."""
+        gone = {*self._run.outputs, *self._run.crashed} if self._run else ()
+        return [id for address, id in enumerate(self._view.ids) if address not in gone]
+
+    def end(self, ending: Ending, record: Mapping[str, Any]) -> None:
+        """`record` is the ending as JSON."""
         if self._file is None:
             self.start(())
+        result = dict(record)
+        if (error := ending.error) is not None:
+            reason = result["reason"] = dict(record["reason"])
+            reason["message"] = short_message(reason["message"])
+            if reason["code"] in STUCK_CODES and self._run:
+                running = error.node if isinstance(error, TimeLimit) and error.was_running else None
+                reason["stuck"] = [id for id in self._unfinished() if id != running]
+        elif ending.status == "stopped":
+            result |= {"stopped": True, "unfinished": self._unfinished()}
         self._write({"result": result})
-
-    def fail(self, result: Mapping[str, Any]) -> None:
-        reason = {**result["reason"], "message": short_message(result["reason"]["message"])}
-        if reason["code"] in STUCK_CODES and (run := self._run):
-            gone = {*run.outputs, *run.crashed}
-            if "this node is running" in reason["message"]:
-                gone.add(reason["node"])
-            reason["stuck"] = [id for id in range(run.facts.n) if id not in gone]
-        self.end({**result, "reason": reason})
 
     def close(self) -> None:
         if self._file is not None:
@@ -128,7 +158,17 @@ class TraceWriter(Observer):
 
 
 def _edges(topology: Topology) -> list[int]:
-    return [end for u, row in topology.neighbors.items() for v in row if u < v for end in (u, v)]
+    ids, rows = topology.view.ids, topology.neighbors.items()
+    return [ids[end] for u, row in rows for v in row if u < v for end in (u, v)]
+
+
+def _model(topology: Topology) -> dict[str, Any]:
+    """What format 3 adds to the header."""
+    view, ports = topology.view, None
+    if view.ports is not None and topology.m <= MOST_EDGES:
+        ports = [[view.ids[to] for to in view.ports[address]] for address in range(topology.n)]
+    ids = None if isinstance(view.ids, range) else view.ids
+    return {"knowledge": view.knowledge, "ids": ids, "ports": ports}
 
 
 def _weights(topology: Topology) -> Any:

@@ -1,5 +1,6 @@
 """A message or an event as one line of text."""
 
+import re
 from typing import Any
 
 from icosian.traces.events import Namesake
@@ -7,6 +8,7 @@ from icosian.traces.names import OWN, as_call, event_fields
 from icosian.traces.reader import Trace
 
 _LONGEST = 160
+_KEPT = re.compile(rf".{{{_LONGEST - 1}}}(?:(?<=\d)\d{{1,{_LONGEST}}})?", re.DOTALL)
 
 
 def call(name: str, fields: dict[str, Any]) -> str:
@@ -18,4 +20,6 @@ def event_call(trace: Trace, event: dict[str, Any]) -> str:
 
 
 def shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
+    """The cut spares a number, whose first digits would pass for another."""
+    kept = _KEPT.match(text)
+    return f"{kept[0]}…" if kept and len(text) > kept.end() + 1 else text

@@ -1,9 +1,10 @@
-"""Lost and delayed messages, crashes, and the nodes of a failure, for assets/faults.js."""
+"""Lost, late and undelivered mail, crashes, and the nodes of a failure, for assets/faults.js."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from icosian.traces.faults import crashes_in, lost_in
-from icosian.traces.reader import Round
+from icosian.traces.faults import Faults, lost_in
+from icosian.traces.reader import Round, raw_sends
 from icosian.traces.writer import STUCK_CODES
 from icosian.view.frames import Excerpt, Frame
 
@@ -13,15 +14,19 @@ def has_ending(rounds: list[int], last_busy: int) -> bool:
     return rounds[-1] > last_busy
 
 
-def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
+def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[str, Any]:
     trace, at = excerpt.trace, excerpt.at
     frames = {frame["round"]: frame for frame in data["frames"]}
     first, last = min(frames), 0
-    lost, delayed = {}, {}
+    lost, delayed, missed = {}, {}, {}
     for round in trace:
+        if not (raw_sends(round) or round.events):  # Dropped mail alone makes no frame.
+            continue
         last = round.round
         if last in frames and (pairs := _lost(excerpt, round)):
             lost[last] = pairs
+        if last in frames and (pairs := _missed(excerpt, faults.missed(round), frames[last])):
+            missed[last] = pairs
         if (last in frames or last < first) and (late := _late(excerpt, round, frames, first)):
             delayed[last] = late
     reason = (trace.result or {}).get("reason") or {}
@@ -33,7 +38,8 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
     return {
         "lost": lost,
         "delayed": delayed,
-        "crashes": [(at[id], round) for id, round in crashes_in(trace).items() if id in at],
+        "missed": missed,
+        "crashes": [(at[id], round) for id, round in faults.crashes.items() if id in at],
         "stuck": [at[v] for v in stuck if v in at],
         "failedIn": reason.get("round", 0),
         "allStuck": "stuck" in reason,
@@ -44,6 +50,19 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
 def _lost(excerpt: Excerpt, round: Round) -> list[tuple[int, int]]:
     at = excerpt.at
     return [(at[u], at[v]) for u, v in lost_in(round) if u in at and v in at]
+
+
+def _missed(
+    excerpt: Excerpt, pairs: Iterable[tuple[int, int]], frame: Frame
+) -> list[tuple[int, int]]:
+    """Those of these messages that the page keeps."""
+    at = excerpt.at
+    missed = {(at[u], at[v]) for u, v in pairs if u in at and v in at}
+    return sorted(missed and missed & _kept(frame))
+
+
+def _kept(frame: Frame) -> set[tuple[int, int]]:
+    return {(u, v) for u, _, *to in frame.get("sends", ()) for v in to}
 
 
 def _late(
@@ -58,5 +77,5 @@ def _late(
     ]
     if not late or round.round < first:
         return late
-    kept = {(u, v) for u, _, *to in frames[round.round].get("sends", ()) for v in to}
+    kept = _kept(frames[round.round])
     return [message for message in late if message[:2] in kept]

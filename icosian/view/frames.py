@@ -11,7 +11,7 @@ from icosian.actors.wording import as_option
 from icosian.privacy import short_record
 from icosian.text import printable
 from icosian.traces.names import is_bundled, message_fields
-from icosian.traces.reader import Round, Trace, legend_of, raw_sends, with_sends
+from icosian.traces.reader import Round, Trace, ids_of, legend_of, raw_sends, with_sends
 from icosian.view import positions
 from icosian.view.captions import call, event_call
 from icosian.view.scene import Operation
@@ -69,7 +69,7 @@ class Excerpt:
                 raise InputError(f"no event of this run has color {self.color}")
             return sorted(logged)
         if len(trace.labels) <= MOST_NODES or is_bundled(trace):
-            return list(range(len(trace.labels)))
+            return list(ids_of(trace))
         active: set[int] = set()
         for round in filter(lambda round: round.round in self.rounds, trace):
             ends = ((raw[0], *raw[1]) for raw in raw_sends(round))
@@ -120,6 +120,8 @@ class Excerpt:
         drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
         return {
             "labels": [printable(trace.labels[id]) for id in at],
+            "ids": [str(id) for id in at] if trace.header.get("ids") else None,
+            "ports": self._ports(),
             "edges": edges if drawn else None,
             "positions": positions.positions(len(at), edges) if drawn else None,
             "phases": list(map(printable, legend_of(trace).phases)),
@@ -127,6 +129,13 @@ class Excerpt:
             "texts": list(map(printable, texts)),
             "frames": frames,
         }
+
+    def _ports(self) -> list[list[int | None]] | None:
+        """The node behind each port, or None for one that is not on the page."""
+        if not (ports := self.trace.header.get("ports")):
+            return None
+        rows = zip(ids_of(self.trace), ports, strict=True)
+        return [list(map(self.at.get, row)) for id, row in rows if id in self.at]
 
     def _frame(
         self, round: Round, operations: list[Operation], cap: int, texts: dict[str, int]

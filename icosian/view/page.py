@@ -11,6 +11,7 @@ from icosian.actors.wording import counted, notify
 from icosian.privacy import short_record
 from icosian.protocols.catalog import titled
 from icosian.text import printable
+from icosian.traces.faults import Faults
 from icosian.traces.reader import Trace
 from icosian.view import faults, shown
 from icosian.view.frames import Excerpt, too_large
@@ -43,8 +44,9 @@ def _script() -> str:
 def _data(excerpt: Excerpt, budget: int) -> dict[str, Any]:
     """The frames, and each layer's own part: see assets/layers.js."""
     data = excerpt.data(budget)
-    data["faults"] = faults.layer_data(excerpt, data)
-    data["shown"] = shown.layer_data(excerpt, data)
+    found = Faults(excerpt.trace)
+    data["faults"] = faults.layer_data(excerpt, data, found)
+    data["shown"] = shown.layer_data(excerpt, data, found.crashes.keys())
     return data
 
 

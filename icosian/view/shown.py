@@ -2,15 +2,14 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from icosian.actors.events import Shown
 from icosian.text import printable
 from icosian.traces.events import kind_of
-from icosian.traces.faults import crashes_in
 from icosian.traces.names import event_fields, is_bundled, labeled
-from icosian.traces.reader import Trace, raw_sends
+from icosian.traces.reader import Trace, ids_of, raw_sends
 from icosian.view.captions import shortened
 from icosian.view.faults import has_ending
 from icosian.view.frames import Excerpt, edges_in
@@ -24,16 +23,18 @@ Changes = dict[tuple[int, int], Any]
 """One key's values, by frame and id, in order of frame."""
 
 
-def layer_data(excerpt: Excerpt, data: dict[str, Any]) -> dict[str, Any]:
+def layer_data(excerpt: Excerpt, data: dict[str, Any], crashed: Iterable[int]) -> dict[str, Any]:
     trace = excerpt.trace
     if is_bundled(trace):
         return {"keys": [], "weights": []}
     rounds = [frame["round"] for frame in data["frames"]]
     states, last = _states(trace, rounds)
-    outputs = _outputs(trace, len(rounds) - 1) if has_ending(rounds, last) else {}
+    outputs = _outputs(trace, len(rounds) - 1, crashed) if has_ending(rounds, last) else {}
     keys = [(f"show.{name}", name, changes) for name, changes in states.items()]
     keys += [(name, name, changes) for name, changes in outputs.items()]
-    claims = {id: _claimed_edges(changes, len(trace.labels)) for id, _, changes in keys}
+    # Only under KT1 is a node told its neighbors' ids.
+    ids = set(ids_of(trace) if trace.header.get("knowledge", "KT1") == "KT1" else ())
+    claims = {id: _claimed_edges(changes, ids) for id, _, changes in keys}
     false = _not_edges(trace, set().union(*claims.values()))
     return {
         "keys": [
@@ -50,7 +51,9 @@ def _states(trace: Trace, rounds: list[int]) -> tuple[dict[str, Changes], int]:
     states: dict[str, Changes] = defaultdict(dict)
     last = 0
     for round in trace:
-        frame = bisect_left(rounds, last := round.round)
+        frame = bisect_left(rounds, round.round)
+        if raw_sends(round) or round.events:
+            last = round.round
         for event in round.events if frame < len(rounds) else ():
             if kind_of(event) is Shown:
                 for name, value in event_fields(trace, event).items():
@@ -58,13 +61,14 @@ def _states(trace: Trace, rounds: list[int]) -> tuple[dict[str, Changes], int]:
     return states, last
 
 
-def _outputs(trace: Trace, frame: int) -> dict[str, Changes]:
+def _outputs(trace: Trace, frame: int, crashed: Iterable[int]) -> dict[str, Changes]:
     """An output with a few named fields gives one key for each."""
-    values = list(((trace.result or {}).get("outputs") or {}).values())
+    result = trace.result or {}
+    values = list((result.get("outputs") or {}).values())
     if all(value is None for value in values):
         return {}
     # Outputs are stored in order of id, under a text that need not tell the label.
-    ids = sorted(set(range(len(trace.labels))) - crashes_in(trace).keys())
+    ids = sorted(set(ids_of(trace)).difference(crashed, result.get("unfinished", ())))
     whole = {(frame, id): value for id, value in zip(ids, values, strict=True)}
     records = {place: value for place, value in whole.items() if value is not None}
     if all(isinstance(value, Mapping) for value in records.values()):
@@ -81,12 +85,21 @@ def _items(value: Any) -> tuple[Any, ...]:
     return value if isinstance(value, tuple) else () if value is None else (value,)
 
 
-def _claimed_edges(changes: Changes, n: int) -> set[tuple[int, int]]:
+def _claimed_edges(changes: Changes, ids: set[int]) -> set[tuple[int, int]]:
     """The edges that the values name, if all are ids. A root may name itself."""
     pairs = [(id, item) for (_, id), value in changes.items() for item in _items(value)]
-    if not all(type(item) is int and 0 <= item < n for _, item in pairs):
+    if not all(type(item) is int and item in ids for _, item in pairs):
         return set()
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
+
+
+def _names_ports(trace: Trace, changes: Changes) -> bool:
+    """Whether each value has only ports of its node."""
+    if not trace.header.get("ports"):
+        return False
+    degrees = dict(zip(ids_of(trace), map(len, trace.header["ports"]), strict=True))
+    pairs = [(id, item) for (_, id), value in changes.items() for item in _items(value)]
+    return bool(pairs) and all(type(item) is int and 0 <= item < degrees[id] for id, item in pairs)
 
 
 def _not_edges(trace: Trace, pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
@@ -116,10 +129,13 @@ def _key(excerpt: Excerpt, changes: Changes, edges: int) -> dict[str, Any]:
         by_chance = (2 * m / (n * (n - 1))) ** edges > _UNLIKELY
         key["likely"] = not by_chance or any(type(value) is not int for value in values)
         key["neighbors"] = [[at[v] for v in _items(value) if v in at] for value in values]
-        key["directed"] = not any(isinstance(value, tuple) for value in values)
         if key["likely"]:
             key["texts"] = [_text(labeled(trace, value)) for value in values]
-    numbers = [_number(value) for value in values]
+    elif _names_ports(trace, changes):  # So does any small number, so they are drawn on request.
+        key["neighbors"] = list(map(_items, values))
+    if "neighbors" in key:
+        key["directed"] = not any(isinstance(value, tuple) for value in values)
+    numbers = _numbers(values)
     if key.get("likely") or _names_leaders(changes):
         return key
     known = sum(number is not None for number in numbers)
@@ -135,8 +151,12 @@ def _names_leaders(changes: Changes) -> bool:
     return changed and all(id == value for id, value in first.items())
 
 
-def _number(value: Any) -> float | None:
-    return value if type(value) in (int, float) and abs(value) < 1e300 else None
+def _numbers(values: list[Any]) -> list[float | None]:
+    """Their places on a scale. It starts at the lowest where a script's floats would merge them."""
+    numbers = [v if type(v) in (int, float) and abs(v) < 1e300 else None for v in values]
+    lowest = min((number for number in numbers if number is not None), default=0)
+    origin = lowest if abs(lowest) > 2**52 else 0
+    return [None if number is None else number - origin for number in numbers]
 
 
 def _words(value: Any) -> str:

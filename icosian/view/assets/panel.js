@@ -39,11 +39,12 @@ function some(nodes) {
 
 // What became of a message that was sent in this round, as [the round of that, its verb].
 function fateOf(round, from, to) {
-  const { lost = {}, delayed = {}, crashes = [] } = data.faults ?? {};
+  const { lost = {}, delayed = {}, missed = {}, crashes = [] } = data.faults ?? {};
   const isIt = ([u, v]) => u === from && v === to;
   if (lost[round]?.some(isIt)) return [round, "loses"];
   const arrives = delayed[round]?.find(isIt)?.[2] ?? round + 1;
-  return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "gets"];
+  if (!missed[round]?.some(isIt)) return [arrives, "gets"];
+  return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "never gets"];
 }
 
 // A node's mail and events in the whole run, oldest first, as [round, text].

@@ -5,7 +5,7 @@
   const [UNSET, START, LINK] = ["#d5d7de", "#8b8f9c", "#222"];
   const HUES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7a4fb5", "#8c6d31"];
   const VIRIDIS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [222, 205, 30]];
-  const [MOST_LISTED, MOST_WEIGHTS, LONGEST_NOTE] = [7, 100, 14];
+  const [MOST_LISTED, MOST_WEIGHTS, MOST_PORTS, LONGEST_NOTE] = [7, 100, 12, 20];
 
   // Each node's value in a frame, as a position in the key's lists, or -1.
   function valuesAt({ changes }, index) {
@@ -73,8 +73,15 @@
     ];
   }
 
-  const linksOf = (key, values) =>
-    [...values].flatMap((value, v) => (key.neighbors?.[value] ?? []).filter((u) => u !== v).map((u) => [v, u]));
+  const linksOf = (key, values) => [...values].flatMap((value, v) => (key.neighbors?.[value] ?? [])
+    .map((name) => [v, data.ports ? data.ports[v][name] : name])
+    .filter(([, u]) => u !== v && u !== null));
+
+  function namesOf(v) {
+    const ports = (data.ports?.[v] ?? []).map((u, port) => `${port} → ${data.labels[u] ?? "?"}`);
+    const more = ports.length > MOST_PORTS ? `, and ${number(ports.length - MOST_PORTS)} more` : "";
+    return [data.ids ? `id ${data.ids[v]}` : [], ports.length ? `ports ${ports.slice(0, MOST_PORTS).join(", ")}${more}` : []].flat();
+  }
 
   // A tree that spans the key's last edges, to lay the nodes out by. Further parts hang from its root.
   function skeletonOf(key) {
@@ -154,10 +161,10 @@
       }
     },
 
-    describe: (v, { index }) => keys.flatMap((key) => {
+    describe: (v, { index }) => namesOf(v).concat(keys.flatMap((key) => {
       const text = key.texts[valuesAt(key, index)[v]];
       return text === undefined ? [] : `${key.name} = ${text}`;
-    }),
+    })),
 
     legend() {
       const { color, edges, note } = this;

@@ -70,7 +70,7 @@ class Patching(CycleStory):
         """The first cycle is the largest."""
         scene, numbered = self.scene, dict(enumerate(cycles, MAIN))
         ids = {v: id for id, nodes in numbered.items() for v in nodes}
-        self._tints = [ids[v] for v in range(self.n)]
+        self._tints = [ids[v] for v in self.at]
         scene.reset()
         scene.use("about", self.about(self.phase))
         scene.use("tints", self._tints)
@@ -96,7 +96,7 @@ class Patching(CycleStory):
 
     def on_patch(self, event: Event) -> str:
         path, start = self._rotated(event)
-        id = self._tints[event["node"]]
+        id = self._tints[self.at[event["node"]]]
         assert id is not None
         cycle = self.scene.strands[id].nodes
         entry = cycle.index(event["node"])

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from icosian.actors.wording import counted
 from icosian.protocols.outcome import Cause
-from icosian.traces.reader import Round, Send, Trace, legend_of, raw_sends, with_sends
+from icosian.traces.reader import Round, Send, Trace, ids_of, legend_of, raw_sends, with_sends
 from icosian.view.captions import event_call
 from icosian.view.scene import Scene, Strand
 
@@ -44,6 +44,9 @@ class Story:
         """Draws the result, and gives its caption."""
         if result["reason"]:
             return f"The run ended: {result['reason']['message'].splitlines()[0]}"
+        if result.get("stopped"):
+            left = counted(len(result["unfinished"]), "node")
+            return f"The run was stopped by its condition. {left} had not returned."
         return f"The run ended: {result['status']}."
 
     def name(self, node: int) -> str:
@@ -145,7 +148,7 @@ class CycleStory(Story):
         if self.only is not None:
             self.scene.settle()
             return f"Done: the run found its cycle. This page shows only color {self.only}'s part."
-        ids = {repr(label): id for id, label in enumerate(self.trace.labels)}
+        ids = {repr(self.trace.labels[id]): id for id in ids_of(self.trace)}
         self.scene.reset()
         self.scene.use("tints", self.tints())
         self.scene.put(MAIN, Strand([ids[repr(label)] for label in result["cycle"]], closed=True))

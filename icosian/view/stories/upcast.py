@@ -37,7 +37,8 @@ class Upcast(CycleStory):
             self.scene.tag("root", [event["node"]])
         if len(self._parents) < self.n:
             return ""
-        self.scene.use("tree", [self._parents[v] for v in range(self.n)])
+        parents = (self._parents[v] for v in self.at)
+        self.scene.use("tree", [None if v is None else self.at[v] for v in parents])
         return "The breadth-first tree is complete."
 
     def on_restart(self, event: Event) -> str:
