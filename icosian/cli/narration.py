@@ -25,7 +25,10 @@ def tell_summary(found: Found) -> None:
     show(title(found))
     show()
     facts = [
-        ("status", status_line(found)),
+        (
+            "status",
+            "done: stopped by its condition" if found.get("stopped") else status_line(found),
+        ),
         *((k, found[k]) for k in ("rounds", "messages", "bits")),
     ]
     if found["events"]:
