@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from icosian.api import emulate, find_cycle, find_cycle_async, run, run_async, verify
     from icosian.exploring.search import explore
     from icosian.graphs.graph import Graph
+    from icosian.hamilton.assembling import finds_cycle
     from icosian.runs.results import CycleResult, RunResult
     from icosian.sweeps import sweep
 
@@ -48,6 +49,7 @@ __all__ = [
     "explore",
     "find_cycle",
     "find_cycle_async",
+    "finds_cycle",
     "graphs",
     "run",
     "run_async",
@@ -72,6 +74,7 @@ _HOMES = {
     "api": "emulate find_cycle find_cycle_async run run_async verify",
     "exploring.search": "explore",
     "graphs.graph": "Graph",
+    "hamilton.assembling": "finds_cycle",
     "runs.results": "CycleResult RunResult",
     "sweeps": "sweep",
 }

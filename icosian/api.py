@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast, overload
 
 from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
-from icosian.actors.node import Node
+from icosian.actors.node import Node, Protocol
 from icosian.actors.wording import brief
 from icosian.declaring import options_of
 from icosian.graphs.builder import as_graph
@@ -80,29 +80,31 @@ async def run_async(
 @_showing(FindCycleOptions)
 def find_cycle(
     graph: Graph | nx.Graph[Any],
-    algorithm: str = "dhc2",
+    algorithm: str | Protocol = "dhc2",
     **options: Unpack[FindCycleOptions],
 ) -> CycleResult:
-    """Looks for a Hamiltonian cycle with a bundled algorithm. It takes the options of `run` too.
+    """Looks for a Hamiltonian cycle with a bundled algorithm, or a protocol of your own.
+
+    `finds_cycle` must mark that protocol. This takes the options of `run` too.
 
     >>> from icosian import graphs
     >>> find_cycle(graphs.gnp(100, 0.5, seed=1), "dhc2", seed=1).status
     'found'
     """
     with on_ranks(options.get("comm")) as ranks:
-        plan = Plan.of(algorithm, None, options)
+        plan = _search(algorithm, options)
         return cast(CycleResult, _result(_execution(plan, graph, ranks).wait()))
 
 
 @_showing(FindCycleOptions)
 async def find_cycle_async(
     graph: Graph | nx.Graph[Any],
-    algorithm: str = "dhc2",
+    algorithm: str | Protocol = "dhc2",
     **options: Unpack[FindCycleOptions],
 ) -> CycleResult:
     """`find_cycle`, on the caller's event loop."""
     with on_ranks(options.get("comm")) as ranks:
-        ending = await _execution(Plan.of(algorithm, None, options), graph, ranks).run()
+        ending = await _execution(_search(algorithm, options), graph, ranks).run()
         return cast(CycleResult, _result(ending))
 
 
@@ -156,11 +158,22 @@ def verify(graph: Graph | nx.Graph[Any], cycle: Iterable[Any]) -> str | None:
     return verifying.first_fault(as_graph(graph), cycle)
 
 
-def _plan(protocol: Any, options: Mapping[str, Any]) -> Plan:
+def _search(algorithm: Any, options: Mapping[str, Any]) -> Plan:
+    if not callable(algorithm):
+        return Plan.of(algorithm, None, options)
+    if not (plan := _plan(algorithm, options, honors_mark=True)).finds_cycle:
+        raise InputError(
+            f"find_cycle needs {plan.name} to be marked with @icosian.finds_cycle, "
+            "and each node to return its two neighbors on the cycle, or None"
+        )
+    return plan
+
+
+def _plan(protocol: Any, options: Mapping[str, Any], honors_mark: bool = False) -> Plan:
     if not callable(protocol):
         raise failures.not_async(protocol)
     name = getattr(getattr(protocol, "func", protocol), "__name__", "protocol")
-    return Plan.of(name, protocol, options)
+    return Plan.of(name, protocol, options, honors_mark=honors_mark)
 
 
 def _execution(plan: Plan, graph: Any, ranks: Collective | None) -> Execution:

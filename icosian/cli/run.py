@@ -58,7 +58,7 @@ def run(
       icosian run dra --n 200 --delta 1 --log - --log-event rotation
       icosian run FILE.py:FUNCTION --n 1000 --p 0.02
 
-    --variant, --colors, --max-attempts, --step-budget and --out are for the bundled algorithms;
+    --variant, --colors, --max-attempts and --step-budget are for the bundled algorithms;
     --param, --inputs, --weight and --stop-when-quiet serve your own.
 
     Exit status: 0 done, 1 no cycle or a wrong result, 2 bad input, 3 the protocol failed,
@@ -81,6 +81,8 @@ def run(
             stack.enter_context(redirect_stdout(sys.stderr))
         request = request_of(algorithm, param, asked)
         _check_outputs(algorithm, asked, out, save_graph, log)  # Again, for the protocol's imports.
+        if out is not None and not request.plan.finds_cycle:
+            raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
         graph = request.graph
         observers = watch.observers(stack, log, log_file)
         if save_graph is not None:  # First, since a format may refuse the graph.
@@ -122,8 +124,6 @@ def _check_outputs(
     from icosian.graphs.writing import writer_for
     from icosian.runs import loading
 
-    if out is not None and loading.is_own(algorithm):
-        raise InputError("--out saves a cycle: for your protocol's outputs, use --json > FILE")
     if save_graph is not None:
         writer_for(save_graph)
     inputs = [

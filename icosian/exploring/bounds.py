@@ -14,6 +14,7 @@ from icosian.exploring.scenarios import Crash, Network, Scenario
 from icosian.graphs.arguments import checked_int
 from icosian.graphs.formats import read
 from icosian.graphs.graph import edges_of
+from icosian.hamilton.assembling import is_marked
 from icosian.runs import loading, naming, parameters
 from icosian.runs.execution import Execution
 from icosian.runs.options import FindCycleOptions
@@ -57,7 +58,7 @@ class Bounds:
         for name, source in self.sources.items():
             self.options[name] = loading.plain_function(name, source, LOADED[name].takes, modules)
         self.options |= {k: v for k, v in LIMITS.items() if self.options.get(k) is None}
-        self._refuse_clashes(is_bundled=function is None)
+        self._refuse_clashes(finds_cycle=function is None or is_marked(function))
         self.plan = Plan.of(_name(protocol), function, self.options)
         self.options |= checked(FindCycleOptions, self.options)
 
@@ -80,7 +81,7 @@ class Bounds:
             "ports"
         )
 
-    def _refuse_clashes(self, is_bundled: bool) -> None:
+    def _refuse_clashes(self, finds_cycle: bool) -> None:
         asked: Mapping[str, Any] = self.asked
         used = {k for k, v in self.options.items() if k in OPTIONS and is_used(k, v)}
         for name in used & _REFUSED.keys():
@@ -91,8 +92,8 @@ class Bounds:
                 raise InputError(f"{as_option(own)} does not go with {as_option(other)}")
         if asked["late"] is not None and asked["delay"] is None:
             raise InputError(f"{as_option('late')} needs {as_option('delay')}, the longest delay")
-        if is_bundled and (asked["crashes"] or asked["losses"] or self.most_late != 0):
-            raise InputError("a bundled algorithm needs every node and message, and on time")
+        if finds_cycle and (asked["crashes"] or asked["losses"] or self.most_late != 0):
+            raise InputError("a search for a cycle needs every node and message, and on time")
 
     def _network(self, graph: Any) -> Network:
         if isinstance(graph, str | os.PathLike):

@@ -192,7 +192,7 @@ def _code(bounds: Bounds, case: Case) -> str:
     if len({label for ends in edges for label in ends[:2]}) < graph.n:
         lines.append(f"graph.add_nodes_from({list(graph.labels)})")
     keywords = [f"{k}={source(v, bounds.sources.get(k))}" for k, v in options.items()]
-    function = "run" if bounds.plan.protocol else "find_cycle"
+    function = "find_cycle" if bounds.plan.finds_cycle else "run"
     arguments = [source(case.protocol, bounds.source), "graph"][:: 1 if function == "run" else -1]
     lines.append(f"result = {function}({', '.join([*arguments, *keywords])})")
     imports.add(f"from icosian import {function}")

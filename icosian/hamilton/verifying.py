@@ -1,26 +1,12 @@
-"""Assembles the nodes' own edges into a cycle, and verifies one against the graph."""
+"""Verifies a cycle against the graph."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from icosian.actors.wording import brief
 from icosian.graphs.graph import Graph, edges_of
-from icosian.protocols.outcome import Place
-
-
-def assemble(places: Sequence[Place]) -> list[int]:
-    """The ring of ids that the nodes' own edges form. Both ends must claim each edge."""
-    ring = [min(range(len(places)), key=lambda id: places[id].index)]
-    for _ in places:
-        succ = places[ring[-1]].succ
-        if succ is None or places[succ].pred != ring[-1]:
-            raise AssertionError(f"node {ring[-1]} and its successor disagree about their edge")
-        ring.append(succ)
-    if ring.pop() != ring[0]:
-        raise AssertionError("the nodes' edges do not close a ring")
-    return ring
 
 
 def first_fault(graph: Graph, cycle: Iterable[Any]) -> str | None:

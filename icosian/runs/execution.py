@@ -19,7 +19,7 @@ from icosian.files import check_outputs
 from icosian.graphs.graph import Graph, edges_of
 from icosian.graphs.limits import check_memory
 from icosian.hamilton import proofs
-from icosian.hamilton.search import NO_STEPS
+from icosian.hamilton.assembling import FalseCycle
 from icosian.mpi.collective import Collective
 from icosian.mpi.shards import Shards
 from icosian.observers.audit import Auditor
@@ -136,23 +136,25 @@ class Execution:
 
     async def _ending(self) -> Ending:
         topology = self.topology
-        if self._plan.protocol is not None:
+        if self._plan.protocol is not None and not self._plan.finds_cycle:
             return await self._emulate(self._plan.protocol, run_result)
-        gather = self._ranks.gather
+        search, gather = self._plan.search(topology.n), self._ranks.gather
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, gather):
             for observer in self._observers:  # An older log must not pass for this run's.
                 observer.start(())
-            fields: dict[str, Any] = self._fields() | {"counters": dict(NO_STEPS)}
+            fields: dict[str, Any] = self._fields() | {"counters": dict(search.counters)}
             return Ending("done", result=CycleResult(status="impossible", reason=proof, **fields))
-        search = self._plan.search(topology.n)
         search.check_bandwidth(self._bandwidth, topology.view.size)
 
         def result(fields: dict[str, Any]) -> CycleResult:
             outcomes = list(fields.pop("outputs").values())
-            verdict = search.verdict(self._graph, topology.labels, outcomes, fields["counters"])
+            verdict = search.verdict(self._graph, topology, outcomes, fields["counters"])
             return CycleResult(**fields | verdict)
 
-        return await self._emulate(search.protocol, result)
+        try:
+            return await self._emulate(search.protocol, result)
+        except FalseCycle as error:
+            return Ending("failed", error)
 
     async def _emulate(self, protocol: Protocol, result: Callable[[dict[str, Any]], Any]) -> Ending:
         """`result` makes one of the fields of a `RunResult`."""

@@ -23,11 +23,9 @@ from icosian.declaring import (
 DELTA, C = 0.5, 3.0
 _FINITE = Lt(float("inf"))
 AUTO_WORDS = 8
-_NEED_KT1 = (
-    "the bundled algorithms need to know n and their neighbors' ids, and take only {id_space}"
-)
+_NEED_KT1 = "a search for a cycle needs to know n and the neighbors' ids, and takes only {id_space}"
 _NEED_ALL_MAIL = (
-    "the bundled algorithms need every node and message, and of the faults take only {delay}"
+    "a search for a cycle needs every node and message, and of the faults takes only {delay}"
 )
 
 Seed = Annotated[Natural, Option(MODEL, int, "S", "The seed of all randomness.", 0)]

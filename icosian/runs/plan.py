@@ -13,7 +13,8 @@ from icosian.actors.wording import as_option, brief
 from icosian.declaring import completed, options_of
 from icosian.graphs.builder import as_graph
 from icosian.graphs.graph import Graph, edges_of
-from icosian.hamilton.search import Search
+from icosian.hamilton.assembling import is_marked
+from icosian.hamilton.search import OwnSearch, Search
 from icosian.observers.reach import Reach
 from icosian.protocols import catalog
 from icosian.protocols.variants import VARIANTS, Settings
@@ -32,6 +33,8 @@ class Plan(NamedTuple):
     """Every option, with its default where none was given."""
     reach: Reach
     """What the protocol names, among which are the objects that all its nodes share."""
+    finds_cycle: bool
+    """Whether its result is a `CycleResult`."""
 
     @classmethod
     def of(
@@ -40,11 +43,13 @@ class Plan(NamedTuple):
         protocol: Callable[..., Any] | None,
         given: Mapping[str, Any],
         to_come: Iterable[str] = (),
+        honors_mark: bool = True,
     ) -> "Plan":
         """Checks all that can be checked without the graph.
 
         `to_come` names the options that `replacing` will give once the graph is known.
         """
+        finds_cycle = protocol is None or (honors_mark and is_marked(protocol))
         for option in given:
             if option not in OPTIONS:
                 hint = ": to give your protocol an argument, pass functools.partial(protocol, ...)"
@@ -59,7 +64,7 @@ class Plan(NamedTuple):
             in_use := [*(name for name in given if is_used(name, options[name])), *to_come]
         ):
             declared = OPTIONS.get(option)
-            if declared and protocol is None and declared.not_bundled:
+            if declared and finds_cycle and declared.not_bundled:
                 why = declared.not_bundled.format_map({one: as_option(one) for one in OPTIONS})
                 raise InputError(f"{name} cannot run with {as_option(option)}: {why}")
             for other in filter(in_use.__contains__, declared.excludes if declared else ()):
@@ -77,22 +82,24 @@ class Plan(NamedTuple):
             options["log_filter"] = log_filter.checked(only, options["log_messages"], bundled)
         if options["log"] is not None and not hasattr(options["log"], "bind"):
             raise InputError(f"log must be a structlog logger, not {brief(options['log'])}")
-        return cls(name, protocol, MappingProxyType(options), Reach(protocol))
+        return cls(name, protocol, MappingProxyType(options), Reach(protocol), finds_cycle)
 
     def replacing(self, **checked: Any) -> "Plan":
         """The same, but for these options. The caller vouches for their values."""
-        return Plan(self.name, self.protocol, MappingProxyType(self.options | checked), self.reach)
+        return self._replace(options=MappingProxyType(self.options | checked))
 
     def graph_of(self, source: Any) -> Graph:
         """A `Graph` or a networkx graph, as this plan can run on it."""
         graph = as_graph(source, self.options["weight"])
-        if self.protocol is None:
+        if self.finds_cycle:
             edges_of(graph).restrictions.refuse("a search for a cycle ignores")
         return graph
 
-    def search(self, n: int) -> Search:
-        """The bundled algorithm, set up for `n` nodes."""
+    def search(self, n: int) -> Search | OwnSearch:
+        """Its search for a cycle, set up for `n` nodes."""
         options = self.options
+        if self.protocol is not None:
+            return OwnSearch(self.protocol, options["delay"] is not None)
         variant, colors = VARIANTS[options["variant"]], self._colors(n)
         settings = Settings(variant, colors, options["max_attempts"], options["step_budget"])
         return Search(self.name, catalog.named(self.name), settings, options["delay"] is not None)
@@ -113,6 +120,7 @@ class Plan(NamedTuple):
         return {
             "algorithm": self.name,
             "variant": options["variant"] if is_bundled else None,
+            **({"finds_cycle": True} if self.finds_cycle and not is_bundled else {}),
             "n": n,
             "m": m,
             "seed": options["seed"],

@@ -5,6 +5,7 @@ from typing import Any
 
 from icosian.actors.errors import RunError
 from icosian.actors.wording import as_option
+from icosian.hamilton.assembling import FalseCycle
 from icosian.privacy import short_record
 from icosian.runs.loading import raised
 from icosian.runs.results import CycleResult, RunResult
@@ -59,7 +60,7 @@ def complete(heading: Record, ending: Record) -> Record:
         "phases": [],
         "audit": None,
         "seconds": None,
-        "outputs" if heading["variant"] is None else "cycle": None,
+        "cycle" if heading["variant"] or heading.get("finds_cycle") else "outputs": None,
         **ending,
     }
     return Completed(record)
@@ -68,6 +69,8 @@ def complete(heading: Record, ending: Record) -> Record:
 def of_ending(ending: Ending) -> Record:
     if ending.error is None:
         return of_result(ending.result)
+    if isinstance(ending.error, FalseCycle):
+        return wrong(str(ending.error), "false_cycle")
     if ending.status != "stopped":
         return of_error(ending.error)
     cause = f"the function of {as_option(ending.option)} {raised(ending.error)}"
@@ -102,8 +105,8 @@ def of_objection(error: BaseException, message: str) -> Record:
     return (wrong if isinstance(error, AssertionError) else broken_check)(message)
 
 
-def wrong(message: str) -> Record:
-    return {"status": "wrong", "reason": {"code": "check_failed", "message": message}}
+def wrong(message: str, code: str = "check_failed") -> Record:
+    return {"status": "wrong", "reason": {"code": code, "message": message}}
 
 
 def broken_check(message: str) -> Record:

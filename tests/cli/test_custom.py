@@ -124,6 +124,6 @@ def test_an_integer_too_long_for_decimal_is_still_shown(cli):
 
 
 def test_a_bug_does_not_pass_for_a_missing_cycle(cli, monkeypatch):
-    monkeypatch.setattr("icosian.hamilton.verifying.assemble", None)
+    monkeypatch.setattr("icosian.hamilton.search.assemble", None)
     done = cli("run dra --n 9", crashes=True)
     assert done.status == 70 and "TypeError" in done.err

@@ -3,16 +3,14 @@
 import networkx as nx
 import pytest
 
-from icosian.hamilton.verifying import assemble
-from icosian.protocols.outcome import Place
 from icosian.protocols.variants import VARIANTS, Settings, colors_for
 from tests.helpers import find
 
 
-def test_assembly_needs_both_ends_to_claim_an_edge():
-    assert assemble([Place(1, 2, 1), Place(2, 0, 2), Place(3, 1, 0)]) == [0, 1, 2]
-    with pytest.raises(AssertionError, match="disagree"):
-        assemble([Place(1, 2, 1), Place(2, 2, 2), Place(3, 1, 0)])
+def test_a_bundled_algorithms_false_cycle_is_a_bug(monkeypatch):
+    monkeypatch.setattr("icosian.hamilton.assembling.first_fault", lambda *_: "planted")
+    with pytest.raises(AssertionError, match=r"dra has a bug.*planted"):
+        find(nx.complete_graph(9), "dra")
 
 
 def test_the_number_of_colors():

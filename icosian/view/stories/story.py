@@ -47,7 +47,17 @@ class Story:
         if result.get("stopped"):
             left = counted(len(result["unfinished"]), "node")
             return f"The run was stopped by its condition. {left} had not returned."
-        return f"The run ended: {result['status']}."
+        if result["status"] != "found":
+            return f"The run ended: {result['status']}."
+        ids = {repr(self.trace.labels[id]): id for id in ids_of(self.trace)}
+        self.scene.reset()
+        self.scene.use("tints", self.tints())
+        self.scene.put(MAIN, Strand([ids[repr(label)] for label in result["cycle"]], closed=True))
+        return f"Done: a Hamiltonian cycle of all {self.n:,} nodes."
+
+    def tints(self) -> list[int | None] | None:
+        """The color of each node on the finished cycle."""
+        return None
 
     def name(self, node: int) -> str:
         return str(self.trace.labels[node])
@@ -143,20 +153,10 @@ class CycleStory(Story):
 
     def end(self, result: Result) -> str:
         self.scene.use("about", "")
-        if result["status"] != "found":
-            return super().end(result)
-        if self.only is not None:
+        if result["status"] == "found" and self.only is not None:
             self.scene.settle()
             return f"Done: the run found its cycle. This page shows only color {self.only}'s part."
-        ids = {repr(self.trace.labels[id]): id for id in ids_of(self.trace)}
-        self.scene.reset()
-        self.scene.use("tints", self.tints())
-        self.scene.put(MAIN, Strand([ids[repr(label)] for label in result["cycle"]], closed=True))
-        return f"Done: a Hamiltonian cycle of all {self.n:,} nodes."
-
-    def tints(self) -> list[int | None] | None:
-        """The color of each node on the finished cycle."""
-        return None
+        return super().end(result)
 
 
 def cause(event: Event) -> str:
