@@ -15,7 +15,6 @@ from icosian import Deadlock, Message, NodeId, QueueFull, run, toolkit
 from icosian.runtime.schedule import Chance
 from tests.helpers import Ping, Pong
 
-
 COMPARED = (
     *("outputs", "rounds", "messages", "bits", "widest_message"),
     *("undelivered", "lost", "crashed", "stopped"),
@@ -82,7 +81,7 @@ def script(me, neighbors, seed, chatty, quiet, may_be_deaf=False):
 
 
 async def protocol(node, script):
-    steps, reply = script(node.input, node.neighbors), None
+    steps, reply = script(node.id if node.input is None else node.input, node.neighbors), None
     while True:
         try:
             _, phase, *details = steps.send(reply)
