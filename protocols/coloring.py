@@ -46,7 +46,8 @@ async def drawn(node: Node, colors: int, seed: int) -> Coloring:
 
 async def hashed(node: Node, colors: int, seed: int) -> Coloring:
     """A color is a hash of the id and a shared seed, so a node can work out its neighbors'."""
-    known = functools.partial(_remembered, seed, colors, node.n)
+    is_small = max((node.id, *node.neighbors[-1:])) < node.n
+    known = functools.partial(_remembered, seed, colors, node.n if is_small else 0)
     return Coloring(node, colors, known()[node.id], known)
 
 
@@ -54,7 +55,18 @@ def color_of(seed: int, id: int, colors: int) -> int:
     return 1 + int.from_bytes(blake2b(b"%d/%d" % (seed, id), digest_size=8).digest()) % colors
 
 
+class _OnDemand(dict[int, int]):
+    def __init__(self, seed: int, colors: int) -> None:
+        self._seed, self._colors = seed, colors
+
+    def __missing__(self, id: int) -> int:
+        return self.setdefault(id, color_of(self._seed, id, self._colors))
+
+
 @functools.lru_cache(maxsize=2)
-def _remembered(seed: int, colors: int, n: int) -> tuple[int, ...]:
-    """A cache of `color_of`. That is a pure function, so sharing it tells no node anything."""
-    return tuple(color_of(seed, id, colors) for id in range(n))
+def _remembered(seed: int, colors: int, below: int) -> Mapping[int, int] | Sequence[int]:
+    """A cache of `color_of`. That is a pure function, so sharing it tells no node anything.
+
+    It serves any id if `below` is 0. A table of the ids below a bound is quicker to read.
+    """
+    return tuple(color_of(seed, id, colors) for id in range(below)) or _OnDemand(seed, colors)

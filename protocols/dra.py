@@ -20,6 +20,7 @@ from icosian.protocols import partition, steps
 from icosian.protocols.algorithm import Algorithm, Bound
 from icosian.protocols.coloring import Coloring
 from icosian.protocols.control import Control
+from icosian.protocols.events import DETAILS
 from icosian.protocols.outcome import Failure, Place
 from icosian.protocols.recovery import afresh, recovering
 from icosian.protocols.steps import Move, step_budget
@@ -68,7 +69,6 @@ class End(Message):
 
 
 MESSAGES = (Progress, Rotation, Tracked.Progress, Tracked.Rotation, Refuse, End)
-DETAILS = {"progress": ("to",), "relay": ("sender", "to"), "renumber": ()}
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """The further keys of each event and detail that the bundled algorithms log: see docs/logs.md."""
 
-DETAILS = ("progress", "relay", "renumber")
+DETAILS = {"progress": ("to",), "relay": ("sender", "to"), "renumber": ()}
+"""Each detail, with the keys that hold ids."""
 KEYS = {
     "start": ("color", "size"),
     "extend": ("color", "head", "index"),

@@ -6,6 +6,7 @@ this takes Õ(1/p) rounds, but the root needs Ω(n) memory.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain
@@ -103,17 +104,24 @@ class _Root:
         self.attempt = 0
         self.cycle: list[int] = []
         self.known: list[set[int]] = [set() for _ in range(node.n)]
+        """The neighbors of each id under n, for which the root need not store the id itself."""
+        self.beyond: dict[int, set[int]] = defaultdict(set)
+        """The neighbors of each larger id."""
         self.learn((node.id, v) for v in node.neighbors)
 
     def learn(self, edges: Iterable[Edge]) -> None:
+        known, beyond, n = self.known, self.beyond, self.node.n
         for u, v in edges:
-            self.known[u].add(v)
-            self.known[v].add(u)
+            (known[u] if u < n else beyond[u]).add(v)
+            (known[v] if v < n else beyond[v]).add(u)
 
     def solve(self) -> tuple[Failure | None, bool]:
         """Sets `cycle`; or returns the failure, and whether to ask for more samples."""
         node, settings = self.node, self.settings
-        graph = [sorted(row) for row in self.known]
+        rows = {id: row for id, row in enumerate(self.known) if row} | self.beyond
+        ids = sorted(rows)  # All of them, since each node has sent an edge.
+        rank = {id: at for at, id in enumerate(ids)}
+        graph = [sorted(map(rank.__getitem__, rows[id])) for id in ids]
         budget = step_budget(settings.step_budget, node.n)
         has_all = sum(map(len, graph)) == 2 * node.m
         last = settings.max_attempts or (self.attempt + LAST_ATTEMPTS if has_all else None)
@@ -123,7 +131,7 @@ class _Root:
             node.count("steps", found.steps)
             node.count("rotations", found.rotations)
             if not isinstance(found.result, Failure):
-                self.cycle = found.result
+                self.cycle = [ids[at] for at in found.result]
                 return None, False
             if self.attempt == last:
                 return found.result, False

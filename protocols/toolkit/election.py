@@ -14,6 +14,7 @@ from icosian.protocols.toolkit.neighbors import without
 from icosian.protocols.toolkit.tree import Tree, out_of_step, refuse_late_entry
 
 SAMPLED_EDGES = 3
+_PART = "an election or bfs_tree"
 
 
 class Picked(Message):
@@ -76,8 +77,8 @@ async def elect_on_sample(node: Node) -> Tree:
 
 
 def _is_smallest(node: Node, edges: Sequence[int]) -> bool:
-    """A node that knows of a smaller id cannot win, so it starts no wave."""
-    return not edges or node.id < edges[0]
+    """A node that knows of a smaller id cannot win, so it starts no wave. Ports tell of none."""
+    return not edges or node.knowledge != "KT1" or node.id < edges[0]
 
 
 class _Wave:
@@ -110,7 +111,7 @@ class _Wave:
 
 
 async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool = False) -> Tree:
-    refuse_late_entry("an election or bfs_tree", await node.receive(Explore, until=node.round))
+    refuse_late_entry(node, _PART, await node.receive(Explore, until=node.round))
     wave = _Wave(node, edges, Explore(sampled, node.id, 0)) if candidate else None
     while True:
         if wave and not wave.unheard and not wave.echoed:
@@ -126,7 +127,7 @@ async def _echo(node: Node, edges: Sequence[int], candidate: bool, sampled: bool
 
         inbox = await node.receive(Explore, Echo, Elected)
         if not inbox:
-            raise out_of_step("an election or bfs_tree", "a wave was lost, or there is no root")
+            raise out_of_step(_PART, "a wave was lost, or there is no root")
         if type(first := inbox[0][1]) is Elected:  # Nothing else is in flight by then.
             elected = first
             break

@@ -12,6 +12,11 @@ def is_neighbor(node: Node, id: int) -> bool:
     return place < len(neighbors) and neighbors[place] == id
 
 
+def called(node: Node, neighbor: int) -> str:
+    """A neighbor in the text of an error. A protocol may catch that, so it has no hidden id."""
+    return f"node {neighbor}" if node.knowledge == "KT1" else f"the node at port {neighbor}"
+
+
 def without(neighbors: Sequence[int], id: int | None) -> list[int]:
     others = list(neighbors)
     if id is not None:

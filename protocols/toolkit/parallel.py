@@ -13,6 +13,7 @@ from icosian.actors.messages.compounds import TYPE_BITS
 from icosian.actors.messages.fields import sized
 from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.toolkit.neighbors import called
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -73,7 +74,7 @@ async def parallel(node: Node, /, *protocols: Protocol[Any]) -> tuple[Any, ...]:
     bundle, entry = second if last_bundle is first else first, node.round
     bundler = _Bundler(node, bundle, len(protocols), lane_bits)
     with lanes_of(node, protocols, sharing=bundler if node.bandwidth < math.inf else None) as lanes:
-        _queue_early_mail(lanes, await _receive(node, bundle, entry, last_entry))
+        _queue_early_mail(node, lanes, await _receive(node, bundle, entry, last_entry))
         ready: Sequence[int] = range(len(lanes))
         while True:
             await bundler.run_and_send(lanes, ready)
@@ -94,15 +95,15 @@ async def _receive(
     for sender, message in inbox:
         if getattr(message, "sent_in", last_entry) < last_entry:
             raise RuntimeError(
-                f"mail from node {sender} for an earlier call of parallel was delayed into this "
-                "one: run the protocol inside `toolkit.synchronized`"
+                f"mail from {called(node, sender)} for an earlier call of parallel was delayed "
+                "into this one: run the protocol inside `toolkit.synchronized`"
             )
     return inbox
 
 
-def _queue_early_mail(lanes: list[Lane], waiting: Sequence[tuple[int, Any]]) -> None:
+def _queue_early_mail(node: Node, lanes: list[Lane], waiting: Sequence[tuple[int, Any]]) -> None:
     """What came before this node entered is old mail in its lane too, so a part can tell."""
-    for number, letters in _by_lane(waiting, len(lanes)).items():
+    for number, letters in _by_lane(node, waiting, len(lanes)).items():
         put_back(lanes[number].node, letters)
 
 
@@ -168,17 +169,19 @@ def _hand_out(
     node: Node, lanes: list[Lane], inbox: Sequence[tuple[int, Any]], quiet: bool
 ) -> list[int]:
     """Gives each lane its mail, and says which of them wake."""
-    mail = _by_lane(inbox, len(lanes))
+    mail = _by_lane(node, inbox, len(lanes))
     return [at for at, lane in enumerate(lanes) if lane.offer(node.round, mail[at], quiet)]
 
 
-def _by_lane(inbox: Sequence[tuple[int, Any]], count: int) -> dict[int, list[tuple[int, Message]]]:
+def _by_lane(
+    node: Node, inbox: Sequence[tuple[int, Any]], count: int
+) -> dict[int, list[tuple[int, Message]]]:
     mail = defaultdict(list)
     for sender, bundle in inbox:
         for number, message in bundle.parts:
             if number >= count:
                 raise ValueError(
-                    f"node {sender} entered parallel with more protocols than this one"
+                    f"{called(node, sender)} entered parallel with more protocols than this one"
                 )
             mail[number].append((sender, message))
     return mail

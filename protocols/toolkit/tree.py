@@ -8,6 +8,7 @@ from typing import TypeVar
 from icosian.actors.assumptions import needs_prompt_mail
 from icosian.actors.messages.message import Message
 from icosian.actors.node import Node
+from icosian.protocols.toolkit.neighbors import called
 
 M = TypeVar("M", bound=Message)
 
@@ -22,7 +23,10 @@ class TreeEdges:
 
 @dataclass(frozen=True, slots=True)
 class Tree(TreeEdges):
-    """One node's view of a rooted tree. `parent` is None at the root, whose `depth` is 0."""
+    """One node's view of a rooted tree. `parent` is None at the root, whose `depth` is 0.
+
+    `parent` and `children` are among `node.neighbors`, so they may be ports. `root` is an id.
+    """
 
     root: int
     depth: int
@@ -36,7 +40,7 @@ async def broadcast(node: Node, tree: Tree, message: M | type[M]) -> M:
 
     All must enter in one round, and all leave `tree.height` rounds later.
     """
-    refuse_late_entry("broadcast", await node.receive(_kind(message), until=node.round))
+    refuse_late_entry(node, "broadcast", await node.receive(_kind(message), until=node.round))
     heard = await spread(node, tree, message)
     if tree.depth < tree.height:
         await node.sleep_until(node.round + tree.height - tree.depth)
@@ -72,8 +76,8 @@ async def gather(node: Node, links: TreeEdges, report: M, combine: Callable[[M, 
         for sender, other in await node.receive(kind):
             if sender not in missing:
                 raise RuntimeError(
-                    f"{kind.__name__} from node {sender} is no report that this tree waits for: "
-                    "give each tree's reports a message type of their own"
+                    f"{kind.__name__} from {called(node, sender)} is no report that this tree "
+                    "waits for: give each tree's reports a message type of their own"
                 )
             report = combine(report, other)
             missing.remove(sender)
@@ -118,10 +122,10 @@ async def free(node: Node, edges: Iterable[int]) -> None:
         await node.sleep_until(node.round + 1)
 
 
-def refuse_late_entry(part: str, waiting: Sequence[tuple[int, Message]]) -> None:
+def refuse_late_entry(node: Node, part: str, waiting: Sequence[tuple[int, Message]]) -> None:
     """Mail that waits as a node enters a part was sent by one that entered earlier."""
     if waiting:
-        raise out_of_step(part, f"this node entered after node {waiting[0][0]}")
+        raise out_of_step(part, f"this node entered after {called(node, waiting[0][0])}")
 
 
 def out_of_step(part: str, sign: str) -> RuntimeError:

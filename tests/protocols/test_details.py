@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from icosian import graphs, traces
-from icosian.protocols.dra import DETAILS
+from icosian.protocols.events import DETAILS
 from tests.helpers import capture, find
 
 WITH_DETAILS = {"event": [*DETAILS, "rotation", "extend", "start"]}
@@ -121,7 +121,7 @@ def test_the_details_change_no_count_or_trace_and_come_only_by_name(run, cli):
 
 
 def test_a_node_holds_no_state_for_the_details():
-    detailed, events = logged(RUNS[3], audit=True, log_filter={"event": DETAILS})
+    detailed, events = logged(RUNS[3], audit=True, log_filter={"event": list(DETAILS)})
     assert events and detailed.audit == logged(RUNS[3], audit=True)[0].audit
 
 

@@ -98,7 +98,7 @@ def test_a_backlog_pipelines_in_order_and_packs_to_the_bandwidth(pack, rounds):
     assert (result.outputs[15], result.rounds) == (list(range(10)), 14 + rounds)
 
 
-def late(part, delays):
+def late(part, delays, **options):
     """Each node's result and last round on a ring of 12, where some enter the part late."""
 
     async def protocol(node):
@@ -106,7 +106,7 @@ def late(part, delays):
         await node.sleep_until(node.round + delays.get(node.id, 0))
         return await part(node, tree), node.round
 
-    return run(protocol, nx.cycle_graph(12)).outputs
+    return run(protocol, nx.cycle_graph(12), queue_size=12, **options).outputs
 
 
 @pytest.mark.parametrize(
@@ -120,14 +120,16 @@ def late(part, delays):
     ],
     ids=["bfs_tree", "elect", "broadcast", "convergecast", "barrier"],
 )
-@pytest.mark.parametrize("in_a_lane", [False, True])
-def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right, in_a_lane):
+@pytest.mark.parametrize(
+    ("in_a_lane", "knowledge"), [(False, "KT1"), (True, "KT1"), (False, "KT0")]
+)
+def test_under_late_entry_a_part_is_right_or_says_why_not(part, is_right, in_a_lane, knowledge):
     async def laned(node, tree):
         return (await parallel(node, lambda lane: part(lane, tree)))[0]
 
     for delays in [{}, *({id: delay} for id in range(12) for delay in (1, 2, 6, 30))]:
         try:
-            outputs = late(laned if in_a_lane else part, delays)
+            outputs = late(laned if in_a_lane else part, delays, knowledge=knowledge)
         except ProtocolError as error:
             assert (
                 delays and "in the same round" in str(error) and "enter barrier" not in str(error)
