@@ -9,25 +9,12 @@ from typing import Any
 
 from matplotlib import pyplot
 
+from bench.grids import PLOTS
+from bench.recipes import with_commands
 from icosian import sweeps
 
 Record = dict[str, Any]
 Rows = list[Record]
-
-_PLOTS = {
-    "steps": ("n", "steps"),
-    "constant": ("c", "success"),
-    "scaling": ("n", "rounds"),
-    "density": ("delta", "rounds"),
-    "congestion": ("n", "merge.rounds"),
-    "memory": ("n", "memory_words"),
-    "bandwidth": ("bandwidth", "upcast.rounds"),
-    "models": ("model", "rounds"),
-    "levy": ("n", "rounds"),
-    "threshold": ("n", "rounds"),
-    "threshold-memory": ("n", "memory_words"),
-    "threshold-constant": ("c", "success"),
-}
 
 
 def _where(rows: Rows, **settings: Any) -> Rows:
@@ -259,9 +246,9 @@ def _findings(found: Mapping[str, Rows]) -> dict[str, str]:
 
 def write_report(found: Mapping[str, Rows], docs: Path) -> None:
     (docs / "figures").mkdir(exist_ok=True)
-    for name, (x, y) in _PLOTS.items():
+    for name, (x, y) in PLOTS.items():
         figure: Any = sweeps.plot(found[name], x, y).figure
         figure.savefig(docs / "figures" / f"{name}.png", dpi=160)
         pyplot.close(figure)
-    page = Template(Path(__file__).with_name("experiments.md").read_text("utf-8"))
+    page = Template(with_commands(Path(__file__).with_name("experiments.md").read_text("utf-8")))
     (docs / "experiments.md").write_text(page.substitute(_findings(found)), "utf-8")

@@ -15,8 +15,9 @@ def plot(
         str, option("NAME", "A setting: n (the default), delta, degree, ...", "--x")
     ] = "n",
     y: Annotated[
-        str, option("NAME", "rounds (the default), messages, success, a measure, ...", "--y")
-    ] = "rounds",
+        list[str] | None,
+        option("NAME,...", "A panel each: rounds (the default), messages, success, ...", "--y"),
+    ] = None,
     xlabel: Annotated[str | None, option("TEXT", "The label of the x axis.")] = None,
     ylabel: Annotated[str | None, option("TEXT", "The label of the y axis.")] = None,
     title: Annotated[str | None, option("TEXT", "In place of the settings; '' for none.")] = None,
@@ -38,5 +39,5 @@ def plot(
     check_outputs([out], [file])
     texts = {"xlabel": xlabel, "ylabel": ylabel, "title": title}
     given = {name: text for name, text in texts.items() if text is not None}
-    figures.write(file, x, y, out, given, label or (), mix_versions)
+    figures.write(file, x, y or ["rounds"], out, given, label or (), mix_versions)
     show_written(out, f"Wrote {out}.")

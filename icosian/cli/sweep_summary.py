@@ -23,7 +23,7 @@ def report(rows: Sequence[dict[str, Any]], json: bool, mix_versions: bool = Fals
 
 def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
     from icosian.protocols.catalog import titled
-    from icosian.sweeps.stats import varying
+    from icosian.sweeps.stats import mixes_successes, success_in_words, varying
 
     def settings(cell: Mapping[str, Any]) -> list[Any]:
         return [titled(cell[name]) if name == "algorithm" else cell.get(name) for name in names]
@@ -35,6 +35,9 @@ def _show_summary(summary: Mapping[str, Sequence[Any]]) -> None:
         ("trials", [found["trials"] for found in cells]),
         ("success", [_rate(found["success"]) for found in cells]),
     ]
+    statuses = {status for found in cells for status in found["statuses"]}
+    if mixes_successes(statuses):
+        columns.append(("success is", [success_in_words(found["statuses"]) for found in cells]))
     notes = {"failures": _failures, "cut off": _cut_off, "restarts": _restarts, "graphs": _graphs}
     for name, tell in notes.items():
         if any(told := [tell(found) for found in cells]):

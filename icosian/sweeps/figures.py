@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, counted, notify
@@ -12,9 +14,6 @@ from icosian.protocols.catalog import titled
 from icosian.runs.records import Record
 from icosian.sweeps import layout, stats, theorems
 from icosian.text import printable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Curve = Callable[[Any], float]
 
@@ -32,36 +31,42 @@ _FAILURES = {"error": "ended in an error", "wrong": "gave a wrong answer"}
 def plot(
     rows: Iterable[Record] | PathLike,
     x: str = "n",
-    y: str = "rounds",
-    ax: "Axes | None" = None,
+    y: str | Sequence[str] = "rounds",
+    ax: Any = None,
     bound: Curve | None = None,
     mix_versions: bool = False,
-) -> "Axes":
+) -> Any:
     """Medians with quartiles, or rates with Wilson intervals: a series for each other setting.
 
     `bound(x)` is drawn through each series' first point. Without `ax`, pyplot makes a figure
     that is one column wide. Each version of the code, of a graph file or of Icosian has a series
-    of its own, unless `mix_versions` pools them.
+    of its own, unless `mix_versions` pools them. It returns the `Axes`; or, for a list of `y`, a
+    list with a panel for each, and `ax` is then as many axes.
     """
-    rows = _plottable(stats.rows_of(rows, mix_versions), x, y)
+    is_several = isinstance(y, list | tuple)
+    ys: list[Any] = list(y) if is_several else [y]
+    rows = _plottable(stats.rows_of(rows, mix_versions), x, ys)
     if bound is not None and not (callable(bound) and _is_numeric(rows, x)):
         raise InputError(f"bound takes a function of {x}, whose values must be numbers")
-    if ax is not None:
-        _draw(ax, rows, x, y, bound)
-        ax.legend(frameon=False, fontsize="small", handlelength=3)
-        return ax
-    from matplotlib import pyplot
+    if ax is None:
+        from matplotlib import pyplot
 
-    ax = layout.column(pyplot.figure())
-    _draw(ax, rows, x, y, bound)
-    layout.add_legend_below(ax)
-    return ax
+        panels = layout.panels(pyplot.figure(), len(ys))
+    elif len(panels := list(np.ravel(ax))) != len(ys):
+        raise InputError(f"ax needs an Axes for each y: {len(ys)}, not {len(panels)}")
+    for axes, one in zip(panels, ys, strict=True):
+        _draw(axes, rows, x, one, bound)
+        if ax is not None:
+            axes.legend(frameon=False, fontsize="small", handlelength=3)
+    if ax is None:
+        layout.add_legends_below(panels)
+    return panels if is_several else panels[0]
 
 
 def write(
     file: PathLike,
     x: str,
-    y: str,
+    ys: Sequence[str],
     path: PathLike,
     texts: Mapping[str, str],
     labels: Sequence[str],
@@ -69,38 +74,51 @@ def write(
 ) -> None:
     """`texts` replace the `xlabel`, `ylabel` or `title`, and `labels` the series' names."""
     layout.check_suffix(path)
-    rows = _plottable(stats.rows_of(file, mix_versions), x, y)
+    rows = stats.rows_of(file, mix_versions)
+    with_commas = {name for row in rows for name in stats.measures(row) if "," in name}
+    ys = [one for y in ys for one in ([y] if y in with_commas else map(str.strip, y.split(",")))]
+    if "ylabel" in texts and len(ys) > 1:
+        raise InputError(f"{as_option('ylabel')} goes with one {as_option('y')} only")
+    rows = _plottable(rows, x, ys)
     from matplotlib.figure import Figure
 
-    axes = layout.column(figure := Figure())
-    lines = _draw(axes, rows, x, y, None)
+    panels = layout.panels(figure := Figure(), len(ys))
+    for axes, y in zip(panels, ys, strict=True):
+        _relabel(_draw(axes, rows, x, y, None), labels)
+        shown = {"xlabel": axes.xaxis.label, "ylabel": axes.yaxis.label, "title": axes.title}
+        for name, text in texts.items():
+            shown[name].set_text(layout.literal(text))
+    layout.add_legends_below(panels)
+    layout.save(figure, path)
+
+
+def _relabel(lines: Sequence[Any], labels: Sequence[str]) -> None:
     if labels and len(labels) != len(lines):
         names = "; ".join(" ".join(line.get_label().split()) for line in lines)
         raise InputError(f"give {as_option('label')} {counted(len(lines), 'time')}, for: {names}")
     for line, label in zip(lines, labels, strict=False):
         line.set_label(layout.legend_entry(label))
-    shown = {"xlabel": axes.xaxis.label, "ylabel": axes.yaxis.label, "title": axes.title}
-    for name, text in texts.items():
-        shown[name].set_text(layout.literal(text))
-    layout.add_legend_below(axes)
-    layout.save(figure, path)
 
 
-def _plottable(rows: Sequence[Record], x: str, y: str) -> list[Record]:
+def _plottable(rows: Sequence[Record], x: str, ys: Sequence[str]) -> list[Record]:
     if not rows:
         raise InputError("there are no rows to plot")
-    stats.check_measure(rows, y)
+    for y in ys or [""]:
+        stats.check_measure(rows, y)
     xs = dict.fromkeys(k for row in rows for k, v in stats.cell_of(row).items() if v is not None)
-    if x not in xs:
+    if not isinstance(x, str) or x not in xs:
         raise InputError(f"{as_option('x')} takes one of {', '.join(xs)}; not {x!r}")
     placed = [row for row in rows if stats.setting(row, x) is not None]
-    if not any(point.spread for point in stats.along(placed, x, y)):
-        raise InputError(f"no trial that succeeded has both {x} and {y}")
+    for y in ys:
+        if not any(point.spread for point in stats.along(placed, x, y)):
+            raise InputError(f"no trial that succeeded has both {x} and {y}")
     if find_spec("matplotlib") is None:
         raise InputError("plots need matplotlib: pip install matplotlib")
     if len(placed) < len(rows):
         notify(f"{len(rows) - len(placed):,} of {len(rows):,} trials have no {x}, and are left out")
-    _mention_faults(placed, y)
+    for y in {y == "success": y for y in ys}.values():
+        _mention_faults(placed, y)
+    stats.mention_mixed_successes(placed)
     return placed
 
 
@@ -124,6 +142,7 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
     numeric = _is_numeric(rows, x)
     series = stats.grouped(rows, without=x)
     differing = stats.varying([cell for cell, _ in series]) or ["algorithm"] * (x != "algorithm")
+    is_mixed = y == "success" and stats.mixes_successes({row["status"] for row in rows})
     drawn, lines = list[stats.Point](), []
     for cell, alike in series:
         points = [point for point in stats.along(alike, x, y) if point.spread or point.cut_off]
@@ -135,7 +154,10 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
             points = [point._replace(at=layout.literal(str(point.at), 24)) for point in points]
         line = _draw_series(axes, points, numeric, y)
         unnamed = f"default {', '.join(differing)}" if differing else "all"
-        line.set_label(layout.legend_entry(describe(cell, differing) or unnamed))
+        name = describe(cell, differing) or unnamed
+        if is_mixed and (success := stats.success_in_words({row["status"] for row in alike})):
+            name += f" ({success})"
+        line.set_label(layout.legend_entry(name))
         lines.append(line)
         drawn += points
         if not numeric:
@@ -157,6 +179,7 @@ def _draw(axes: Any, rows: Sequence[Record], x: str, y: str, bound: Curve | None
         layout.literal(describe(series[0][0], fixed)), fontsize=axes.xaxis.label.get_size()
     )
     note = "95% interval" if y == "success" else "median, quartiles"
+    note = f"done is not verified; {note}" if is_mixed else note
     ylabel = layout.literal(f"{_SYMBOLS.get(y, y)} ({note})", 32)
     if y != "success" and not all(map(stats.succeeded, rows)):
         ylabel = layout.literal(f"{_SYMBOLS.get(y, y)} of the successes", 32) + f"\n({note})"

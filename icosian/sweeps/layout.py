@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -32,17 +33,31 @@ def legend_entry(text: str) -> str:
     return (" " if text.startswith("_") else "") + literal(text, _LINE - 6)
 
 
-def column(figure: Any) -> "Axes":
-    figure.set(size_inches=(_WIDTH, _HEIGHT), layout_engine="constrained")
-    axes: Axes = figure.subplots()
-    axes.tick_params(which="both", labelsize=_POINTS)
-    axes.xaxis.label.set_fontsize(_POINTS)
-    axes.yaxis.label.set_fontsize(_POINTS)
-    return axes
+def panels(figure: Any, count: int) -> list["Axes"]:
+    """Side by side, each one column wide."""
+    figure.set(size_inches=(_WIDTH * count, _HEIGHT), layout_engine="constrained")
+    row: list[Axes] = list(figure.subplots(1, count, squeeze=False)[0])
+    for axes in row:
+        axes.tick_params(which="both", labelsize=_POINTS)
+        axes.xaxis.label.set_fontsize(_POINTS)
+        axes.yaxis.label.set_fontsize(_POINTS)
+    return row
 
 
-def add_legend_below(axes: Any) -> None:
-    """There it hides no data. The figure grows to hold it."""
+def add_legends_below(row: Sequence[Any]) -> None:
+    """There they hide no data. The figure grows to hold them."""
+    sizes = [_add_legend(axes, (at + 0.5) / len(row)) for at, axes in enumerate(row)]
+    width, depth = map(max, zip(*sizes, strict=True))
+    total = _HEIGHT + depth - 0.3
+    row[0].figure.set_size_inches(max(_WIDTH, width + 0.1) * len(row), total)
+    for at, axes in enumerate(row):
+        # The layout engine starts from here, and gives up if a legend is far outside the figure.
+        axes.set_position(((at + 0.2) / len(row), depth / total, 0.75 / len(row), 1.8 / total))
+        axes.set_in_layout(True)
+
+
+def _add_legend(axes: Any, center: float) -> tuple[float, float]:
+    """Gives its width, and how far it reaches below the axes, in inches."""
     from matplotlib import transforms
 
     figure = axes.figure
@@ -51,7 +66,7 @@ def add_legend_below(axes: Any) -> None:
     for columns in (3, 2, 1):
         legend = axes.legend(
             loc="upper center",
-            bbox_to_anchor=(0.5, 0),
+            bbox_to_anchor=(center, 0),
             bbox_transform=transforms.blended_transform_factory(figure.transFigure, below),
             ncols=columns,
             frameon=False,
@@ -62,11 +77,7 @@ def add_legend_below(axes: Any) -> None:
         width, height = legend.get_window_extent().size / figure.dpi
         if width < _WIDTH - 0.1:
             break
-    total = _HEIGHT + height + drop - 0.3
-    figure.set_size_inches(max(_WIDTH, width + 0.1), total)
-    # The layout engine starts from here, and gives up if the legend is far outside the figure.
-    axes.set_position((0.2, (height + drop) / total, 0.75, 1.8 / total))
-    axes.set_in_layout(True)
+    return width, height + drop
 
 
 def _savefig(figure: Any, fname: Any, **keywords: Any) -> None:

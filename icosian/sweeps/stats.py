@@ -4,17 +4,18 @@ import math
 import os
 import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_option
+from icosian.actors.wording import as_option, notify
 from icosian.files import PathLike
 from icosian.runs.records import Record
 from icosian.sweeps import labels
 from icosian.sweeps.grid import identity
 from icosian.sweeps.store import read
 from icosian.sweeps.versions import distinct
+from icosian.text import printable
 
 Spread = tuple[float, float, float]
 """A lower mark, the estimate, and an upper mark."""
@@ -88,7 +89,7 @@ def measures(row: Record) -> dict[str, float]:
 
 def check_measure(rows: Sequence[Record], y: str) -> None:
     known = dict.fromkeys(["success", *(k for r in filter(succeeded, rows) for k in measures(r))])
-    if y in known:
+    if isinstance(y, str) and y in known:
         return
     if len(known) == 1:
         raise InputError(f"no trial succeeded, so there is only {as_option('y', 'success')}")
@@ -99,6 +100,27 @@ def check_measure(rows: Sequence[Record], y: str) -> None:
 
 def succeeded(row: Record) -> bool:
     return row["status"] in SUCCESSES
+
+
+def success_in_words(statuses: Collection[str]) -> str:
+    """What counts as a success among trials with these statuses, if they tell."""
+    is_search = any(status in statuses for status in ("found", "not_found", "impossible"))
+    return " or ".join(["found"] * is_search + ["done"] * ("done" in statuses))
+
+
+def mixes_successes(statuses: Collection[str]) -> bool:
+    """Whether some trials only had to end, while others had to find a cycle."""
+    return success_in_words(statuses) == "found or done"
+
+
+def mention_mixed_successes(rows: Sequence[Record]) -> None:
+    if mixes_successes({row["status"] for row in rows}):
+        done = sorted({str(row["algorithm"]) for row in rows if row["status"] == "done"})
+        notify(
+            "success has two meanings here: `found` is a verified cycle, but `done`, which "
+            f"{printable(', '.join(done))} gave, is only a run that ended and failed no check. "
+            "To have a protocol's cycle verified, mark it with @icosian.finds_cycle"
+        )
 
 
 def limits_hit(rows: Iterable[Record]) -> Counter[str]:
@@ -212,6 +234,7 @@ def summarize(
     rows = rows_of(rows, mix_versions)
     if y != "rounds":
         check_measure(rows, y)
+    mention_mixed_successes(rows)
     cells, fits = [], []
     for cell, series in grouped(rows, "n"):
         is_tally = _is_tally(series, y)
