@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import icosian
-from bench import algorithms, engines, revision, scale, shards
+from bench import algorithms, engines, revision, scale, search, shards
 from icosian.actors.engine import ENGINE
 from icosian.benchmark.measuring import machine
 from icosian.cli.console import StatusLine, show, show_table
@@ -17,7 +17,7 @@ SECTIONS: dict[str, Callable[..., Iterator[engines.Row]]] = {
     section.__name__: section
     for section in (
         *(engines.engines, engines.small, engines.loops, engines.faults, revision.revision),
-        *(algorithms.algorithms, algorithms.watching),
+        *(algorithms.algorithms, algorithms.watching, search.search),
         *(scale.scale, scale.dense, scale.large, scale.reading, scale.startup, shards.shards),
     )
 }
@@ -43,7 +43,7 @@ def main() -> None:
     )
     parser.add_argument("--json", type=Path, default=Path(__file__).with_name("results.json"))
     parser.add_argument(
-        "--against", default=revision.RELEASE, help="the commit that `revision` compares with"
+        "--against", default=revision.RELEASE, help="the commit for `revision` and `search`"
     )
     parser.add_argument(
         "--group", action="append", choices=revision.GROUPS, help="limits `revision` to these cases"
@@ -51,12 +51,15 @@ def main() -> None:
     asked = parser.parse_args()
     if set(asked.sections) - set(SECTIONS) or asked.turns < 1:
         parser.error(f"choose sections of {', '.join(SECTIONS)}, and at least 1 turn")
-    if "revision" in asked.sections and not revision.is_a_commit(asked.against):
+    if {"revision", "search"} & {*asked.sections} and not revision.is_a_commit(asked.against):
         parser.error(f"this clone has no commit {asked.against!r}")
 
     groups = asked.group or revision.GROUPS
     compared = partial(revision.revision, against=asked.against, groups=groups)
-    sections = SECTIONS | {"revision": compared}
+    sections = SECTIONS | {
+        "revision": compared,
+        "search": partial(search.search, against=asked.against),
+    }
     results: dict[str, object] = {
         "version": icosian.__version__,
         "engine": ENGINE,

@@ -23,7 +23,7 @@ def _emulate(load: Workload) -> tuple[int, ...]:
     return result.rounds, result.messages, result.bits, *total(list(result.outputs.values()))
 
 
-def _engine() -> str:
+def loaded_engine() -> str:
     """By what was loaded, since an installed copy may stand in for what this tree lacks."""
     modules = [module for name, module in sys.modules.items() if name.startswith("icosian.")]
     files = [file for module in modules if (file := getattr(module, "__file__", None))]
@@ -46,7 +46,7 @@ def serve(name: str, size: dict[str, Any]) -> None:
         start = time.process_time()
         counts = work()
         seconds = time.process_time() - start
-        turn = {"seconds": seconds, "counts": counts, "peak": peak_mb(), "engine": _engine()}
+        turn = {"seconds": seconds, "counts": counts, "peak": peak_mb(), "engine": loaded_engine()}
         print(json.dumps(turn), flush=True)
 
 

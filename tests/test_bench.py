@@ -1,6 +1,6 @@
 import pytest
 
-from bench import on_asyncio, on_icosian, on_lists, on_simpy
+from bench import on_asyncio, on_icosian, on_lists, on_simpy, search
 from bench.revision import RELEASE, ROOT, Side, compare, is_a_commit, rows_of, unpacked
 from bench.timing import in_turn
 from icosian.benchmark.measuring import standard
@@ -59,3 +59,10 @@ def test_the_release_runs_beside_the_working_tree():
         rows = compare("token", {"shrink": 100}, sides, turns=2)
         assert [(row["engine"], row["messages"]) for row in rows] == [("python", 1000)] * 2
         assert all(row["rounds"] for row in compare("dhc2", {"n": 200, "delta": 0.6}, sides, 1))
+
+
+@pytest.mark.slow
+def test_the_search_and_a_loop_run_the_same_cases():
+    rows = list(search.compare("loop", Side(ROOT), n=4, turns=1))
+    assert [row["cases"] for row in rows] == [38] * 3
+    assert rows[0]["over the loop"] == rows[1]["over 1 job"] == 1

@@ -50,6 +50,7 @@ def parameters(name, function):
 def members(name, thing):
     inherited = dir(Exception) if isinstance(thing, Exception) else ()
     inherited = dir(tuple) if isinstance(thing, tuple) else inherited
+    inherited = (*dir(str), "of") if isinstance(thing, str) else inherited
     for member in dir(thing):
         if not member.startswith("_") and member not in inherited:
             yield f"{name}.{member}"
@@ -70,6 +71,8 @@ def instances(folder):
     errors = [icosian.InputError("cause"), icosian.ModelViolation("cause", 0, 1)]
     icosian.find_cycle(graphs.gnp(30, 0.2, seed=1), "dra", seed=1, trace=folder / "dra")
     things = [result, failed, graphs.ring(3), trace, round, round.sends[0], *errors]
+    report = icosian.explore(look, 2, check=lambda graph, result: False)
+    things += [report, report.counterexample]
     return {type(thing).__name__: thing for thing in (*things, *result.outputs[0])} | {
         "RunResult.audit": result.audit,
         "RunResult.phases": result.phases[0],
@@ -232,6 +235,8 @@ def test_the_json_keys(cli):
         lines += keys(
             "row", {key: row[key] for key in ("sweep", "measures", "repeat") if key in row}
         )
+    found = cli("explore own.py:fail --n 1 --json").json
+    lines += keys("explore", found | {"counterexample": found["counterexample"] | {"options": {}}})
     (row,) = icosian.sweep("own.py:idle", graph="g.txt", trials=1)
     lines += keys("row.sweep", {"sources": row["sweep"]["sources"]})
     hold("json", lines)
