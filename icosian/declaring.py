@@ -43,6 +43,8 @@ class Option:
     """If its value may be a function, that function's arguments. The flag then loads it."""
     by_label: bool = False
     """Whether its value maps labels, which the flag reads from a JSON file or gets from `takes`."""
+    words: tuple[str, ...] = ()
+    """The texts that are values as they stand, where any other names a file."""
     excludes: tuple[str, ...] = ()
     """The options that it cannot be given with."""
     not_bundled: str = ""

@@ -55,7 +55,7 @@ def with_flags(options: Mapping[str, Option]) -> Callable[[F], F]:
 
     def parameter(name: str, one: Option) -> inspect.Parameter:
         flag = f"--{name.replace('_', '-')}"
-        if one.flag is bool and one.default is None:
+        if one.flag is bool and one.default is not False:
             flag += f"/--no-{flag[2:]}"
         help = one.help + (
             "" if one.flag is bool or one.default is None else f" Default {one.default}."

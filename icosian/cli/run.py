@@ -94,11 +94,9 @@ def run(
 
 
 def request_of(algorithm: str, param: list[str] | None, asked: dict[str, Any]) -> Any:
-    from icosian.runs.request import Request
+    from icosian.runs.request import Request, sources_among
 
-    options, files = flags.given(flags.declared(FindCycleOptions), asked), _files(asked)
-    if "ids" in files and not os.path.exists(files["ids"]):
-        raise InputError(f"--ids takes sorted, random or a JSON file, not {files['ids']!r}")
+    options, files = flags.given(flags.declared(FindCycleOptions), asked), sources_among(asked)
     if asked["graph"] is None:  # The graph takes δ, and tells the request.
         options.pop("delta", None)
     else:  # A file has its own density, so δ only picks the colors.
@@ -107,28 +105,19 @@ def request_of(algorithm: str, param: list[str] | None, asked: dict[str, Any]) -
     return Request.named(algorithm, flags.graph_spec(asked), options, flags.params(param), files)
 
 
-def _files(asked: dict[str, Any]) -> dict[str, str]:
-    """The options whose flags name a file to read them from."""
-    from icosian.runs.request import LOADED
-
-    files = {name: asked[name] for name in LOADED if asked.get(name) is not None}
-    if files.get("ids") in ("sorted", "random"):
-        del files["ids"]
-    return files
-
-
 def _check_outputs(
     algorithm: str, asked: dict[str, Any], out: str | None, save_graph: str | None, log: str | None
 ) -> None:
     from icosian.files import check_outputs, spare_sweeps
     from icosian.graphs.writing import writer_for
     from icosian.runs import loading
+    from icosian.runs.request import sources_among
 
     if save_graph is not None:
         writer_for(save_graph)
     inputs = [
         loading.file_of(algorithm),
-        *map(loading.path_of, [asked["graph"], *_files(asked).values()]),
+        *map(loading.path_of, [asked["graph"], *sources_among(asked).values()]),
     ]
     outputs = [out, asked["trace"], save_graph, None if log == "-" else log]
     check_outputs(outputs, inputs)

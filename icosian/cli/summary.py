@@ -61,7 +61,7 @@ def status_line(record: Mapping[str, Any]) -> str:
     if reason := record["reason"]:
         doubt = ". This does not prove that there is no cycle" * (record["status"] == "not_found")
         return f"{record['status']}: {reason['message'].splitlines()[0]}{doubt}"
-    return str(record["status"])
+    return str(record["status"]) + ": stopped by its condition" * bool(record.get("stopped"))
 
 
 def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
@@ -91,6 +91,8 @@ def _facts(record: Mapping[str, Any]) -> list[tuple[str, object]]:
     facts += marked("counter", record["counters"], record)
     for name, spread in (record["audit"] or {}).items():
         facts.append((name.replace("_", " "), "max {max:,}, median {median:,g}".format_map(spread)))
+    for name, spread in (record.get("per_node") or {}).items():
+        facts.append((f"{name} per node", "max {max:,}, mean {mean:,.2f}".format_map(spread)))
     if shards := record.get("shards"):
         facts.append(
             ("shards", "{count}, with {cross_messages:,} messages between them".format_map(shards))

@@ -71,11 +71,12 @@ def sweep(
 def _sweep(settings: dict[str, Any], out: str, csv: str | None, json: bool) -> None:
     from icosian.files import check_outputs, descriptor_of, spare_sweeps
     from icosian.runs.loading import is_own
+    from icosian.runs.request import sources_among
     from icosian.sweeps.export import write_csv
     from icosian.sweeps.runner import DEFAULTS, outcomes, source_files
 
     sources = [*settings["algorithm"], *settings.get("graph", ())]
-    sources += (settings.get(name) for name, one in _FLAGS.items() if one.takes)
+    sources += sources_among(settings).values()
     check_outputs([out, csv], source_files(sources))
     spare_sweeps(csv)
     if descriptor_of(out) is not None and out != os.devnull:

@@ -5,6 +5,7 @@ from typing import Any
 
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
+from icosian.graphs.formats.source import opened
 from icosian.runs.labels import by_address
 from icosian.runtime.schedule import Adversary, Chance, Crashes, Schedule, Table
 from icosian.runtime.topology import Topology
@@ -38,6 +39,29 @@ def _crashes(asked: Mapping[Any, Any], topology: Topology) -> Crashes:
                 )
         crashes[address] = round, frozenset(neighbors.get(label, -1) for label in receivers)
     return crashes
+
+
+def load_table(path: str) -> dict[tuple[int, ...], int | None]:
+    """An adversary as a mapping, from the rows that a record holds."""
+    shape = "[round, sender, receiver, rounds]"
+    table: dict[tuple[int, ...], int | None] = {}
+    with opened(path) as source:
+        if not isinstance(rows := source.json(), list):
+            raise InputError(f"expected a JSON list of rows {shape}, as in [[1, 0, 2, null]]")
+        for number, row in enumerate(rows, 1):
+            match row:
+                case [int(round), int(sender), int(receiver), int() | None as rounds] if (
+                    bool not in map(type, row)
+                    and min(round - 1, sender, receiver, 0 if rounds is None else rounds - 1) >= 0
+                ):
+                    if table.setdefault((round, sender, receiver), rounds) != rounds:
+                        raise InputError(f"row {number} gives the message {row[:3]} a second fate")
+                case _:
+                    raise InputError(
+                        f"row {number} must be {shape}: a round from 1, two ids, and rounds "
+                        f"from 1 or null; not {brief(row)}"
+                    )
+    return table
 
 
 def _table(asked: Mapping[Any, int | None], topology: Topology) -> dict[Any, int | None]:

@@ -1,6 +1,6 @@
 """Options that are given by label: checked against the graph, or read from a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 from unicodedata import normalize
 
@@ -31,16 +31,29 @@ def load_by_label(path: str, labels: Sequence[Any]) -> dict[Any, Any]:
         values = source.json()
         if not isinstance(values, dict):
             raise InputError('expected a JSON object with labels as keys, as in {"17": 1}')
-    return with_labels(values, labels)
+    label_of = reader(labels)
+    return {label_of(key): value for key, value in values.items()}
 
 
-def with_labels(values: Mapping[Any, Any], labels: Sequence[Any]) -> dict[Any, Any]:
-    """Turns keys that are labels as text into those labels."""
+def reader(labels: Sequence[Any]) -> Callable[[Any], Any]:
+    """Turns a label's text into that label, and leaves any other value as it is."""
     by_text = {normalize("NFC", str(label)): label for label in labels}
     by_text |= {str(label): label for label in labels}
-    return {
-        by_text.get(key, by_text.get(normalize("NFC", key), key))
-        if isinstance(key, str)
-        else key: value
-        for key, value in values.items()
-    }
+
+    def label_of(key: Any) -> Any:
+        if not isinstance(key, str):
+            return key
+        return by_text.get(key, by_text.get(normalize("NFC", key), key))
+
+    return label_of
+
+
+def load_ports(path: str, labels: Sequence[Any]) -> dict[Any, list[Any]]:
+    """Each label's neighbors, which may be text or, as a record has them, numbers and lists."""
+    ports, label_of = load_by_label(path, labels), reader(labels)
+    for label, listed in ports.items():
+        if not isinstance(listed, list):
+            cause = f"the node {brief(label)} needs a list of its neighbors, not {brief(listed)}"
+            raise InputError(cause, path)
+        ports[label] = [label_of(str(tuple(v) if isinstance(v, list) else v)) for v in listed]
+    return ports

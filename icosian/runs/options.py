@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from annotated_types import Ge, Gt, Le, Lt
 
-from icosian.actors.errors import InputError
 from icosian.actors.messages.fields import Size
 from icosian.declaring import (
     ALGORITHM,
@@ -19,6 +18,7 @@ from icosian.declaring import (
     Positive,
     number_or_word,
 )
+from icosian.runs.crash_flags import CrashFlags
 
 DELTA, C = 0.5, 3.0
 _FINITE = Lt(float("inf"))
@@ -50,16 +50,6 @@ Delta = Annotated[
         is_axis=True,
     ),
 ]
-
-
-def _crashes(flags: list[str]) -> dict[str, int | str]:
-    crashes = {}
-    for flag in flags:
-        label, colon, round = flag.rpartition(":")
-        if not colon or label in crashes:
-            raise InputError(f"--crash takes LABEL:ROUND, once for each label, not {flag!r}")
-        crashes[label] = number_or_word(round)
-    return crashes
 
 
 class ModelOptions(TypedDict, total=False):
@@ -102,11 +92,19 @@ class ModelOptions(TypedDict, total=False):
             default="sorted",
             rule="'sorted', 'random' or a mapping from each label to its id",
             by_label=True,
+            words=("sorted", "random"),
         ),
     ]
     id_space: Annotated[
         Annotated[Positive, Le(2**62)] | None,
-        Option(MODEL, int, "N", "Draw the ids from 0..N-1.", rule="a whole number from n to 2**62"),
+        Option(
+            MODEL,
+            int,
+            "N",
+            "Draw the ids from 0..N-1.",
+            rule="a whole number from n to 2**62",
+            is_axis=True,
+        ),
     ]
     knowledge: Annotated[
         Literal["KT1", "KT0", "anonymous"],
@@ -117,6 +115,7 @@ class ModelOptions(TypedDict, total=False):
             "KT1 shows neighbors' ids, KT0 only ports, and anonymous no id at all.",
             "KT1",
             not_bundled=_NEED_KT1,
+            is_axis=True,
         ),
     ]
     ports: Annotated[
@@ -128,6 +127,7 @@ class ModelOptions(TypedDict, total=False):
             "random (the default), oriented, or a JSON file of each label's neighbors.",
             rule="'random', 'oriented' or a mapping from each label to its neighbors, by port",
             by_label=True,
+            words=("random", "oriented"),
             not_bundled=_NEED_KT1,
         ),
     ]
@@ -205,10 +205,11 @@ class ModelOptions(TypedDict, total=False):
         Option(
             FAULTS,
             list[str],
-            "LABEL:ROUND",
-            "That node runs in no round from this one on. May be repeated.",
+            "LABEL:ROUND[:A,B]",
+            "That node runs in no round from this one on; with A,B it crashes during the round, "
+            "and only its messages to them leave. May be repeated.",
             rule="a mapping from labels to rounds, which count from 1, or to (round, labels)",
-            from_flag=_crashes,
+            from_flag=CrashFlags,
             not_bundled=_NEED_ALL_MAIL,
         ),
     ]
@@ -219,8 +220,9 @@ class ModelOptions(TypedDict, total=False):
         Option(
             FAULTS,
             str,
-            "FILE.py:FUNCTION",
-            "f(round, sender, receiver, message) gives a message's rounds, or None to lose it.",
+            "FILE",
+            "FILE.py:FUNCTION of the round, sender, receiver and message, which gives its rounds, "
+            "or None to lose it; or a JSON file of rows [round, sender, receiver, rounds].",
             rule="a function of the round, the sender, the receiver and the message; or a "
             "mapping from (round, sender, receiver) to rounds, from 1, or to None",
             takes=("round", "sender", "receiver", "message"),
@@ -285,6 +287,17 @@ class TrialOptions(TypedDict, total=False):
             "FILE.py:FUNCTION",
             "f(graph, seed) gives each label's node.input.",
             rule="a function of the graph and the seed",
+        ),
+    ]
+    setup: Annotated[
+        Callable[..., Any] | str | None,
+        Option(
+            ALGORITHM,
+            str,
+            "FILE.py:FUNCTION",
+            "f(graph, seed, params) gives more options, such as inputs, ids and crash.",
+            rule="a function of the graph, the seed and the params",
+            takes=("graph", "seed", "params"),
         ),
     ]
     check: Annotated[

@@ -1,6 +1,7 @@
 """A sweep's trials: each cell of the grid, so many times."""
 
 import hashlib
+import inspect
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,12 +13,13 @@ from typing import Any
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief, counted, notify
 from icosian.declaring import completed, options_of
+from icosian.graphs.formats.source import opened
 from icosian.protocols import catalog
 from icosian.runs import loading, parameters
 from icosian.runs.graph_spec import GraphSpec, is_file
 from icosian.runs.options import CycleOptions, FileOptions, GraphOptions, ModelOptions, TrialOptions
 from icosian.runs.records import Record
-from icosian.runs.request import Request
+from icosian.runs.request import Request, sources_among
 from icosian.sweeps import functions
 from icosian.sweeps.trial import Trial, identity, key, shared_code
 from icosian.text import jsonable
@@ -35,9 +37,13 @@ AXES = (
 MOST_TRIALS = 1_000_000
 """Over all cells. A sweep holds every trial and its row in memory."""
 _SEEDING = ("model", "n", "delta", "c", "p")
-_FUNCTIONS = (*options_of(TrialOptions), *(name for name, one in _SETTINGS.items() if one.takes))
-_OPTIONS = {*_SETTINGS, *_FUNCTIONS, *options_of(FileOptions), "random_weights"}
-_RESERVED = {*AXES, *_OPTIONS, "params", "captured", "trial", "status"}
+_OPTIONS = {*_SETTINGS, *options_of(TrialOptions), *options_of(FileOptions), "random_weights"}
+_SHARED = {
+    *("id_space", "knowledge", "ports", "know_size", "stop_when", "per_node", "setup"),
+    *("max_seconds", "separator", "plain"),
+}
+"""The options whose names `vary` takes too. Each new option belongs here."""
+_RESERVED = {*AXES, *_OPTIONS, "params", "captured", "trial", "status"} - _SHARED
 _Files = dict[tuple[str, bool], tuple[int, str]]
 """A graph file's n and digest, by its path and whether the user's own protocol runs on it."""
 
@@ -131,7 +137,7 @@ def _combinations(
     options: Mapping[str, Any],
 ) -> Iterator[Trial]:
     varied = [dict(zip(vary, one, strict=True)) for one in product(*vary.values())]
-    files = {name: options[name] for name in _FUNCTIONS if options.get(name) is not None}
+    files = sources_among(options)
     completed(TrialOptions, files)
     for values, chosen in product(product(*lists.values()), varied):
         asked = {**options, **dict(zip(AXES, values, strict=True))}
@@ -143,6 +149,9 @@ def _combinations(
         if is_file(asked["graph"]) and not all(map(is_file, lists["graph"])):
             graph.pop("n", None)  # It is for the functions beside this file.
         given = {k: v for k, v in asked.items() if k in _SETTINGS and k not in ("delta", *files)}
+        for name, unasked in (("bandwidth", "auto"), ("knowledge", None)):  # `setup` may give them.
+            if given[name] == unasked:
+                del given[name]
         if own:
             given = {k: v for k, v in given.items() if k not in options_of(CycleOptions)}
         elif (variant := completed(CycleOptions, given)["variant"]) not in catalog.named(
@@ -178,9 +187,11 @@ def _name(source: Any) -> str:
 def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: _Files) -> Trial:
     """With its cell and its digests."""
     request = trial.request()  # Refuses a bad cell before any trial runs.
-    cell = _settings(trial, request, names) | _own(trial, request, vary)
+    cell = _settings(trial, request, names)
     codes = trial.code(request)
     digests = {name: code.digest for name, code in codes.items()}
+    tables = {name: file for name, file in trial.files.items() if name not in codes}
+    digests |= {name: _digest_of_file(file) for name, file in tables.items()}
     if is_file(path := trial.graph.get("graph")):
         if path == "-":
             raise InputError("each trial reads the graph, so it needs a file, not standard input")
@@ -188,12 +199,28 @@ def _placed(trial: Trial, vary: Iterable[str], names: Mapping[str, str], files: 
         if (use := (path, loading.is_own(trial.algorithm))) not in files:
             files[use] = request.graph.n, functions.digest(request.graph)
         cell["n"], digests["graph"] = files[use]
+    # A varied parameter has its own name in a cell, so an option of that name must give way.
+    protocol = request.plan.protocol
+    taken = _SHARED & {*vary, *inspect.signature(protocol).parameters} if protocol else set()
+    cell, digests = (
+        {f"options.{name}" if name in taken else name: value for name, value in one.items()}
+        for one in (cell, digests)
+    )
+    cell |= _own(trial, request, vary)
     imported = frozenset(one for code in codes.values() for one in code.imported)
     shared_code.add(imported)
     unloaded = frozenset(file for code in codes.values() for file in code.unloaded)
+    unloaded |= frozenset(tables.values())
     place = {"cell": jsonable(cell), "code": digests.pop("algorithm", None), "sources": digests}
     place = {name: value for name, value in place.items() if value}
     return replace(trial, place=place, imported=imported, unloaded=unloaded)
+
+
+def _digest_of_file(path: str) -> str:
+    if not os.path.isfile(path):
+        raise InputError("each trial reads it, so it must be a regular file", path)
+    with opened(path) as source:
+        return functions.digest(source.json())
 
 
 def _settings(trial: Trial, request: Request, names: Mapping[str, str]) -> Record:
@@ -209,7 +236,14 @@ def _settings(trial: Trial, request: Request, names: Mapping[str, str]) -> Recor
         cell["degree"] = heading["graph"]["degree"]
     cell["n"] = heading["n"]
     cell |= {k: graph[k] for k in _GRAPH if k in trial.graph and k not in cell}
-    return cell | {k: options[k] for k, one in _SETTINGS.items() if options[k] != one.default}
+    options["adversary"] = heading["options"]["adversary"]  # A mapping, as rows.
+    if crash := request.crash:  # The receivers may have come as a set, in any order.
+        options["crash"] = {
+            label: one if isinstance(one, int) else (one[0], sorted(one[1], key=str))
+            for label, one in crash.items()
+        }
+    used = (k for k, one in _SETTINGS.items() if options[k] != one.default and k not in trial.files)
+    return cell | {k: options[k] for k in used}
 
 
 def _own(trial: Trial, request: Request, vary: Iterable[str]) -> Record:

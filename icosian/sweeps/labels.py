@@ -15,6 +15,12 @@ _PARTS = ("Icosian", "code", "graph file")
 _SOURCES = ("algorithm", "inputs", "check", "adversary", "graph")
 
 
+def _sources(row: Record) -> dict[str, Any]:
+    """The settings of its cell that name a function or a file. A parameter's is none of them."""
+    place = row["sweep"]
+    return {name: place["cell"].get(name) for name in (*_SOURCES, *place.get("sources", ()))}
+
+
 def with_versions(rows: Sequence[Record]) -> list[Record]:
     """Where rows differ in what made them, their cells get a setting `version` that says how.
 
@@ -47,7 +53,7 @@ def _subject(row: Record, part: str) -> Hashable:
     """What this part is a version of. Digests compare only within one version of Icosian."""
     if part == "Icosian":
         return part
-    names = {name: row["sweep"]["cell"].get(name) for name in _SOURCES}
+    names = _sources(row)
     file = names.pop("graph") if "file" in (row.get("graph") or ()) else None
     return part, str(row.get("version")), str(file if part == "graph file" else names)
 
@@ -55,7 +61,12 @@ def _subject(row: Record, part: str) -> Hashable:
 def publishable(rows: Sequence[Record]) -> list[Record]:
     """Hides captured text, and shortens paths. Paths that end up alike are numbered."""
     cells = [_without_secrets(row["sweep"]["cell"]) for row in rows]
-    sources = {text for cell in cells for k in _SOURCES if isinstance(text := cell.get(k), str)}
+    models = [(row.get("options") or {}).get("knowledge", "KT1") for row in rows]
+    if len(set(map(str, models))) > 1:  # A cell omits the default, which a legend should name.
+        for at, cell in enumerate(cells):
+            if models[at] == "KT1" and "knowledge" not in cell:
+                cells[at] = cell | {"knowledge": "KT1"}
+    sources = {text for row in rows for text in _sources(row).values() if isinstance(text, str)}
     short: dict[str, str] = {}
 
     def shorten(text: str) -> str:
@@ -92,8 +103,8 @@ def _short_reason(row: Record) -> Record | None:
     if not (reason := row["reason"]):
         return None
     message = reason.get("message", "")
-    for name in _SOURCES:
-        if len(folder := _outer_folder(str(row["sweep"]["cell"].get(name)))) > 1:
+    for source in _sources(row).values():
+        if len(folder := _outer_folder(str(source))) > 1:
             message = message.replace(folder, "")
     return {**reason, "message": short_message(message)}
 

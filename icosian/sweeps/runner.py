@@ -45,10 +45,13 @@ def sweep(
     degree: Any = None,
     loss: Any = None,
     delay: Any = None,
+    id_space: Any = None,
+    knowledge: Any = None,
     bandwidth: Any = "auto",
     vary: Mapping[str, Any] | None = None,
     random_weights: bool = False,
     inputs: Callable[..., Mapping[Any, Any]] | str | None = None,
+    setup: Callable[..., Mapping[str, Any]] | str | None = None,
     check: Callable[..., object] | str | None = None,
     max_seconds: float | None = None,
     trials: int = 10,
@@ -71,7 +74,8 @@ def sweep(
     per row.
 
     `graph` is a file or `f(n, seed)`, and `vary` has an axis for each of some parameters of the
-    protocol. `inputs(graph, seed)` gives a trial's inputs, and `check(graph, result)` judges it.
+    protocol. `inputs(graph, seed)` gives a trial's inputs, `setup(graph, seed, params)` any of
+    its options, and `check(graph, result)` judges it.
     A trial that runs for longer than `max_seconds` is an error row with the code `time_limit`.
     `only`, from a failed row's `repeat`, runs that one trial, in this process and without `out`.
     """

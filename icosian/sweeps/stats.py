@@ -34,6 +34,8 @@ _COUNTS = (
     "attempts",
     "seconds",
 )
+_PER_NODE = {"bits": "node_bits", "rounds": "node_rounds"}
+"""The names of those of a node's figures that the whole run has too."""
 _Item = TypeVar("_Item")
 _Z = statistics.NormalDist().inv_cdf(0.975)
 
@@ -71,10 +73,16 @@ def measures(row: Record) -> dict[str, float]:
         if found["seconds"] and found[count] is not None:
             found[f"{count}_per_second"] = found[count] / found["seconds"]
     # Only with their options, so that a protocol's own counter may otherwise have such a name.
-    if {"loss", "adversary"} & (cell := cell_of(row)).keys():
+    cell, options = cell_of(row), row.get("options") or {}
+    if {"loss", "adversary"} & cell.keys() or options.get("setup"):
         found["lost"] = row.get("lost")
-    if "crash" in cell and isinstance(row.get("crashed"), list):
+    if ("crash" in cell or options.get("setup")) and isinstance(row.get("crashed"), list):
         found["crashed"] = len(row["crashed"])
+    if options.get("stop_when") and row.get("stopped") is not None:
+        found["stopped"] = int(row["stopped"] is True)
+    for name, spread in (row.get("per_node") or {}).items():
+        name = _PER_NODE.get(name, name)
+        found |= {name: spread.get("max"), f"{name}.mean": spread.get("mean")}
     for name, spread in (row["audit"] or {}).items():
         found |= {name: spread.get("max"), f"{name}.median": spread.get("median")}
     for phase in row["phases"]:
@@ -95,6 +103,9 @@ def check_measure(rows: Sequence[Record], y: str) -> None:
         raise InputError(f"no trial succeeded, so there is only {as_option('y', 'success')}")
     if str(y).startswith(("memory_words", "messages_received")):
         raise InputError(f"{y} is measured only by a sweep with {as_option('audit', True)}")
+    per_node = ("sent", "received", "congestion", "awake", *_PER_NODE.values())
+    if str(y).removesuffix(".mean") in per_node:
+        raise InputError(f"{y} is measured only by a sweep with {as_option('per_node', True)}")
     raise InputError(f"{as_option('y')} takes one of {', '.join(known)}; not {y!r}")
 
 
@@ -249,7 +260,9 @@ def _of_cell(rows: Sequence[Record], y: str, is_tally: bool) -> Record:
     restarts = [max(0, (row.get("attempts") or 0) - 1) for row in rows]
     checked: dict[str, list[float]] = {}
     for row in filter(succeeded, rows):
-        for name, value in (row.get("measures") or {}).items():
+        spent = row.get("per_node") or {}
+        largest = {k: spent[k].get("max") for k in ("awake", "congestion") if k in spent}
+        for name, value in (largest | (row.get("measures") or {})).items():
             if isinstance(value, int | float):
                 checked.setdefault(name, []).append(value)
     asked = {} if y in standard else {y: _spread(rows, y, is_tally)}

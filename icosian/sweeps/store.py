@@ -58,6 +58,8 @@ class _Row(pydantic.BaseModel):
     counters: dict[str, int]
     phases: list[dict[str, Any]]
     audit: dict[str, dict[str, float]] | None
+    per_node: dict[str, dict[str, float]] | None = None
+    options: dict[str, Any] = {}
     measures: dict[str, int | float] = {}
     sweep: _Place
 

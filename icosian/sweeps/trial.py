@@ -17,11 +17,12 @@ from icosian.actors.wording import as_option
 from icosian.declaring import options_of
 from icosian.privacy import short_values
 from icosian.runs import loading, parameters, records
+from icosian.runs.crash_flags import CrashFlags, flag_of
 from icosian.runs.execution import BeforeStart
 from icosian.runs.graph_spec import GraphSpec
 from icosian.runs.options import FindCycleOptions
 from icosian.runs.records import Record
-from icosian.runs.request import Request
+from icosian.runs.request import Request, SetupMisuse
 from icosian.sweeps import functions
 from icosian.sweeps.code import Code
 from icosian.sweeps.workers import restart_clock
@@ -57,7 +58,7 @@ class Trial:
     options: Mapping[str, Any]
     params: Mapping[str, Any]
     files: Mapping[str, Any]
-    """Its `inputs`, `check` and `adversary`: each a function, or the text that names one."""
+    """Those of its options that are a function, or text that names one or a JSON file."""
     seed: int = 0
     place: Record = field(default_factory=dict)
     """The row's `sweep` entry: its cell, the sweep's seed, the trial's number and any digests."""
@@ -112,6 +113,8 @@ class Trial:
         try:
             request = self.request()
             return self._row(request.timed_record() if self.max_seconds else request.record())
+        except SetupMisuse as error:
+            raise InputError(*error.args) from None
         except Exception as error:
             return self.failed(records.of_error(error))
 
@@ -151,16 +154,20 @@ class Trial:
         declared = options_of(FindCycleOptions)
         options = {k: v for k, v in self.options.items() if v != declared[k].default}
         crashes, columns = options.pop("crash", {}), self.graph.get("columns")
+        if isinstance(crashes, CrashFlags):
+            crashes = crashes.texts
+        elif None in (crashes := [flag_of(*entry) for entry in crashes.items()]):
+            return None
         flags = {**self.graph, **options, **self.files, "seed": self.seed}
         flags["columns"] = columns and ",".join(map(str, columns))
-        values = [self.algorithm, *flags.values(), *self.params.values(), *crashes]
+        values = [self.algorithm, *flags.values(), *self.params.values()]
         if not all(type(value) in (str, int, float, bool, type(None)) for value in values):
             return None
         words = ["icosian", "run", *map(shorten, [self.algorithm, *_flags(flags)])]
         for name, value in self.params.items():
             words += ["--param", f"{name}={shorten(str(value))}"]
-        for label, round in crashes.items():
-            words += ["--crash", f"{label}:{round}"]
+        for crash in crashes:
+            words += ["--crash", crash]
         with suppress(UnicodeEncodeError):  # Neither that nor a zero byte can be in an argument.
             return None if "\0" in "".join(words) else " ".join(map(_quoted, words))
         return None

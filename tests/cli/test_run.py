@@ -127,4 +127,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly():
         assert (process.wait(timeout=60), process.stdout.read()) == (130, b"")
     shown += os.read(screen, 99999)
     os.close(screen)
-    assert shown.endswith(b"\x1b[Kinterrupted\r\n") and shown.count(b"\n") == 1
+    # The progress line is erased. If a node was running, a line says which.
+    *where, last = shown.rpartition(b"\x1b[K")[2].splitlines()
+    assert last == b"interrupted" and shown.count(b"\n") == len(where) + 1
+    assert not where or b"node" in where[0]

@@ -111,6 +111,33 @@ stuck = partial(toolkit.synchronized, protocol=partial(faulty, how="stuck"))
 assert same(run, stuck, graphs.ring(9), delay=3)[0].__name__ == "Deadlock"
 assert "crashed: 4" in same(run, partial(faulty, how="stuck"), graphs.ring(9), crash={4: 9})[1]
 
+
+async def gossip(node):
+    heard = []
+    while node.round < 7:
+        node.broadcast(Odd(node.rng.randrange(9), ()))
+        if node.rng.random() < 0.3:
+            await node.sleep_until(node.round + 2, listen=False)
+        heard.append(repr(await node.next_round()))
+    return node.neighbors, heard
+
+
+mesh = graphs.complete(7)
+for options in (
+    {},
+    {"knowledge": "KT0", "ids": "random", "know_size": False},
+    {"knowledge": "anonymous", "loss": 0.2, "delay": 3},
+    {"knowledge": "KT0", "ports": {v: [(v + k) % 7 for k in range(1, 7)] for v in range(7)}},
+    {"id_space": 2**62, "ids": "random", "loss": 0.2},
+    {"crash": {0: (1, [2, 5]), 1: (2, []), 4: (1, [1, 3, 6]), 6: 3}},
+    {"adversary": {(1, u, v): (u + v) % 3 or None for u in range(7) for v in range(u)}},
+):
+    assert same(run, gossip, mesh, per_node=True, bandwidth=999, **options).undelivered
+assert same(
+    run, gossip, graphs.ring(7), knowledge="anonymous", ports="oriented", bandwidth=999
+).bits
+assert same(find_cycle, dense(48, c=1.6), id_space=48**3, ids="random", per_node=True).cycle
+
 traffic = same(run, shout, graphs.star(200)).shards
 assert (traffic["crossings"], traffic["cross_bits"]) == (COMM.size - 1, 16 * (COMM.size - 1))
 assert (
@@ -123,6 +150,11 @@ for options, words in (
     ({"trace": "t"}, "trace"),
     ({"on_round": print}, "on_round"),
     ({"adversary": print}, "adversary"),
+    ({"stop_when": print}, "stop_when"),
+    ({"max_seconds": 9}, "max_seconds"),
+    ({"knowledge": "KT0", "ports": {0: [1, 2], 1: [0, 2], 2: [0]}}, "each neighbor of the node 2"),
+    ({"crash": {1: (1, [1])}}, "no neighbor"),
+    ({"adversary": {(1, 1, 1): 2}}, "no edge"),
     ({"seed": COMM.rank}, "same"),
     ({"seed": -COMM.rank}, "seed"),
 ):
