@@ -110,13 +110,14 @@ class Trial:
 
     def perform(self) -> Record:
         self._check_imports()
+        request = None
         try:
             request = self.request()
             return self._row(request.timed_record() if self.max_seconds else request.record())
         except SetupMisuse as error:
             raise InputError(*error.args) from None
         except Exception as error:
-            return self.failed(records.of_error(error))
+            return self.failed(records.of_error(error), request)
 
     def _check_imports(self) -> None:
         if self.imported in shared_code:  # A module is imported only once.
@@ -132,8 +133,10 @@ class Trial:
     def lost(self, code: str, message: str) -> Record:
         return self.failed({"status": "error", "reason": {"code": code, "message": message}})
 
-    def failed(self, ending: Record) -> Record:
-        heading = self.request().heading(loaded=False) | {"n": self.place["cell"]["n"]}
+    def failed(self, ending: Record, request: Request | None = None) -> Record:
+        """The `request` that failed knows what `setup` gave."""
+        heading = (request or self.request()).heading(loaded=False)
+        heading["n"] = self.place["cell"]["n"]
         return self._row(records.complete(heading, ending))
 
     def _row(self, record: Record) -> Record:

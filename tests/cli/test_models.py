@@ -200,15 +200,14 @@ def test_setup_gives_a_trial_its_options(cli):
 
 
 def test_an_edit_to_setup_alone_makes_another_version():
-    for space in (8, 9):
+    def swept(space):
         Path("s.py").write_text(f"def f(graph, seed, params): return {{'id_space': {space}}}")
-        call = {"model": "complete", "setup": "s.py:f", "trials": 1, "out": "rows"}
-        if space == 9:
-            with pytest.warns(Notice, match="other code"):
-                (row,) = sweep("upcast", 4, **call)
-        else:
-            (row,) = sweep("upcast", 4, **call)
-        assert (row["status"], row["options"]["id_space"]) == ("found", space), row["reason"]
+        (row,) = sweep("p.py:own_id", 4, model="ring", setup="s.py:f", trials=1, out="rows")
+        return row["status"], row["options"]["id_space"]
+
+    assert swept(8) == ("done", 8)
+    with pytest.warns(Notice, match="other code"):
+        assert swept(3) == ("error", 3)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -127,7 +128,8 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_cleanly():
         assert (process.wait(timeout=60), process.stdout.read()) == (130, b"")
     shown += os.read(screen, 99999)
     os.close(screen)
-    # The progress line is erased. If a node was running, a line says which.
-    *where, last = shown.rpartition(b"\x1b[K")[2].splitlines()
-    assert last == b"interrupted" and shown.count(b"\n") == len(where) + 1
-    assert not where or b"node" in where[0]
+    # The progress line is erased, and if a node was running, the message says where.
+    erased = rb"\r\x1b\[K"
+    where = rb"node \d+ was running, in round \d+\r\n(  [^\n]*\n)+"
+    progress = rb"(\r[^\r\n]*)+"
+    assert re.fullmatch(rb"%s(%s%s)?%sinterrupted\r\n" % (progress, erased, where, erased), shown)
