@@ -12,11 +12,11 @@ from tests.helpers import capture, find
 WITH_DETAILS = {"event": [*DETAILS, "rotation", "extend", "start"]}
 # Each run has the features that it lists, so that a change of luck cannot empty a test.
 RUNS = [
-    ("dra", "paper", (24, 0.6, 1), None, set()),
+    ("dra", "paper", (10, 0.8, 6), None, set()),
     ("dra", "tuned", (8, 0.5, 5), None, {"reversal"}),
-    ("dhc1", "paper", (60, 0.9, 4), 4, {"ports", "refusal", "ports again"}),
+    ("dhc1", "paper", (18, 0.9, 10), 3, {"ports", "refusal", "ports again"}),
     ("dhc1", "tuned", (48, 0.6, 6), 4, {"ports", "refusal", "reversal"}),
-    ("dhc2", "paper", (36, 0.7, 1), 4, {"classes again"}),
+    ("dhc2", "paper", (16, 0.9, 12), 3, {"classes again"}),
     ("dhc2", "tuned", (48, 0.6, 3), 4, {"reversal"}),
 ]
 every_run = pytest.mark.parametrize("run", RUNS, ids=lambda run: f"{run[0]}-{run[1]}")
