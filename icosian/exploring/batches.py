@@ -1,29 +1,33 @@
 """Has workers run scenarios, in batches, and gives their answers in the scenarios' order."""
 
 import mmap
+import pickle
+import random
 import time
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from random import Random
 from typing import Any, NamedTuple
+
+from numpy import random as numpy_random
 
 from icosian.actors.errors import InputError, TimeLimit
 from icosian.exploring import sampling
 from icosian.exploring.bounds import Bounds
-from icosian.exploring.scenarios import Scenario
+from icosian.exploring.scenarios import Fault, Scenario
 from icosian.runs import judging, records
 from icosian.runtime.ending import Ending
 from icosian.sweeps import workers
 
 _BATCH_SECONDS = 1.0  # Each batch pays for a fork.
-_LARGEST_BATCH = 3000
+_FIRST_BATCH, _LARGEST_BATCH = 16, 3000
+_NOTES_BYTES = 2**26  # Only the pages that are written take memory.
 _CLOCK_SECONDS = 0.25
 _COUNTS = ("rounds", "messages", "bits")
 
-Item = tuple[Scenario, Random | None]
+Item = tuple[Scenario, random.Random | None]
 """A scenario, and a generator if its faults are yet to be drawn."""
 
 
@@ -57,9 +61,9 @@ def outcome(bounds: Bounds, scenario: Scenario, before_check: Any = bool, **more
         if bounds.plan.protocol is not None:
             raise
         return Outcome(Ending("failed", error), Verdict("false_cycle", str(error)), {})
-    if (error := ending.error) is not None:
+    if ending.error is not None:
         reason = records.of_ending(ending)["reason"]
-        limit = TimeLimit(*error.args) if isinstance(error, TimeLimit) else None
+        limit = TimeLimit(*ending.error.args) if isinstance(ending.error, TimeLimit) else None
         return Outcome(ending, Verdict(reason["code"], reason["message"], limit), {})
     result, verdict = ending.result, None
     measures = {"rounds": result.rounds, "messages": result.messages, "bits": result.bits}
@@ -80,7 +84,7 @@ class Answer:
 
     runs: int = 0
     worst: dict[str, tuple[float, Scenario]] = field(default_factory=dict)
-    has_drawn: bool = False
+    drawn_from: set[str] = field(default_factory=set)
     failure: tuple[Scenario, Verdict] | None = None
 
     def note(self, scenario: Scenario, measures: Mapping[str, float]) -> None:
@@ -90,7 +94,7 @@ class Answer:
 
     def add(self, later: "Answer") -> None:
         self.runs += later.runs
-        self.has_drawn |= later.has_drawn
+        self.drawn_from |= later.drawn_from
         self.failure = later.failure
         for name, (value, scenario) in later.worst.items():
             self.note(scenario, {name: value})
@@ -106,32 +110,53 @@ class _Batch:
         self.max_seconds = bounds.plan.options["max_seconds"]
         self._bounds = bounds
         self._only = only
-        # A forked worker notes here the case that it is at, from 1, and whether it is in the check.
-        self.cursor: Any = memoryview(mmap.mmap(-1, 16)).cast("q")
+        # A forked worker notes here the case that it is at, from 1; whether it is in the check; and
+        # how many of the faults that it has drawn for that case are in `_notes`.
+        self.cursor: Any = memoryview(mmap.mmap(-1, 24)).cast("q")
+        self._notes = mmap.mmap(-1, _NOTES_BYTES) if items[0][1] and bounds.most_faults else None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"cursor": [0, 0]}
+        return vars(self) | {"cursor": [0, 0, 0], "_notes": None}
 
     def perform(self) -> tuple[Answer, float]:
         answer, start = Answer(), time.monotonic()
-        restarted, cursor = start, self.cursor
+        restarted, cursor, states = start, self.cursor, _global_generators()
         for at, (scenario, rng) in enumerate(self.items):
             if time.monotonic() > restarted + _CLOCK_SECONDS:
                 workers.restart_clock("it")
                 restarted = time.monotonic()
-            cursor[0], cursor[1] = at + 1, 0
+            cursor[0], cursor[1], cursor[2] = at + 1, 0, 0
             if rng is not None and self._bounds.most_faults:
-                scenario = sampling.with_drawn_faults(self._bounds, scenario, rng)
+                with suppress(InputError):  # The case's own run tells of that.
+                    scenario = sampling.with_drawn_faults(
+                        self._bounds, scenario, rng, self._note_fault
+                    )
                 workers.restart_clock("it")
             _, verdict, measures, has_drawn = outcome(self._bounds, scenario, self._note_check)
             light: Any = (at, *scenario[1:])
             answer.runs += 1
-            answer.has_drawn |= has_drawn
+            if has_drawn:
+                answer.drawn_from.add("node.rng")
             answer.note(light, measures)
             if verdict is not None and self._only in (None, verdict.code):
                 answer.failure = light, verdict
                 break
+        answer.drawn_from |= {k for k, v in _global_generators().items() if v != states[k]}
         return answer, time.monotonic() - start
+
+    def _note_fault(self, fault: Fault) -> None:
+        if self._notes is not None:
+            if not self.cursor[2]:
+                self._notes.seek(0)
+            with suppress(ValueError):  # They are full.
+                self._notes.write(pickle.dumps(fault))
+                self.cursor[2] += 1
+
+    def noted(self, scenario: Scenario) -> Scenario:
+        """With the faults that a lost worker had drawn for it."""
+        if self._notes is None:
+            return scenario
+        return scenario.with_faults(pickle.load(self._notes) for _ in range(self.cursor[2]))
 
     def _note_check(self) -> None:
         self.cursor[1] = 1
@@ -155,16 +180,24 @@ class _Batch:
         return answer
 
 
+def _global_generators() -> dict[str, bytes]:
+    """Their states, since a protocol that draws from them is covered by no search either."""
+    states = {"random": random.getstate(), "numpy.random": numpy_random.get_state(legacy=False)}
+    return {name: pickle.dumps(state) for name, state in states.items()}
+
+
 class Runner:
     def __init__(self, bounds: Bounds, jobs: int, executor: Executor | None) -> None:
         self._bounds, self._jobs, self._executor = bounds, jobs, executor
-        self._size = 16
+        self._size = _FIRST_BATCH
         """Of the next batch. It follows the cases' speed, and changes no answer."""
 
     def answers(
         self, items: Iterable[Item], only: str | None = None
     ) -> Generator[Answer, None, None]:
         """In order, up to the first failure, or with `only` the first that has that code."""
+        if only is not None:  # While a case is shrunk, one of the first few is likely to fail.
+            self._size = _FIRST_BATCH
         yield from self._answers(self._batches(iter(items), only), only)
 
     def _batches(self, items: Iterator[Item], only: str | None) -> Iterator[_Batch]:
@@ -201,6 +234,6 @@ class Runner:
             yield from self._answers((_Batch(self._bounds, [one], only) for one in items), only)
             return
         yield from self.answers(items[: at - 1], only)
-        scenario, _ = items[at - 1]
+        scenario = batch.noted(items[at - 1][0])
         yield Answer(1, failure=(scenario, verdict) if only in (None, verdict.code) else None)
         yield from self.answers(items[at:], only)

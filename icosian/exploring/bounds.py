@@ -1,8 +1,10 @@
 """What a search was asked for, checked once; and how one of its scenarios becomes a run."""
 
+import copy
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from icosian.actors.diagnostics import failures
@@ -155,7 +157,8 @@ class Bounds:
             own["ports"] = {label: [labels[at] for at in row] for label, row in rows}
         if scenario.inputs is not None:
             values: Any = self.asked["values"]
-            own["inputs"] = dict(zip(labels, map(values.__getitem__, scenario.inputs), strict=True))
+            inputs = [_unshared(values[at]) for at in scenario.inputs]
+            own["inputs"] = dict(zip(labels, inputs, strict=True))
         ids = None
         for fault in scenario.faults:
             if isinstance(fault, Crash):
@@ -170,6 +173,16 @@ class Bounds:
     def execution(self, scenario: Scenario, *observers: Observer, **more: Any) -> Execution:
         plan = self.plan.replacing(**self.own_options(scenario) | more)
         return Execution(plan, scenario.network.graph, observers)
+
+
+def _unshared(value: Any) -> Any:
+    """Two nodes that got one list would share it, which a run blames on the protocol."""
+    try:
+        hash(value)
+    except TypeError:
+        with suppress(Exception):  # What cannot be copied may still be read.
+            return copy.deepcopy(value)
+    return value
 
 
 def _is_loaded(name: str, value: Any) -> bool:

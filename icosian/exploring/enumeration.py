@@ -11,6 +11,8 @@ from icosian.exploring.bounds import Bounds
 from icosian.exploring.scenarios import Crash, Edge, Fate, Fault, Network, Scenario
 
 T = TypeVar("T")
+_SEEDS_SORTED = 1000
+"""Generated graphs are sorted so many at a time, so that any number of seeds starts at once."""
 
 
 def scenarios(bounds: Bounds, n: int, faults: int) -> Iterator[Scenario]:
@@ -33,7 +35,7 @@ def total(bounds: Bounds) -> int | None:
 
     def variants(n: int) -> int:
         inputs: int = len(bounds.asked["values"] or [None]) ** n
-        return (math.factorial(n) if bounds.varies_ids else 1) * inputs * len(bounds.seeds)
+        return (math.factorial(n) if bounds.varies_ids else 1) * inputs * bounds.asked["seeds"]
 
     if bounds.networks is None:
         graphs = (lambda n: 1) if bounds.generator else _count_connected
@@ -51,9 +53,14 @@ def _networks(bounds: Bounds, n: int) -> Iterable[tuple[Network, Sequence[int]]]
         fitting = [network for network in bounds.networks if network.n == n]
         return [(one, bounds.seeds) for one in sorted(fitting, key=lambda one: len(one.edges))]
     if bounds.generator is not None:
-        seeds = bounds.seeds[: bounds.asked["max_runs"] + 1]
-        by_edges = sorted(seeds, key=lambda seed: len(bounds.generated(n, seed).edges))
-        return ((bounds.generated(n, seed), [seed]) for seed in by_edges)
+        return (
+            (bounds.generated(n, seed), [seed])
+            for start in range(0, bounds.asked["seeds"], _SEEDS_SORTED)
+            for seed in sorted(
+                bounds.seeds[start : start + _SEEDS_SORTED],
+                key=lambda seed: len(bounds.generated(n, seed).edges),
+            )
+        )
     return ((Network(n, edges), bounds.seeds) for edges in connected_graphs(n))
 
 

@@ -1,5 +1,6 @@
 """Draws random cases."""
 
+from collections.abc import Callable
 from itertools import combinations, count
 from random import Random
 
@@ -11,7 +12,7 @@ from icosian.runs import naming
 
 def drawn(bounds: Bounds, number: int) -> tuple[Scenario, Random]:
     """The sample's case of this number, without its faults; and the generator for those."""
-    rng = Random(f"{bounds.seeds[0]}/sample/{number // len(bounds.seeds)}")
+    rng = Random(f"{bounds.seeds[0]}/sample/{number // bounds.asked['seeds']}")
     seed, n = bounds.seeds[0] + number, rng.choice(bounds.sizes)
     if bounds.networks is not None:
         network = rng.choice(bounds.networks)
@@ -39,8 +40,13 @@ def _connected(n: int, rng: Random) -> Network:
     return Network(n, tuple(e for e in combinations(range(n), 2) if e in tree or rng.random() < p))
 
 
-def with_drawn_faults(bounds: Bounds, scenario: Scenario, rng: Random) -> Scenario:
-    """A run without faults tells how many could strike. They are then drawn as a second goes."""
+def with_drawn_faults(
+    bounds: Bounds, scenario: Scenario, rng: Random, note: Callable[[Fault], object]
+) -> Scenario:
+    """A run without faults tells how many could strike. They are then drawn as a second goes.
+
+    `note` gets each as it is drawn, since that second run may never end.
+    """
     if (activity := Activity.of(bounds, scenario)).error is not None:
         return scenario
 
@@ -54,6 +60,7 @@ def with_drawn_faults(bounds: Bounds, scenario: Scenario, rng: Random) -> Scenar
         round = rng.randint(1, activity.last_round(node))
         row, share = scenario.network.neighbors[node], rng.random()
         faults.append(Crash(round, node, tuple(to for to in row if rng.random() < share)))
+        note(faults[-1])
     losses, late = some(bounds.asked["losses"], messages), some(bounds.most_late, messages)
     fates: list[int | None] = [None] * losses
     fates += [rng.randint(2, bounds.asked["delay"] or 2) for _ in range(late)]
@@ -67,11 +74,12 @@ def with_drawn_faults(bounds: Bounds, scenario: Scenario, rng: Random) -> Scenar
     def adversary(round: int, sender: int, receiver: int, _: object) -> int | None:
         if (rounds := by_number.get(next(sent), 1)) != 1:
             faults.append(Fate(round, ids.index(sender), ids.index(receiver), rounds))
+            note(faults[-1])
         return rounds
 
     if fates:
-        Activity.of(bounds, scenario._replace(faults=tuple(faults)), adversary=adversary)
-    return scenario._replace(faults=tuple(sorted(faults, key=lambda fault: fault.order)))
+        Activity.of(bounds, scenario.with_faults(faults), adversary=adversary)
+    return scenario.with_faults(faults)
 
 
 def effective(scenario: Scenario, activity: Activity) -> Scenario:

@@ -1,5 +1,6 @@
 """A case in the search's own terms, in which a node is its position among the graph's labels."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -83,3 +84,6 @@ class Scenario(NamedTuple):
     """Each node's, as a position in `values`."""
     faults: tuple[Fault, ...] = ()
     """In their `order`."""
+
+    def with_faults(self, faults: Iterable[Fault]) -> "Scenario":
+        return self._replace(faults=tuple(sorted(faults, key=lambda fault: fault.order)))

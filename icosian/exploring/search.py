@@ -1,6 +1,7 @@
 """`explore`."""
 
 import itertools
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
@@ -74,7 +75,7 @@ class _Search:
         self._found = Answer()
         self._coverage = wording.Coverage()
         size = bounds.asked["sample"]
-        total = enumeration.total(bounds) if size is None else size * len(bounds.seeds)
+        total = enumeration.total(bounds) if size is None else size * bounds.asked["seeds"]
         self._coverage.total = total
         self._planned = total and min(total, bounds.asked["max_runs"])
 
@@ -85,7 +86,8 @@ class _Search:
             self._sample() if self._bounds.asked["sample"] else self._exhaust()
         except KeyboardInterrupt:
             coverage.cut_by = "Ctrl-C"
-        coverage.drawn = self._bounds.drawn() + ["the nodes' draws from node.rng"] * found.has_drawn
+        coverage.drawn = self._bounds.drawn()
+        coverage.drawn += [f"the nodes' draws from {name}" for name in sorted(found.drawn_from)]
         counterexample = None
         if found.failure is not None:
             counterexample = self._case(*found.failure, trace=trace)
@@ -121,7 +123,7 @@ class _Search:
 
     def _run(self, items: Iterator[Item]) -> bool:
         """Says whether all ran and passed."""
-        left = self._bounds.asked["max_runs"] - self._found.runs
+        left = min(self._bounds.asked["max_runs"] - self._found.runs, sys.maxsize)
         with closing(self._runner.answers(itertools.islice(items, left))) as answers:
             for answer in answers:
                 self._found.add(answer)
@@ -146,7 +148,8 @@ class _Search:
         self, scenario: Scenario, verdict: Verdict | None, trace: PathLike | None = None
     ) -> Case:
         """Runs it again in this process, since a result or an error may not pickle."""
-        bounds, result, measures = self._bounds, None, {}
+        bounds, result = self._bounds, None
+        measures: Mapping[str, float] = {}
         error: BaseException | None = verdict and verdict.time_limit
         is_safe = verdict is None or verdict.code not in NO_VERDICT
         # A node that could not be interrupted would hang this process, and has no round.
@@ -158,6 +161,7 @@ class _Search:
             if verdict is not None and again is None:
                 doubt = "It passed when it ran again, so it does not repeat itself."
                 verdict = verdict._replace(message=f"{verdict.message}\n{doubt}")
+            verdict = verdict or again
         own = bounds.own_options(scenario)
         if not own["seed"]:
             del own["seed"]

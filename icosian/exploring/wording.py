@@ -1,7 +1,5 @@
-"""Tells what a search covered, or its counterexample, and the Python that repeats that."""
+"""Tells what a search covered, or its counterexample."""
 
-import functools
-import sys
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,6 +7,7 @@ from typing import Any
 
 from icosian.actors.wording import brief, counted
 from icosian.exploring.bounds import Bounds
+from icosian.exploring.repeating import python_of
 from icosian.exploring.report import Case, Status
 from icosian.graphs.graph import edges_of, pairs
 from icosian.runs import loading, naming
@@ -41,9 +40,9 @@ def told(
         if bounds.asked["sample"]:
             how = "a counterexample, " + ("partly shrunk" if coverage.cut_by else "shrunk")
         head = "fails", f"{how}, found after {counted(runs, 'case')}"
-        rows, code = _case_rows(bounds, case), _code(bounds, case)
+        rows, code = _case_rows(bounds, case), python_of(bounds, case)
         text = f"{_text(head, rows)}\n\n# This repeats it:\n{code}"
-        return text, [head, *rows, ("to repeat", code)]
+        return text, [head, *_printable(rows), ("to repeat", code)]
     head = coverage.status, f"{counted(runs, 'case')} ran, and none failed"
     rows = _bounds_rows(bounds)
     if coverage.cut_by:
@@ -55,12 +54,12 @@ def told(
         head = head[0], f"{head[1]}, which is every case within these bounds"
     if worst:
         rows.append(("at worst", ", ".join(f"{name} {value:,}" for name, value in worst.items())))
-    return _text(head, rows), [head, *rows]
+    return _text(head, rows), [head, *_printable(rows)]
 
 
 def no_verdict(bounds: Bounds, case: Case) -> str:
     head = "the search has no verdict", str(case.reason)
-    return f"{_text(head, _case_rows(bounds, case)[:-1])}\n\n# The case:\n{_code(bounds, case)}"
+    return f"{_text(head, _case_rows(bounds, case)[:-1])}\n\n# The case:\n{python_of(bounds, case)}"
 
 
 def _text(head: tuple[str, str], rows: Rows) -> str:
@@ -69,6 +68,10 @@ def _text(head: tuple[str, str], rows: Rows) -> str:
     for name, value in rows:
         lines.append(f"  {name:<{width}}  {textwrap.indent(value, ' ' * (width + 4)).lstrip()}")
     return printable("\n".join(lines), keep="\n")
+
+
+def _printable(rows: Rows) -> Rows:
+    return [(name, printable(value, keep="\n")) for name, value in rows]
 
 
 def _bounds_rows(bounds: Bounds) -> Rows:
@@ -124,6 +127,8 @@ def _case_rows(bounds: Bounds, case: Case) -> Rows:
         return abridged(entries, most=_MOST_LISTED)
 
     edges = [f"{labels[u]}-{labels[v]}" for u, v in pairs(case.graph)]
+    if (weights := edges_of(case.graph).weights) is not None:
+        edges = [f"{ends} ({w})" for ends, w in zip(edges, weights.values, strict=True)]
     joined = f"with the edges {abridged(edges, most=_MOST_LISTED)}" if edges else "with no edge"
     rows = [("graph", f"{counted(len(labels), 'node')}, {joined}")]
     if case.reason is not None and case.reason.code == "input_error":
@@ -158,42 +163,3 @@ def _faults(
         message = f"the message from {labels[sender]} to {labels[receiver]} in round {round}"
         found.append(((round, 1), f"{message} {fate}"))
     return found
-
-
-def _code(bounds: Bounds, case: Case) -> str:
-    """It names a function of the user's script or notebook as it is, and imports any other."""
-    imports = {"import networkx as nx"}
-
-    def source(value: Any, given: Any = None) -> str:
-        if isinstance(value, functools.partial):
-            imports.add("from functools import partial")
-            keywords = [f"{name}={source(one)}" for name, one in value.keywords.items()]
-            arguments = [source(value.func, given), *map(source, value.args), *keywords]
-            return f"partial({', '.join(arguments)})"
-        if isinstance(given, str) and callable(value):
-            imports.add("from runpy import run_path")
-            file, _, name = given.rpartition(":")
-            return f"run_path({file!r})[{name!r}]"
-        if not (callable(value) and (name := getattr(value, "__name__", ""))):
-            return repr(value)
-        if (
-            value.__module__ != "__main__"
-            and getattr(sys.modules.get(value.__module__), name, None) is value
-        ):
-            imports.add(f"from {value.__module__} import {name}")
-        return name if name.isidentifier() else "protocol"
-
-    graph, options = case.graph, dict(case.options)
-    edges: list[Any] = [(graph.labels[u], graph.labels[v]) for u, v in pairs(graph)]
-    if (weights := edges_of(graph).weights) is not None:
-        edges = [(*ends, {"weight": w}) for ends, w in zip(edges, weights.values, strict=True)]
-        options["weight"] = "weight"
-    lines = [f"graph = nx.Graph({edges})"]
-    if len({label for ends in edges for label in ends[:2]}) < graph.n:
-        lines.append(f"graph.add_nodes_from({list(graph.labels)})")
-    keywords = [f"{k}={source(v, bounds.sources.get(k))}" for k, v in options.items()]
-    function = "find_cycle" if bounds.plan.finds_cycle else "run"
-    arguments = [source(case.protocol, bounds.source), "graph"][:: 1 if function == "run" else -1]
-    lines.append(f"result = {function}({', '.join([*arguments, *keywords])})")
-    imports.add(f"from icosian import {function}")
-    return "\n".join([*sorted(imports, key=lambda line: (line[0] == "f", line)), *lines])

@@ -17,7 +17,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from multiprocessing.connection import wait
@@ -164,7 +164,9 @@ class _Crew:
         if pipe is None or inherits:
             if pipe is not None:
                 self._stop(pipe)
-            pipe = self._start(job if inherits else _packed(job))
+            first = job if inherits else _packed(job)
+            with _ctrl_c_put_off():
+                pipe = self._start(first)
         else:
             with contextlib.suppress(OSError):  # A death shows at the next read.
                 pipe.send_bytes(_packed(job))
@@ -260,6 +262,23 @@ def on_processes(
             while turn in early:
                 yield early.pop(turn)
                 turn += 1
+
+
+@contextlib.contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """Python ignores what is raised in a fork's hooks, and a new worker would die of it."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    came: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: came.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if came:
+            handler(*came[0])
 
 
 def _spawning() -> Any:
