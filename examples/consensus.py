@@ -3,7 +3,8 @@
 In each round, every node tells all others the values that it has just learned. After f + 1 rounds
 it decides on the least. One of those rounds has no crash, and after it all know the same values.
 
-With only f rounds, `chain` makes two nodes disagree. A node's value is its id, or its input.
+A node's value is its id, or its input. With only f rounds, `crash=chain(f)` makes two nodes
+disagree. Lost messages do so however long it runs, as `adversary=muted(n)` shows.
 
     icosian run examples/consensus.py:floodset --model complete --n 5 --param f=2 --crash 0:1
 """
@@ -29,9 +30,11 @@ async def floodset(node: Node, f: int = 1, rounds: int | None = None) -> int:
     return min(known)
 
 
-def chain(round: int, sender: int, receiver: int, message: Message, f: int = 1) -> int | None:
-    """An adversary, to go with `crash={id: id + 2 for id in range(f)}`.
+def chain(f: int) -> dict[int, tuple[int, list[int]]]:
+    """Node r - 1 crashes in the middle of round r's broadcast, having reached only node r."""
+    return {r - 1: (r, [r]) for r in range(1, f + 1)}
 
-    Node r - 1 crashes in the middle of round r's broadcast, having reached only node r.
-    """
-    return None if sender == round - 1 < f and receiver != round else 1
+
+def muted(n: int) -> dict[tuple[int, int, int], None]:
+    """Loses all that node 0 sends in round 1, which is the only time that it tells its value."""
+    return {(1, 0, receiver): None for receiver in range(1, n)}

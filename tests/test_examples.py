@@ -1,14 +1,29 @@
 import math
 import random
 from functools import partial
-from itertools import product
+from importlib import import_module
+from itertools import combinations, product
 from pathlib import Path
+from statistics import mean
 
 import networkx as nx
 import pytest
 
-from examples import bfs, consensus, landmarks, mis, mst, reliable, ring, routing, shortest_paths
-from icosian import ModelViolation, graphs, run, toolkit
+from examples import (
+    anonymous_ring,
+    bfs,
+    coloring,
+    consensus,
+    landmarks,
+    mis,
+    mst,
+    reliable,
+    ring,
+    routing,
+    shortest_paths,
+    sleeping_mis,
+)
+from icosian import ModelViolation, ProtocolError, graphs, run, toolkit
 
 ROOT = Path(__file__).parent.parent
 MODES = {
@@ -99,19 +114,16 @@ def test_boruvka_finds_a_minimum_spanning_forest(emulate, weights):
         assert forest.size("weight") == expected.size("weight")
 
 
-@pytest.mark.parametrize(
-    "module",
-    [bfs, consensus, landmarks, mis, mst, reliable, ring, routing, shortest_paths],
-    ids=lambda m: m.__name__,
-)
-def test_the_docstring_command_runs(cli, module):
+@pytest.mark.parametrize("name", sorted(file.stem for file in ROOT.glob("examples/[a-z]*.py")))
+def test_the_docstring_command_runs(cli, name):
+    module = import_module(f"examples.{name}")
     (line,) = [line for line in module.__doc__.splitlines() if "icosian run" in line]
     _, command, target, *flags = line.split()
     assert target.startswith(f"examples/{Path(module.__file__).name}:")
     output = cli(command, ROOT / target, *flags, "--json")
     assert output.status == 0, output.err
     assert output.json["status"] == "done"
-    assert output.json["undelivered"] == 0 or module in (consensus, landmarks)
+    assert output.json["undelivered"] == 0 or module in (consensus, landmarks, sleeping_mis)
 
 
 @pytest.mark.parametrize("protocol", [shortest_paths.bellman_ford, mst.boruvka])
@@ -147,25 +159,91 @@ def test_envelopes_find_their_way_back(emulate):
 
 @pytest.mark.parametrize("f", [1, 2, 3])
 def test_floodset_needs_f_plus_one_rounds(f):
-    faults = {"crash": {id: id + 2 for id in range(f)}, "adversary": partial(consensus.chain, f=f)}
     for rounds, decisions in ((f, 2), (f + 1, 1)):
-        result = run(partial(consensus.floodset, rounds=rounds), graphs.complete(f + 2), **faults)
+        protocol = partial(consensus.floodset, rounds=rounds)
+        result = run(protocol, graphs.complete(f + 2), crash=consensus.chain(f))
         assert len(set(result.outputs.values())) == decisions
 
 
 def test_floodset_agrees_under_every_way_for_two_of_four_to_crash():
     """Nodes 0 and 1 hold the least values. Each crashes in some round, having reached some."""
-    ways = list(product((1, 2, 3), range(8)))
-    for plan in product(ways, ways):
 
-        def adversary(round, sender, receiver, _, plan=plan):
-            last, reached = plan[sender] if sender < 2 else (0, 0)
-            return 1 if round != last or reached >> (receiver - (receiver > sender)) & 1 else None
+    def ways(*others):
+        return product((1, 2, 3), [some for k in range(4) for some in combinations(others, k)])
 
-        crash = {id: last + 1 for id, (last, _) in enumerate(plan)}
+    decisions = set()
+    for plan in product(ways(1, 2, 3), ways(0, 2, 3)):
         protocol = partial(consensus.floodset, f=2)
-        outputs = run(protocol, graphs.complete(4), crash=crash, adversary=adversary).outputs
-        assert outputs[2] == outputs[3]
+        outputs = run(protocol, graphs.complete(4), crash=dict(enumerate(plan))).outputs
+        assert outputs.keys() == {2, 3} and outputs[2] == outputs[3]
+        decisions.add(outputs[2])
+    assert decisions == {0, 1, 2}
+
+
+def test_floodset_does_not_survive_lost_messages():
+    protocol = partial(consensus.floodset, rounds=10)
+    result = run(protocol, graphs.complete(4), adversary=consensus.muted(4))
+    assert result.outputs == {0: 0, 1: 1, 2: 1, 3: 1} and result.lost == 3
+
+
+@pytest.mark.parametrize("ports", ["random", "oriented"])
+@pytest.mark.parametrize("n", [3, 4, 17])
+def test_itai_rodeh_elects_one_leader(emulate, n, ports):
+    result = emulate(anonymous_ring.elect, nx.cycle_graph(n), knowledge="anonymous", ports=ports)
+    assert sum(result.outputs.values()) == 1
+    assert result.rounds % n == 0 and result.messages % n == 0
+
+
+def test_itai_rodeh_takes_the_expected_number_of_phases():
+    """Of 3 candidates, 0 to 3 send with odds 8:12:6:1, and 2 need 2 phases: so 3 need 13/6."""
+    ring = graphs.ring(3)
+    runs = [run(anonymous_ring.elect, ring, knowledge="anonymous", seed=s) for s in range(1000)]
+    assert all(sum(result.outputs.values()) == 1 for result in runs)
+    assert mean(result.rounds / 3 for result in runs) == pytest.approx(13 / 6, abs=0.15)
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 200])
+def test_cole_vishkin_needs_seven_rounds_for_ids_of_60_bits(emulate, n):
+    graph = nx.cycle_graph(n)
+    model = {"knowledge": "KT0", "ports": "oriented", "id_space": 2**60, "know_size": False}
+    result = emulate(coloring.cole_vishkin, graph, **model)
+    assert set(result.outputs.values()) <= {0, 1, 2}
+    assert all(result.outputs[u] != result.outputs[v] for u, v in graph.edges)
+    assert (result.rounds, result.messages) == (4 + 3, 4 * n + 3 * 2 * n)
+
+
+def test_cole_vishkin_copes_with_ids_that_differ_only_in_their_highest_bits():
+    graph, ids = nx.cycle_graph(16), {v: (v ^ v >> 1) << 56 for v in range(16)}
+    model = {"knowledge": "KT0", "ports": "oriented", "id_space": 2**60}
+    colors = run(coloring.cole_vishkin, graph, ids=ids, **model).outputs
+    assert all(colors[u] != colors[v] and colors[u] < 3 for u, v in graph.edges)
+
+
+def test_cole_vishkin_refuses_a_ring_that_is_not_oriented():
+    with pytest.raises(ProtocolError, match="must be oriented"):
+        run(coloring.cole_vishkin, graphs.ring(20), knowledge="KT0")
+
+
+@pytest.mark.parametrize("model", [{}, {"knowledge": "KT0", "id_space": 2**20}])
+@pytest.mark.parametrize("mode", MODES)
+def test_the_sleeping_mis_is_the_greedy_one(mode, model):
+    for graph in samples():
+        result = run(sleeping_mis.mis, graph, per_node=True, **model, **MODES[mode])
+        greedy = set()
+        for id in sorted(result.labels) if model else range(len(graph)):
+            if greedy.isdisjoint(graph[result.labels[id]]):
+                greedy.add(result.labels[id])
+        assert result.outputs == {v: v in greedy for v in graph}
+        bits = (model.get("id_space", len(graph)) - 1).bit_length()
+        assert result.rounds == 3 * (2**bits - 1)
+        assert max(spent.awake for spent in result.per_node.values()) <= 3 * bits
+
+
+@pytest.mark.parametrize("n", [64, 1024])
+def test_the_average_node_of_the_sleeping_mis_is_awake_for_constant_time(n):
+    """Each level of the recursion costs 3 rounds, and keeps 3/4 of its nodes at most."""
+    result = run(sleeping_mis.mis, graphs.gnp(n, 8 / n), ids="random", per_node=True)
+    assert 3 <= mean(spent.awake for spent in result.per_node.values()) <= 3 / (1 - 3 / 4)
 
 
 @pytest.mark.parametrize("faults", [{"loss": 0.6}, {"loss": 0.3, "delay": 3}])
