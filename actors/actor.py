@@ -307,6 +307,11 @@ class Actor:
         """Whether its latest wait takes any mail."""
         return self.types not in (_NO_TYPE, _DEAF)
 
+    @property
+    def listens(self) -> bool:
+        """Between two rounds, whether the next one's mail will enter its queues."""
+        return self.is_live and self.types is not _DEAF
+
     def is_parked(self) -> bool:
         """Whether it waits, and its task has taken the wait up. A wait driven by hand is not."""
         return self.waiting and not self._asyncio_future_blocking

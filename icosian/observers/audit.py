@@ -84,7 +84,7 @@ class Auditor(Observer):
         for (_, message), receivers, _, _ in report.arriving:
             words = 1 + self._value_words(message)
             for id in receivers:
-                if actors[id].is_live:
+                if actors[id].listens:
                     arrived[id] += words
                     received[id] += 1
 

@@ -62,7 +62,12 @@ def parts(thing: Any) -> Sequence[Any]:
         return ()
     if cls in _RESUMABLE:
         names = (id(thing.__name__), id(thing.__qualname__))
-        return [part for part in gc.get_referents(thing) if id(part) not in names]
+        held = [part for part in gc.get_referents(thing) if id(part) not in names]
+        # Last comes the exception being handled. Python leaves a None there once any call has
+        # handled one, as logging may. A generator's own last Nones cannot be told from that one.
+        while held and held[-1] is None:
+            held.pop()
+        return held
     if cls.__module__ == "numpy" and getattr(thing, "base", None) is not None:
         return [thing.base]
     attributes = getattr(thing, "__dict__", None) if cls.__dictoffset__ else None

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from icosian import ModelViolation, run
-from tests.helpers import EVERY_ALGORITHM, Ping, dense, find
+from tests.helpers import EVERY_ALGORITHM, Ping, capture, dense, find
 
 RING = nx.cycle_graph(5)
 
@@ -135,3 +135,19 @@ def test_a_phase_is_neither_memory_nor_shared_state():
     )
     assert named.messages_received == bare.messages_received
     assert max(named.memory_words.values()) <= max(bare.memory_words.values())
+
+
+@pytest.mark.parametrize("in_a_generator", [False, True])
+def test_a_watched_run_has_the_same_audit(in_a_generator, tmp_path):
+    def steps(node):
+        node.log("step", state=SimpleNamespace(seen=[1]))  # Copying it handles an exception.
+        yield
+
+    async def protocol(node):
+        held = steps(node)
+        next(held) if in_a_generator else node.log("step", state=SimpleNamespace(seen=[1]))
+        await node.next_round()
+
+    plain = run(protocol, RING, audit=True).audit
+    assert run(protocol, RING, audit=True, log=capture()[0]).audit == plain
+    assert run(protocol, RING, audit=True, trace=tmp_path / "trace").audit == plain
