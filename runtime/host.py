@@ -176,10 +176,10 @@ class Host:
 
     def _end_round(self, stop: Any) -> None:
         rounds = self.rounds
-        rounds.close(stop)
+        rounds.close(stop, self._ranks.gather)
         if self._ranks is not ONE_PROCESS:
             self._ranks.exchange(rounds.report)
-        if not rounds.conclude(stop):
+        if not rounds.conclude():
             return
         try:
             for observer in self._observers:

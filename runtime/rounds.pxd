@@ -26,7 +26,7 @@ cdef class Rounds:
     cdef public dict live
     cdef public bint is_over, all_visited, in_order
     cdef public object last_round
-    cdef bint _is_watched, _has_all_nodes
+    cdef bint _is_watched, _has_all_nodes, _any_crashing
     cdef object _max_rounds, _shuffle, _schedule, _next_crash, _links
     cdef object _next_round, _only_type, _first_woken, _view, _widest_before
     cdef dict _crashing
@@ -48,14 +48,14 @@ cdef class Rounds:
     cpdef retire(self, Actor actor)
 
     @cython.locals(run=RunState, report=Report, sent=list)
-    cpdef close(self, object stop)
+    cpdef close(self, object stop, object gather)
     cdef _next_deadline(self)
 
     @cython.locals(actor=Actor, stalled=set)
     cdef bint _can_progress(self) except -1
 
     @cython.locals(run=RunState, report=Report)
-    cpdef bint conclude(self, object stop) except -1
+    cpdef bint conclude(self) except -1
 
     @cython.locals(report=Report, driver=Driver)
     cpdef open_next(self, object stop)

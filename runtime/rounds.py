@@ -93,6 +93,7 @@ class Rounds:
         self._ran: list[int] = []
         self._quiet_wakeups = 0
         self._crashing: dict[int, Any] = {}  # Those who crash as they send, and to whom.
+        self._any_crashing = False  # Whether the schedule has such a crash now, on any rank.
         self._widest_before = 0
         # The round counts under the phase in which its lowest address was woken.
         self._first_woken: int | None = None
@@ -182,12 +183,12 @@ class Rounds:
         actor.close()
         self.run.rngs.pop(actor.address, None)
 
-    def close(self, stop: Callable[[Actor], object]) -> None:
-        """`stop` gets each node that crashes, before it is retired."""
+    def close(self, stop: Callable[[Actor], object], gather: Callable[[Any], Any]) -> None:
+        """`stop` gets each node that crashes, before it is retired. `gather` asks all ranks."""
         run, report = self.run, self.report
         if self._view is not None:
             self._address_sends()
-        if self._crashing and not self._may_fall_quiet():
+        if self._any_crashing and not self._falls_quiet(gather):
             self._crash_while_sending(stop)
         report.round = now = run.driver.round
         report.sends = report.arriving = sent = run.driver.outbox
@@ -206,10 +207,14 @@ class Rounds:
         for at, (letter, names, bits, phase) in enumerate(outbox):
             outbox[at] = letter, view.addresses(letter[0], names), bits, phase
 
-    def _may_fall_quiet(self) -> bool:
-        """If so, the round's nodes may yet be woken and send."""
-        is_silent = not self.run.driver.outbox and self._next_deadline() is None
-        return is_silent and self.run.facts.stop_when_quiet
+    def _falls_quiet(self, gather: Callable[[Any], Any]) -> bool:
+        """If so, `conclude` will wake the round's nodes, which may yet send before they crash."""
+        run = self.run
+        if not run.facts.stop_when_quiet or self._quiet_wakeups >= _MOST_QUIET_WAKEUPS:
+            return False
+        is_silent = not run.driver.outbox and self._next_deadline() is None and run.error is None
+        silent, live = zip(*gather((is_silent, len(self.live))), strict=True)
+        return all(silent) and any(live)
 
     def _next_deadline(self) -> int | None:
         deadline = self._deadlines.earliest(self.run.driver.round)
@@ -240,13 +245,11 @@ class Rounds:
         """After `close`, the mail that has yet to arrive, soonest first."""
         return self.report.arriving + (self._links.held() if self._links else [])
 
-    def conclude(self, stop: Callable[[Actor], object]) -> bool:
+    def conclude(self) -> bool:
         """Gives False if the round is not over after all, since the quiet has woken its nodes."""
         run, report = self.run, self.report
         if report.upcoming is None and report.live and run.error is None and self._wake_the_quiet():
             return False
-        if self._crashing:
-            self._crash_while_sending(stop)
         if report.first_woken is not None:
             # Exactly one rank counts the round, and with it the idle ones before it.
             if report.first_woken == self._first_woken and self._first_phase is not None:
@@ -309,11 +312,12 @@ class Rounds:
 
     def _crash(self, stop: Callable[[Actor], object]) -> None:
         for address, receivers in self._schedule.crashing(self.run.driver.round):
-            if address in self.live and receivers is None:
-                self._remove(self.live[address], stop)
+            if receivers is not None:
+                self._any_crashing, self._widest_before = True, self.run.driver.widest
+                if address in self.live:
+                    self._crashing[address] = receivers
             elif address in self.live:
-                self._crashing[address] = receivers
-                self._widest_before = self.run.driver.widest
+                self._remove(self.live[address], stop)
         self._next_crash = self._schedule.next_crash()
 
     def _crash_while_sending(self, stop: Callable[[Actor], object]) -> None:
@@ -332,7 +336,7 @@ class Rounds:
         for address in self._crashing:
             self.run.outputs.pop(address, None)
             self._remove(self.actors[address], stop)
-        self._crashing = {}
+        self._crashing, self._any_crashing = {}, False
 
     def _remove(self, actor: Actor, stop: Callable[[Actor], object]) -> None:
         run = self.run

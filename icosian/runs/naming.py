@@ -95,7 +95,7 @@ def ids_of(labels: Sequence[Any], options: Mapping[str, Any]) -> list[int]:
 
 def _ports(graph: Graph, labels: Sequence[Any], rows: Rows, options: Mapping[str, Any]) -> Rows:
     """Each node's neighbors, in the order of its ports."""
-    if (asked := options["ports"] or "random") == "random":
+    if (asked := options["ports"]) in (None, "random"):
         seed = options["seed"]
         return {at: Random(f"{seed}/ports/{at}").sample(row, len(row)) for at, row in rows.items()}
     if asked == "oriented":

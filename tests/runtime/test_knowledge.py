@@ -21,7 +21,7 @@ from icosian import (
     run,
     toolkit,
 )
-from tests.helpers import Ping, Pong
+from tests.helpers import Ping, Pong, capture
 
 STAR = nx.Graph([("hub", "a", {"w": 1}), ("hub", "b", {"w": 2}), ("hub", "c", {"w": 3})])
 PORTS = {"hub": ["c", "a", "b"], "a": ["hub"], "b": ["hub"], "c": ["hub"]}
@@ -124,6 +124,27 @@ def test_reading_a_hidden_thing_fails_the_run_even_if_caught(attribute, options,
         run((lambda node: toolkit.parallel(node, peek)) if in_a_lane else peek, STAR, **options)
 
 
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda node: node.weight(9),
+        lambda node: node.can_send(9),
+        lambda node: node.bits(Ping(5)),
+        lambda node: [node.send(0, Pong()) for _ in range(2)],
+    ],
+)
+@pytest.mark.parametrize("ending", [{}, {"stop_when": lambda *_: True}, {"crash": {"a": (1, [])}}])
+def test_an_error_that_tells_a_hidden_thing_fails_the_run_however_it_ends(ask, ending):
+    async def peek(node):
+        try:
+            return node.input and ask(node)
+        except ModelViolation as error:
+            return str(error)
+
+    with pytest.raises(ModelViolation, match="label 'a'"):
+        run(peek, STAR, inputs={"a": True}, knowledge="anonymous", know_size=False, **ending)
+
+
 async def notes_all(node):
     """Is deterministic, and returns all that it could see."""
     seen, backlog = [repr(node), asyncio.current_task().get_name()], toolkit.Backlog(node)
@@ -178,6 +199,24 @@ def test_errors_and_the_adversary_name_nodes_by_id():
     assert asked == sorted((IDS[a], IDS[b]) for a, b in STAR.to_directed().edges)
 
 
+def test_the_log_and_its_filter_name_nodes_by_id():
+    async def protocol(node):
+        node.log("hello")
+        node.broadcast(Ping(), to=node.neighbors[:2])
+        await node.next_round()
+
+    def logged(**only):
+        log, events = capture()
+        faults = {"adversary": {(1, IDS["hub"], IDS["c"]): None}, "crash": {"hub": (1, ["c"])}}
+        options = {"knowledge": "anonymous", "ports": PORTS, **BIG, **faults}
+        run(protocol, STAR, log=log, log_messages=True, log_filter=only, **options)
+        return {(event["event"], event["node"], event.get("to")) for event in events}
+
+    hub, c = IDS["hub"], IDS["c"]
+    assert logged(to=c) == {("send", hub, c), ("lost", hub, c)}
+    assert logged(node=hub) == logged(to=c) | {("hello", hub, None), ("crash", hub, None)}
+
+
 async def test_a_stepped_run_finds_its_queues_behind_ports():
     async def protocol(node):
         node.broadcast(Name(node.id))
@@ -204,6 +243,7 @@ TWO_RINGS = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
         (STAR, {"knowledge": "KT0", "ports": PORTS | {"a": ["hub"] * 2}}, "of the node 'a' once"),
         (STAR, {"knowledge": "KT0", "ports": {"hub": PORTS["hub"]}}, "of the node 'a' once"),
         (STAR, {"knowledge": "KT0", "ports": PORTS | {"z": []}}, "'z', which is no label"),
+        (STAR, {"knowledge": "KT0", "ports": {}}, "of the node 'a' once"),
         (STAR, {"id_space": 3}, "too few ids for 4 nodes"),
         (STAR, {"id_space": 2**62 + 1}, "id_space must be"),
         (STAR, {"ids": IDS}, "gives 'a' 1099511627776; for larger ids, set id_space"),

@@ -6,7 +6,7 @@ from functools import partial
 import networkx as nx
 import pytest
 
-from icosian import InputError, ModelViolation, ProtocolError, find_cycle, run, toolkit
+from icosian import InputError, ModelViolation, ProtocolError, emulate, find_cycle, run, toolkit
 from tests.helpers import Ping, Pong, capture, dense
 
 PATH = nx.path_graph("abc")
@@ -62,6 +62,35 @@ def test_a_deaf_sleep_drops_what_arrives_and_keeps_what_is_queued(sends, awake):
     assert result.outputs[0] == [1, 2, 6 % 4, 7 % 4] and result.undelivered == 3 + 2
     spent = result.per_node[0]
     assert (spent.rounds, spent.awake, spent.received) == (7, awake, 4)
+
+
+def test_the_audit_charges_a_node_nothing_for_the_mail_that_it_drops():
+    async def protocol(node):
+        if node.id:
+            return await chat(node, rounds=node.input)
+        return await node.sleep_until(40, listen=False)
+
+    quiet, loud = (run(protocol, PATH, audit=True, inputs={"b": k, "c": 0}).audit for k in (0, 30))
+    assert loud.messages_received["a"] == 0 and loud.memory_words["a"] == quiet.memory_words["a"]
+
+
+@pytest.mark.parametrize(("reads", "left"), [(False, [1, 2, 3]), (True, [2])])
+async def test_dropped_mail_keeps_its_place_in_a_stepped_runs_queue(reads, left):
+    async def protocol(node):
+        if node.id == 1:
+            return await chat(node, rounds=3)
+        await node.sleep_until(2)
+        await node.sleep_until(3, listen=node.id == 2)
+        await node.sleep_until(5)
+        return reads and await node.receive()
+
+    async with emulate(protocol, PATH) as emulation:
+        for sent in (1, 2, 3, 3):
+            await emulation.step()
+            assert [ping.value for ping in emulation.queue("b", "a")] == [1, 2, 3][:sent]
+        await emulation.step()
+        assert [ping.value for ping in emulation.queue("b", "a")] == left
+        assert len(emulation.queue("b", "c")) == (0 if reads else 3)
 
 
 def test_a_sleep_that_a_crash_ends_saves_nothing():
@@ -183,3 +212,12 @@ def test_a_node_that_crashes_during_a_quiet_round_is_woken_first():
 
     result = run(protocol, PATH, crash={"b": (1, ["a"])}, stop_when_quiet=True)
     assert result.outputs == {"a": [(2, 1)], "c": []}
+
+
+def test_a_crash_during_a_round_ends_a_node_that_the_quiet_never_would():
+    async def protocol(node):
+        while node.id == 1:
+            await node.receive()
+
+    result = run(protocol, PATH, crash={"b": (1, [])}, stop_when_quiet=True)
+    assert (result.crashed, list(result.outputs)) == (["b"], ["a", "c"])

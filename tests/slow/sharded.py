@@ -138,6 +138,20 @@ assert same(
 ).bits
 assert same(find_cycle, dense(48, c=1.6), ids="random", per_node=True).cycle
 
+
+async def last_words(node, speaker):
+    if node.id != speaker:
+        await node.receive()
+    node.broadcast(Ping())
+    return len(await node.receive())
+
+
+# Only all ranks together know whether a round falls quiet before its nodes crash.
+for speaker, reached in product((0, 5, None), ([], [1])):
+    crash = {0: (1, reached), 2: (1, [3]), 3: (1, []), 7: (1, [8])}
+    talk = partial(last_words, speaker=speaker)
+    same(run, talk, graphs.ring(9), crash=crash, stop_when_quiet=True, per_node=True)
+
 traffic = same(run, shout, graphs.star(200)).shards
 assert (traffic["crossings"], traffic["cross_bits"]) == (COMM.size - 1, 16 * (COMM.size - 1))
 assert (
