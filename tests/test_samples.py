@@ -25,6 +25,20 @@ def test_a_trace_of_format_2(cli):
     assert cli(f"view {path} --out page.html").status == 0
 
 
+def test_a_trace_of_format_3(cli):
+    trace, (a, b, c) = traces.read(path := FIXTURES / "v3.trace"), (2**62 - 1, 2**53 + 1, 7)
+    rounds = list(trace)
+    sends = [send for round in rounds for send in round.sends]
+    assert (trace.header["format"], trace.labels) == (3, {a: "a", b: "b", c: "c"})
+    assert (trace.header["knowledge"], trace.header["ports"]) == ("KT0", ((a, b), (a, c), (b, c)))
+    assert sum(len(send.to) for send in sends) == trace.result["messages"] == 13
+    assert sends[2].fields == {"names": ({"type": "Name", "fields": {"id": a}},)}
+    assert (rounds[0].arrivals, rounds[1].dropped) == ({(c, b): 3}, ((b, c), (a, c)))
+    assert (trace.result["stopped"], trace.result["unfinished"]) == (True, (c, b))
+    assert "never gets Parcel(names=[Name(id=a)]) from a" in cli(f"trace {path} --node c").out
+    assert cli(f"view {path} --out page.html").status == 0
+
+
 def test_a_sweep_with_axes_and_a_check_of_ones_own():
     cells = sweeps.summarize(FIXTURES / "v1-experiment.jsonl")["cells"]
     assert [(c["cell"]["root"], c["cell"]["n"], c["statuses"], c["measures"]) for c in cells] == [

@@ -6,7 +6,7 @@ from typing import Any
 from icosian.traces.faults import Faults, lost_in
 from icosian.traces.reader import Round, raw_sends
 from icosian.traces.writer import STUCK_CODES
-from icosian.view.frames import Excerpt, Frame
+from icosian.view.frames import Excerpt, Frame, exact
 
 
 def has_ending(rounds: list[int], last_busy: int) -> bool:
@@ -28,7 +28,7 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         if last in frames and (pairs := _missed(excerpt, faults.missed(round), frames[last])):
             missed[last] = pairs
         if (last in frames or last < first) and (late := _late(excerpt, round, frames, first)):
-            delayed[last] = late
+            delayed[last] = [(u, v, exact(arrives)) for u, v, arrives in late]
     reason = (trace.result or {}).get("reason") or {}
     if not has_ending(list(frames), last):
         reason = {}
@@ -39,9 +39,9 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         "lost": lost,
         "delayed": delayed,
         "missed": missed,
-        "crashes": [(at[id], round) for id, round in faults.crashes.items() if id in at],
+        "crashes": [(at[id], exact(round)) for id, round in faults.crashes.items() if id in at],
         "stuck": [at[v] for v in stuck if v in at],
-        "failedIn": reason.get("round", 0),
+        "failedIn": exact(reason.get("round", 0)),
         "allStuck": "stuck" in reason,
         "atFault": [at[node]] if node in at and node not in stuck else [],
     }

@@ -34,6 +34,11 @@ def too_large(what: str) -> InputError:
     )
 
 
+def exact(round: int) -> int | str:
+    """For the script's `BigInt`: its JSON reader would round a larger number."""
+    return round if round < 2**53 else str(round)
+
+
 def edges_in(trace: Trace) -> Iterator[tuple[int, int]]:
     """There are none where the trace leaves the graph out."""
     ends = trace.header["edges"] or ()

@@ -14,7 +14,7 @@ from icosian.text import printable
 from icosian.traces.faults import Faults
 from icosian.traces.reader import Trace
 from icosian.view import faults, shown
-from icosian.view.frames import Excerpt, too_large
+from icosian.view.frames import Excerpt, exact, too_large
 
 MOST_BYTES = 10_000_000
 _BUDGETS = (200_000, 100_000, 40_000)
@@ -47,6 +47,8 @@ def _data(excerpt: Excerpt, budget: int) -> dict[str, Any]:
     found = Faults(excerpt.trace)
     data["faults"] = faults.layer_data(excerpt, data, found)
     data["shown"] = shown.layer_data(excerpt, data, found.crashes.keys())
+    for frame in data["frames"]:
+        frame["round"] = exact(frame["round"])
     return data
 
 

@@ -8,7 +8,7 @@ import pytest
 from examples.bfs import bfs
 from examples.mis import luby
 from examples.mst import boruvka
-from icosian import Deadlock, run, traces
+from icosian import Deadlock, Message, NodeId, run, traces
 from icosian.view.page import render
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*the run failed in round")]
@@ -99,6 +99,43 @@ def test_faults_show_in_their_rounds(trace, last_frame):
         [1, [], [3], 0],
         [0, [[1, 2]], [3], 0],
     ]
+
+
+def test_integers_above_2_to_the_53_are_exact(trace, last_frame):
+    large = 2**60 + 1
+
+    class Name(Message):
+        id: NodeId
+
+    async def late(node):
+        await node.sleep_until(large)
+        node.show(own=node.id, port=0)
+        node.log("woke", own=node.id)
+        node.broadcast(Name(large + 2))
+        await node.sleep_until(large + 2, listen=node.id != large)
+        return node.id + 2
+
+    model = {"knowledge": "KT0", "id_space": 2**62, "ids": {"a": large, "b": large + 4, "c": 3}}
+    ports = {"a": ["b"], "b": ["c", "a"], "c": ["b"]}
+    fates = {(large, large + 4, large): 2}
+    run(late, nx.path_graph("abc"), ports=ports, adversary=fates, trace=trace, **model)
+    page = last_frame()
+    page.fill("#find", "a")
+    page.press("#find", "Enter")
+    facts = [f"id {large}", "ports 0 → b", f"own = {large}", "port = 0", f"output = {large + 2}"]
+    assert page.inner_text("#facts").splitlines() == facts
+    assert page.inner_text("#history").splitlines()[:3] == [
+        f"{large + 2}: never gets Name(id={large + 2}) from b",
+        f"{large}: sends Name(id={large + 2}) to b",
+        f"{large}: logs woke(own={large})",
+    ]
+    assert page.evaluate("stage.styles[1].note") == str(large + 2)
+    page.select_option("select[name=edges]", label="port")
+    assert page.evaluate(f"{SHOWN}.links") == [[0, 2], [1, 2], [2, 0]]
+    page.fill("#goto", str(large + 1))
+    page.press("#goto", "Enter")
+    assert page.inner_text("#round") == f"Round {large + 1:,}"
+    assert page.evaluate(f"{FAULTS}.late.length") == 1
 
 
 def test_a_graph_too_large_to_place_is_laid_out_by_its_tree(trace, last_frame):

@@ -2,11 +2,12 @@
 
 (() => {
   const { lost, delayed, stuck, allStuck, atFault, failedIn } = data.faults;
-  const crashRounds = new Map(data.faults.crashes);
+  const crashRounds = new Map(data.faults.crashes.map(([v, round]) => [v, asRound(round)]));
+  const later = (round, other) => (round < other ? asRound(other) : round);
   const [ALARM, LATE] = ["#c1121f", "#b36b00"];
   const MOST_MARKS = 600;
   const departures = Object.entries(delayed).map(([sent, messages]) => ({
-    sent: Number(sent), messages, last: messages.reduce((last, [, , arrives]) => Math.max(last, arrives), 0),
+    sent: asRound(sent), messages, last: messages.reduce((last, [, , arrives]) => later(last, arrives), asRound(0)),
   }));
   const sampled = (all) => all.filter((_, at) => at % Math.ceil(all.length / MOST_MARKS) === 0);
 
@@ -34,7 +35,7 @@
 
     show({ frame, index }) {
       const atEnd = index === frames.length - 1;
-      const round = Math.max(frame.round, atEnd ? failedIn : 0);
+      const round = later(frame.round, atEnd ? failedIn : 0);
       now.lost = lost[frame.round] ?? [];
       now.late = departures
         .filter(({ sent, last }) => sent <= round && round < last)
@@ -61,7 +62,7 @@
       for (const [u, v] of now.marks.lost) cross(stage, along(stage, u, v, 0.75), size, ALARM, size / 2);
       for (const [u, v, arrives, sent] of now.marks.late) {
         // It leaves with its round's other messages, and then creeps over the rest of the edge.
-        const fraction = frame.round === sent ? 0.15 + 0.5 * t : 0.65 + (0.3 * (frame.round - sent - 1 + t)) / (arrives - sent - 1);
+        const fraction = frame.round === sent ? 0.15 + 0.5 * t : 0.65 + (0.3 * (Number(frame.round - sent) - 1 + t)) / (Number(asRound(arrives) - sent) - 1);
         stage.circle(along(stage, u, v, fraction), size, LATE, size / 2);
       }
       for (const v of now.crashed) cross(stage, points[v], radius + 2, "#111", 2);

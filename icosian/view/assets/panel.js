@@ -42,7 +42,7 @@ function fateOf(round, from, to) {
   const { lost = {}, delayed = {}, missed = {}, crashes = [] } = data.faults ?? {};
   const isIt = ([u, v]) => u === from && v === to;
   if (lost[round]?.some(isIt)) return [round, "loses"];
-  const arrives = delayed[round]?.find(isIt)?.[2] ?? round + 1;
+  const arrives = asRound(delayed[round]?.find(isIt)?.[2] ?? round + asRound(1));
   if (!missed[round]?.some(isIt)) return [arrives, "gets"];
   return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "never gets"];
 }
@@ -55,7 +55,7 @@ const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }) =
     const [when, verb] = fateOf(round, from, node);
     return [when, `${verb} ${data.texts[text]} from ${data.labels[from]}`];
   }),
-]).sort(([a], [b]) => a - b).map(([round, text]) => [round, `${round}: ${text}`]));
+]).sort(([a], [b]) => Number(a - b)).map(([round, text]) => [round, `${round}: ${text}`]));
 
 function showNode(stage, most) {
   const { selected, index } = stage;

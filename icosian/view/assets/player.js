@@ -72,7 +72,7 @@ function seek(index, glide) {
 }
 
 function seekRound(text) {
-  const round = /^\d[\d,]*$/.test(text.trim()) ? Number(text.replaceAll(",", "")) : NaN;
+  const round = /^\d[\d,]*$/.test(text.trim()) ? asRound(text.replaceAll(",", "")) : NaN;
   const [first, last] = [frames[0].round, frames.at(-1).round];
   seek(Number.isNaN(round) ? player.index : frames.findLastIndex((frame) => frame.round <= round));
   element("goto").value = stage.frame.round;

@@ -1,8 +1,10 @@
 // The run's data, and the paths and trees as they stand in any frame.
 
 const data = JSON.parse(document.getElementById("data").textContent);
+// A round that a Number cannot hold comes as text.
+const asRound = typeof data.frames.at(-1).round === "string" ? BigInt : Number;
 const frames = data.frames.map((frame) => ({
-  types: [], phases: [], sends: [], events: [], ops: [], ...frame,
+  types: [], phases: [], sends: [], events: [], ops: [], ...frame, round: asRound(frame.round),
 }));
 const n = data.labels.length;
 
