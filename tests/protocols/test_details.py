@@ -15,9 +15,9 @@ RUNS = [
     ("dra", "paper", (10, 0.8, 6), None, set()),
     ("dra", "tuned", (8, 0.5, 5), None, {"reversal"}),
     ("dhc1", "paper", (18, 0.9, 10), 3, {"ports", "refusal", "ports again"}),
-    ("dhc1", "tuned", (48, 0.6, 6), 4, {"ports", "refusal", "reversal"}),
+    ("dhc1", "tuned", (30, 0.6, 1), 3, {"ports", "refusal", "reversal"}),
     ("dhc2", "paper", (16, 0.9, 12), 3, {"classes again"}),
-    ("dhc2", "tuned", (48, 0.6, 3), 4, {"reversal"}),
+    ("dhc2", "tuned", (20, 0.7, 8), 2, {"reversal"}),
 ]
 every_run = pytest.mark.parametrize("run", RUNS, ids=lambda run: f"{run[0]}-{run[1]}")
 
