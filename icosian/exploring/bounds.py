@@ -15,7 +15,7 @@ from icosian.exploring.options import LIMITS, SearchOptions
 from icosian.exploring.scenarios import Crash, Network, Scenario
 from icosian.graphs.arguments import checked_int
 from icosian.graphs.formats import read
-from icosian.graphs.graph import edges_of
+from icosian.graphs.graph import Graph, edges_of
 from icosian.hamilton.assembling import is_marked
 from icosian.runs import loading, naming, parameters
 from icosian.runs.execution import Execution
@@ -109,6 +109,8 @@ class Bounds:
             sizes: Iterable[int] = [network.n for network in self.networks]
         elif n is None:
             raise InputError(f"name the graphs: give {as_option('n', 4)} or {as_option('graph')}")
+        elif isinstance(n, Graph) or hasattr(n, "adj"):
+            raise InputError("n is a number of nodes: give a graph as graph=...")
         else:
             most = None if has_graphs else MOST_NODES
             several = n if isinstance(n, range) else values_of(n)  # A long range stays lazy.

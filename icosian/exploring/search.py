@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import Any
 
 from icosian.actors.errors import InputError
-from icosian.actors.wording import as_option
+from icosian.actors.wording import as_option, brief
 from icosian.exploring import enumeration, sampling, shrinking, wording
 from icosian.exploring.activity import Activity
 from icosian.exploring.batches import NO_VERDICT, Answer, Item, Runner, Verdict, outcome
@@ -65,6 +65,10 @@ def explore(
     bounds = Bounds(protocol, n, graph, check, params or {}, asked | options)
     check_outputs([trace], bounds.files)
     spare_sweeps(trace)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function f(done, total), not {brief(progress)}")
     runner = Runner(bounds, checked_int(as_option("jobs"), jobs, 1), executor)
     return _Search(bounds, runner, progress or (lambda done, total: None)).report(trace)
 

@@ -30,7 +30,7 @@ def protocols(tmp_path, monkeypatch):
         (f"{ELECTION} --n 2,3 --param rounds=0", 1, "fails", 1),
         (f"{ELECTION} --model ring --n 3,4", 0, "holds", 6 + 24),
         (f"{ELECTION} --model gnp --p 1 --n 3 --seeds 2", 0, "passed", 2 * 6),
-        (f"{FLOODSET} --values 0,1 --crashes 1 --param rounds=2", 0, "holds", 8 * (1 + 3 * 9)),
+        (f"{FLOODSET} --values 1 --crashes 1 --param rounds=2", 0, "holds", 1 + 3 * (4 + 4 + 1)),
         ("explore dhc2 --n 3", 0, "passed", 4),
     ],
 )

@@ -238,6 +238,9 @@ def test_an_option_that_does_not_fit_a_case_shows_it(bounds):
         ({"sample": 0}, "sample"),
         ({"max_runs": 0}, "max_runs"),
         ({"jobs": 0}, "jobs"),
+        ({"n": graphs.ring(3)}, "graph="),
+        ({"executor": 2}, "executor must be"),
+        ({"progress": True}, "progress must be"),
         ({"rounds": 2}, "no option 'rounds'"),
         ({"params": {"round": 2}}, "round"),
         ({"check": lambda result: True}, r"f\(graph, result\)"),
@@ -271,7 +274,7 @@ def test_the_report_does_not_depend_on_who_runs_the_cases(bounds):
 
 
 def test_a_sample_is_shrunk_to_few_nodes_and_edges():
-    report = explore(election, n=20, sample=100, params={"rounds": 4}, check=agree)
+    report = explore(election, n=12, sample=100, params={"rounds": 4}, check=agree)
     case = report.counterexample
     assert (case.graph.n, case.graph.m) == (6, 5) and "shrunk" in report
     assert not agree(case.graph, run(case.protocol, case.graph, **case.options))

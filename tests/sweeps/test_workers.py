@@ -48,6 +48,7 @@ class Square:
 
 def test_endless_jobs_are_drawn_lazily_and_answered_in_order(short_grace, monkeypatch):
     monkeypatch.setattr(workers, "_MOST_AHEAD", 5)
+    monkeypatch.setattr(workers, "_MOST_IN_ORDER", 5)
     numbers = itertools.count()
     with closing(workers.on_processes(map(Square, numbers), 2, in_order=True)) as work:
         answers = [answer for _, answer in itertools.islice(work, 5)]
