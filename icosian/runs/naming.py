@@ -51,7 +51,8 @@ def _addresses(labels: Sequence[Any], options: Mapping[str, Any]) -> Sequence[in
     if asked == "random":
         return (_remembered if n <= _FEW_NODES else _shuffled)(f"{options['seed']}/ids", n)
     check_keys("ids", asked, labels)
-    space, owners = options["id_space"] or n, {}
+    space = options["id_space"] or n
+    owners: dict[int, Any] = {}
     rule = f"{as_option('ids')} must give every label its own id in 0..{space - 1}"
     for label in labels:
         if (id := asked.get(label)) is None or id >= space:
