@@ -33,11 +33,12 @@ def needs_prompt_mail(part: F) -> F:
 
 
 def check_loss(actor: Actor, receiver: int, message: Message) -> None:
-    if _part_of(actor, _need_all_mail):
+    if part := _part_of(actor, _need_all_mail):
         to = actor.run.facts.view.ids[receiver]
+        part = "a synchronizer" if part == "synchronized" else f"the toolkit's {part}"
         cause = (
-            f"deadlock: {brief(message)} was lost on the edge {actor.id} -> {to}, and a "
-            "synchronizer needs every message and node. Run it without loss, or let the protocol "
+            f"deadlock: {brief(message)} was lost on the edge {actor.id} -> {to}, and "
+            f"{part} needs every message and node. Run it without loss, or let the protocol "
             "repeat its messages in place of it."
         )
         actor.run.fail(Deadlock(cause, actor.id, actor.driver.round, (actor.id, to), message))

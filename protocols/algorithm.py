@@ -9,7 +9,7 @@ from icosian.actors.messages.measuring import measure_for, most_bits
 from icosian.actors.node import Node
 from icosian.actors.wording import counted
 from icosian.protocols import control
-from icosian.protocols.outcome import Cause, Failure, Outcome
+from icosian.protocols.outcome import Cause, Outcome, raise_if_bug
 from icosian.protocols.variants import VARIANTS, Settings
 
 
@@ -51,8 +51,7 @@ class Algorithm:
 
     def explain(self, failure: Cause, attempts: int, counters: Mapping[str, int]) -> str:
         """Words bad luck for the user. A failed final check is not bad luck, so it raises."""
-        if failure is Failure.FINAL_CHECK:
-            raise AssertionError(f"{failure.value}: this is a bug in Icosian, not in your input")
+        raise_if_bug(failure)
         if self.detail:
             return f"{failure.value} {self.detail(counters)}"
         return f"{failure.value}, after {counted(attempts, 'attempt')}"

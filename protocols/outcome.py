@@ -29,6 +29,12 @@ class Failure(Cause):
     FINAL_CHECK = "the network's own check of the cycle failed"
 
 
+def raise_if_bug(cause: Cause) -> None:
+    """Bad luck cannot make the final check fail."""
+    if cause is Failure.FINAL_CHECK:
+        raise AssertionError(f"{cause.value}: this is a bug in Icosian, not in your input")
+
+
 @dataclass(slots=True)
 class Place:
     """A node's place on a path or a cycle. Indices start at 1; 0 is off the path."""
