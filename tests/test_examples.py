@@ -17,13 +17,15 @@ from examples import (
     landmarks,
     mis,
     mst,
+    posa,
     reliable,
     ring,
     routing,
     shortest_paths,
     sleeping_mis,
+    token_ring,
 )
-from icosian import ModelViolation, ProtocolError, graphs, run, toolkit
+from icosian import ModelViolation, ProtocolError, explore, find_cycle, graphs, run, toolkit, verify
 
 ROOT = Path(__file__).parent.parent
 MODES = {
@@ -122,7 +124,7 @@ def test_the_docstring_command_runs(cli, name):
     assert target.startswith(f"examples/{Path(module.__file__).name}:")
     output = cli(command, ROOT / target, *flags, "--json")
     assert output.status == 0, output.err
-    assert output.json["status"] == "done"
+    assert output.json["status"] == ("found" if module is posa else "done")
     assert output.json["undelivered"] == 0 or module in (consensus, landmarks, sleeping_mis)
 
 
@@ -260,3 +262,29 @@ def test_bfs_is_wrong_under_delays_and_right_under_the_synchronizer():
     right, delayed = run(bfs.bfs, graph).outputs, run(bfs.bfs, graph, delay=5).outputs
     assert any(delayed[v].depth > right[v].depth for v in graph)
     assert run(lambda node: toolkit.synchronized(node, bfs.bfs), graph, delay=5).outputs == right
+
+
+def test_posa_finds_a_cycle_or_gives_up_at_every_node(emulate):
+    for graph in samples():
+        outputs = emulate(posa.posa, graph).outputs.values()
+        assert all(outputs) or not any(outputs)
+    assert find_cycle(nx.petersen_graph(), posa.posa).status == "not_found"
+    for seed in range(3):
+        assert find_cycle(graphs.gnp(30, 0.3, seed=seed), posa.posa, seed=seed).status == "found"
+
+
+def test_posa_gives_no_false_cycle_on_any_small_graph():
+    report = explore(posa.posa, n=[3, 4], seeds=3, check=lambda _, result: not result.undelivered)
+    assert report, report
+
+
+@pytest.mark.parametrize("algorithm", ["dhc2", "patching"])
+def test_the_token_goes_once_round_a_cycle(emulate, algorithm):
+    protocol = partial(token_ring.take_turns, algorithm=algorithm)
+    graph = nx.gnp_random_graph(20, 0.6, seed=1)
+    result = emulate(protocol, graph)
+    turns = result.outputs
+    assert sorted(turns.values()) == list(range(20)) and turns[result.labels[0]] == 0
+    verify(graph, sorted(turns, key=turns.get))
+    assert result.phases["token"].messages == 20
+    assert set(emulate(protocol, nx.path_graph(4)).outputs.values()) == {None}

@@ -1,7 +1,7 @@
 """A bundled algorithm as a part of another protocol. It is set up as `find_cycle` sets it up."""
 
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from icosian.actors.assumptions import needs_all_mail, needs_prompt_mail
 from icosian.actors.errors import InputError
@@ -56,7 +56,7 @@ def _search(node: Node, algorithm: str, options: Mapping[str, Any]) -> Search:
         raise InputError(
             f"hamiltonian_cycle needs the neighbors' ids, which {node.knowledge} nodes do not know"
         )
-    return plan.search(node.n)
+    return cast(Search, plan.search(node.n))
 
 
 async def _refuse_stray_picks(node: Node) -> None:

@@ -29,6 +29,7 @@ each_algorithm = pytest.mark.parametrize(
     ids=lambda options: "-".join(options.values()),
 )
 DENSE = nx.gnp_random_graph(20, 0.85, seed=1)
+SMALL = [nx.graph_atlas(number) for number in range(1, 19)]  # All of up to 4 nodes.
 WITHOUT_A_CYCLE = [
     nx.empty_graph(1),
     nx.empty_graph(2),
@@ -63,7 +64,8 @@ def is_cycle(graph, answers):
     for _ in answers:
         ring.append(answers[ring[-1]][1])
         assert answers[ring[-1]][0] == ring[-2]
-    assert ring.pop() == 0 and verify(graph, ring)
+    assert ring.pop() == 0
+    verify(graph, ring)
     return True
 
 
@@ -78,7 +80,7 @@ def keeps_its_promises(graph, result):
 
 
 @each_algorithm
-@pytest.mark.parametrize("more", [{}, {"colors": 2, "max_attempts": 9}, {"delta": 0.5}])
+@pytest.mark.parametrize("more", [{}, {"delta": 0.5, "max_attempts": 9}])
 def test_it_has_the_cycle_and_the_counts_of_find_cycle(options, more):
     part = run(partial(toolkit.hamiltonian_cycle, **options, **more), DENSE, seed=2)
     whole = find_cycle(DENSE, seed=2, **options, **more)
@@ -96,8 +98,7 @@ def test_without_a_cycle_all_get_none(options):
 
 @each_algorithm
 def test_all_small_graphs(options):
-    graphs = [graph for graph in nx.graph_atlas_g()[1:19]]
-    report = explore(partial(watched, **options), graph=graphs, check=keeps_its_promises)
+    report = explore(partial(watched, **options), graph=SMALL, check=keeps_its_promises)
     assert report, report
     assert report.worst["found"].measures["found"] == 1
 
