@@ -285,6 +285,6 @@ def test_the_token_goes_once_round_a_cycle(emulate, algorithm):
     result = emulate(protocol, graph)
     turns = result.outputs
     assert sorted(turns.values()) == list(range(20)) and turns[result.labels[0]] == 0
-    verify(graph, sorted(turns, key=turns.get))
-    assert result.phases["token"].messages == 20
+    assert verify(graph, sorted(turns, key=turns.get)) is None
+    assert (result.phases[-1].name, result.phases[-1].messages) == ("token", 20)
     assert set(emulate(protocol, nx.path_graph(4)).outputs.values()) == {None}

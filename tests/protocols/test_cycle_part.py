@@ -65,7 +65,7 @@ def is_cycle(graph, answers):
         ring.append(answers[ring[-1]][1])
         assert answers[ring[-1]][0] == ring[-2]
     assert ring.pop() == 0
-    verify(graph, ring)
+    assert verify(graph, ring) is None
     return True
 
 
