@@ -55,5 +55,11 @@ def load_ports(path: str, labels: Sequence[Any]) -> dict[Any, list[Any]]:
         if not isinstance(listed, list):
             cause = f"the node {brief(label)} needs a list of its neighbors, not {brief(listed)}"
             raise InputError(cause, path)
-        ports[label] = [label_of(str(tuple(v) if isinstance(v, list) else v)) for v in listed]
+        ports[label] = [label_of(_as_text(neighbor)) for neighbor in listed]
     return ports
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(tuple(value) if isinstance(value, list) else value)

@@ -74,7 +74,7 @@ def test_what_a_node_knows(cli):
     cli(f"run p.py:hear {K4} --ports orient").refuses("--ports takes random, oriented or a JSON")
 
 
-@pytest.mark.parametrize(("listed", "port"), [([0, 2], 1), (["2", "0"], 0)])
+@pytest.mark.parametrize(("listed", "port"), [([0, 2], 1), (["2", 0.0], 0)])
 def test_ports_from_a_file(cli, listed, port):
     Path("ports.json").write_text(json.dumps({"0": [1], "1": listed, "2": [1]}))
     line = "p.py:hear --model path --n 3 --knowledge KT0 --ports ports.json --crash 0:1"

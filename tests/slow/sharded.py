@@ -136,7 +136,7 @@ for options in (
 assert same(
     run, gossip, graphs.ring(7), knowledge="anonymous", ports="oriented", bandwidth=999
 ).bits
-assert same(find_cycle, dense(48, c=1.6), ids="random", per_node=True).cycle
+assert same(find_cycle, dense(48, c=1.6), id_space=48**3, ids="random", per_node=True).cycle
 
 
 async def last_words(node, speaker):
