@@ -54,7 +54,8 @@ def waiters(
 def _wanted(actor: Actor) -> str:
     if actor.types == (Message,):
         return "any mail"
-    return " or ".join(kind.__name__ for kind in actor.types) if actor.reads else "a later round"
+    names = dict.fromkeys(kind.__name__ for kind in actor.types)  # Two types may share a name.
+    return " or ".join(names) if actor.reads else "a later round"
 
 
 def describe(waiting: Sequence[Waiter]) -> str:

@@ -98,3 +98,13 @@ def test_the_quiet_wakes_a_node_a_hundred_times_in_a_round_and_no_more(round):
     assert call(partial(protocol, times=100)).outputs == {0: round}
     with pytest.raises(Deadlock, match="keep waiting after an empty inbox"):
         call(partial(protocol, times=101))
+
+
+def test_types_of_one_name_are_named_once():
+    namesake = type(Pong)("Pong", (Ping,), {})
+
+    async def wait(node):
+        await node.receive(Pong, namesake, Ping)
+
+    with pytest.raises(Deadlock, match="for Pong or Ping"):
+        run(wait, graphs.path(2))
