@@ -7,7 +7,20 @@ from typing import Annotated
 import networkx as nx
 import pytest
 
-from examples import bfs, consensus, landmarks, mis, mst, reliable, ring, routing, shortest_paths
+from examples import (
+    anonymous_ring,
+    bfs,
+    coloring,
+    consensus,
+    landmarks,
+    mis,
+    mst,
+    reliable,
+    ring,
+    routing,
+    shortest_paths,
+    sleeping_mis,
+)
 from icosian import Message, NodeId, Words, explore, graphs, run, toolkit
 from icosian.protocols.catalog import ALGORITHMS
 
@@ -143,6 +156,23 @@ def is_maximal_and_independent(graph, result):
     assert not whole.subgraph(chosen).edges and nx.is_dominating_set(whole, chosen)
 
 
+def is_the_greedy_set(graph, result):
+    whole, chosen = graph.to_networkx(), set()
+    for label in sorted(whole):
+        chosen |= {label} if chosen.isdisjoint(whole[label]) else set()
+    assert result.outputs == {label: label in chosen for label in whole}
+
+
+def has_three_colors(graph, result):
+    colors = result.outputs
+    assert set(colors.values()) <= {0, 1, 2}
+    assert all(colors[u] != colors[v] for u, v in graph.to_networkx().edges)
+
+
+def has_one_leader(graph, result):
+    return sum(result.outputs.values()) == 1
+
+
 def is_a_minimum_tree(graph, result):
     whole, ids = graph.to_networkx(), result.labels
     edges = {(u, ids[id]) for u, branches in result.outputs.items() for id in branches}
@@ -183,12 +213,14 @@ def weighted(*weights):
 
 
 QUIET = {"stop_when_quiet": True}
+RINGS = [graphs.ring(3), graphs.ring(4)]
 WEIGHTED = weighted(1, 5, 2, 0, 2, 2)
 SEARCHES = {
     "elect": (growing, is_the_right_tree, {"n": SMALL}),
     "elect among": (among_equals, has_a_leader_in_each_part, {"n": [2, 3], "values": [0, 1]}),
     "bfs_tree": (growing, is_the_right_tree, {"n": [1, 2, 3], "values": [False, True]}),
     "casts": (casting, all_know_the_sums, {"n": SMALL}),
+    "casts over ports": (casting, all_know_the_sums, {"n": [2, 3], "knowledge": "KT0"}),
     "late barriers": (casting, all_know_the_sums, {"n": [2, 3], "values": [0, 1, 3]}),
     "backlog": (piping, pipes_keep_their_order, {"n": SMALL, "bandwidth": 40}),
     "late backlog": (
@@ -200,6 +232,17 @@ SEARCHES = {
     "bfs": (bfs.bfs, is_a_bfs_tree, {"n": SMALL}),
     "landmarks": (partial(landmarks.distances, landmarks=(0, 1)), has_both_distances, {"n": 4}),
     "luby": (mis.luby, is_maximal_and_independent, {"n": SMALL, "seeds": 2}),
+    "sleeping_mis": (sleeping_mis.mis, is_the_greedy_set, {"n": SMALL}),
+    "cole_vishkin": (
+        coloring.cole_vishkin,
+        has_three_colors,
+        {"graph": RINGS, "knowledge": "KT0", "ports": "oriented", "id_space": 2**60},
+    ),
+    "itai_rodeh": (
+        anonymous_ring.elect,
+        has_one_leader,
+        {"graph": RINGS, "knowledge": "anonymous", "ids": "sorted", "seeds": 3},
+    ),
     "boruvka": (mst.boruvka, is_a_minimum_tree, WEIGHTED),
     "bellman_ford": (shortest_paths.bellman_ford, has_the_distances, WEIGHTED | QUIET),
     "late bellman_ford": (
@@ -208,7 +251,7 @@ SEARCHES = {
         {"n": [2, 3], "delay": 2} | QUIET,
     ),
     "routing": (routing.rank_by_degree, ranks_by_degree, {"n": SMALL}),
-    "franklin": (ring.elect, all_return(0), {"graph": [graphs.ring(n) for n in (3, 4, 5)]}),
+    "franklin": (ring.elect, all_return(0), {"graph": [*RINGS, graphs.ring(5)]}),
     "reliable": (reliable.broadcast, all_return(1), {"n": [2, 3], "losses": 2} | QUIET),
     "floodset": (
         consensus.floodset,
@@ -251,3 +294,5 @@ def test_the_synchronizer_hides_a_sample_of_delays(protocol):
 @pytest.mark.parametrize(("name", "variant"), VARIANTS)
 def test_no_bundled_algorithm_breaks_a_rule_or_gives_a_false_cycle(name, variant):
     survives(name, None, n=[3, 4], variant=variant)
+    # On a graph without a cycle, spending the step budget can take thousands of rounds.
+    survives(name, None, n=[5, 6, 9], sample=12, variant=variant, max_rounds=100_000)
