@@ -25,10 +25,7 @@ def tell_summary(found: Found) -> None:
     show(title(found))
     show()
     facts = [
-        (
-            "status",
-            "done: stopped by its condition" if found.get("stopped") else status_line(found),
-        ),
+        ("status", status_line(found)),
         *((k, found[k]) for k in ("rounds", "messages", "bits")),
     ]
     if found["events"]:

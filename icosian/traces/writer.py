@@ -142,7 +142,7 @@ class TraceWriter(Observer):
                 running = error.node if isinstance(error, TimeLimit) and error.was_running else None
                 reason["stuck"] = [id for id in self._unfinished() if id != running]
         elif ending.status == "stopped":
-            result |= {"stopped": True, "unfinished": self._unfinished()}
+            result["unfinished"] = self._unfinished()
         self._write({"result": result})
 
     def close(self) -> None:

@@ -57,6 +57,22 @@ def test_the_drawing_arrives_at_the_cycle_by_itself(recorded, algorithm, options
     assert drawn == edge_set(result.cycle)
 
 
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_story_among_large_ids_has_labels_and_places(recorded, algorithm):
+    trace, result = recorded(algorithm, colors=3, id_space=2**62, ids="random")
+    shown = page(trace)
+    assert shown["labels"] == [str(result.labels[int(id)]) for id in shown["ids"]]
+    assert set(re.findall(r"\d+", repr([shown["texts"], shown["ops"]]))).isdisjoint(shown["ids"])
+    ring = [int(shown["labels"][v]) for v in shown["ops"][-1][3]]
+    assert edge_set(ring) == edge_set(result.cycle)
+
+
+def test_a_rotation_among_large_ids(recorded):
+    usual, large = (recorded("dra", 30, 0.2, id_space=space)[0] for space in (None, 2**62))
+    for key in ("before", "after", "pivot", "renumbered", "messages"):
+        assert getattr(large.rotation(1), key) == getattr(usual.rotation(1), key)
+
+
 @pytest.mark.parametrize("algorithm", ["upcast", "collect", "patching"])
 def test_the_legend_names_links_and_arrows_before_they_are_drawn(recorded, algorithm):
     names, drawn = {}, set()
