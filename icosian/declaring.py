@@ -103,6 +103,9 @@ def check(name: str, hint: Any, value: Any, rule: str | None = None) -> Any:
     try:
         return _validators[id(hint)][1](value)
     except ValueError as error:  # That is pydantic's `ValidationError`.
+        if isinstance(value, Mapping) and len(value) > 1:
+            for key in value:  # So the error quotes the entry at fault.
+                check(name, hint, {key: value[key]}, rule)
         rule = rule or cast(Any, error).errors()[0]["msg"].partition("should be ")[2] or "valid"
         raise InputError(f"{name} must be {rule}, not {brief(value)}") from None
 

@@ -77,7 +77,10 @@ def explore(
             show(text)
         if trace is not None:
             saved = f"# To replay it: icosian view {trace}"
-            show_written(trace, saved if report.counterexample else "No trace was written.")
+            # Only a case that never gave its worker back is not run again, and it has no round.
+            case = report.counterexample
+            is_written = case and getattr(case.error, "round", None) != 0
+            show_written(trace, saved if is_written else "# No trace was written.")
     return Exit.INTERRUPTED if report.interrupted else _STATUS.get(report.status, Exit.DONE)
 
 

@@ -1,8 +1,8 @@
 """Counts what each node spends."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, fields
 
 from icosian.actors.actor import Actor
 from icosian.actors.state import Send
@@ -25,6 +25,14 @@ class Spent:
     """The last round in which it ran, minus one."""
     awake: int
     """`rounds`, less those that it slept through without listening."""
+
+
+def largest_and_mean(nodes: Collection[Spent]) -> dict[str, dict[str, float]]:
+    return {
+        field.name: {"max": max(values), "mean": sum(values) / len(values)}
+        for field in fields(Spent)
+        for values in [[getattr(spent, field.name) for spent in nodes]]
+    }
 
 
 class PerNode(Observer):

@@ -1,7 +1,7 @@
 """Every option of a run, of a bundled algorithm and of a graph. See `icosian/declaring.py`."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict
 
 from annotated_types import Ge, Gt, Le, Lt
@@ -119,13 +119,13 @@ class ModelOptions(TypedDict, total=False):
         ),
     ]
     ports: Annotated[
-        Literal["random", "oriented"] | Mapping[Any, list[Hashable]] | None,
+        Literal["random", "oriented"] | Mapping[Any, Sequence[Hashable]] | None,
         Option(
             MODEL,
             str,
             "HOW",
             "random (the default), oriented, or a JSON file of each label's neighbors.",
-            rule="'random', 'oriented' or a mapping from each label to its neighbors, by port",
+            rule="'random', 'oriented' or a mapping from each label to the list of its neighbors",
             by_label=True,
             words=("random", "oriented"),
             not_bundled=_NEED_KT1,

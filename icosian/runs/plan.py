@@ -69,7 +69,11 @@ class Plan(NamedTuple):
                 raise InputError(f"{name} cannot run with {as_option(option)}: {why}")
             for other in filter(in_use.__contains__, declared.excludes if declared else ()):
                 raise InputError(f"{as_option(other)} does not go with {as_option(option)}")
-        if "ports" in in_use and options["knowledge"] == "KT1" and "setup" not in in_use:
+        if (
+            ("ports" in in_use or options["ports"] is not None)
+            and options["knowledge"] == "KT1"
+            and "setup" not in in_use
+        ):
             raise InputError(
                 f"{as_option('ports')} needs {as_option('knowledge', 'KT0')} or "
                 f"{as_option('knowledge', 'anonymous')}: under KT1 nodes know their neighbors by id"

@@ -1,14 +1,12 @@
 """Results as the JSON records that the command prints, and that traces and sweeps store."""
 
 import re
-from collections.abc import Collection
-from dataclasses import fields
 from typing import Any
 
 from icosian.actors.errors import RunError
 from icosian.actors.wording import as_option
 from icosian.hamilton.assembling import FalseCycle
-from icosian.observers.per_node import Spent
+from icosian.observers.per_node import largest_and_mean
 from icosian.privacy import short_record
 from icosian.runs.loading import raised
 from icosian.runs.results import CycleResult, RunResult
@@ -91,19 +89,11 @@ def of_result(result: RunResult[Any] | CycleResult) -> Record:
         "status": "done",
         "reason": None,
         "audit": result.audit and result.audit.summary(),
-        "per_node": _largest_and_mean(result.per_node.values()) if result.per_node else None,
+        "per_node": largest_and_mean(result.per_node.values()) if result.per_node else None,
     }
     if result.shards:
         record["shards"] = result.shards
     return record | {name: jsonable(getattr(result, name)) for name in names}
-
-
-def _largest_and_mean(nodes: Collection[Spent]) -> dict[str, dict[str, float]]:
-    return {
-        field.name: {"max": max(values), "mean": sum(values) / len(values)}
-        for field in fields(Spent)
-        for values in [[getattr(spent, field.name) for spent in nodes]]
-    }
 
 
 def of_error(error: BaseException) -> Record:

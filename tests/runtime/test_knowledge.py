@@ -249,6 +249,9 @@ TWO_RINGS = nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3))
         (STAR, {"ids": IDS}, "gives 'a' 1099511627776; for larger ids, set id_space"),
         (STAR, BIG | {"ids": IDS | {"a": 7}}, "gives 7 to 'a' and 'b'"),
         (STAR, BIG | {"ids": {"a": 1}}, "gives 'b' none"),
+        (STAR, {"ids": dict.fromkeys(range(99), 1) | {"b": -1}}, "not {'b': -1}"),
+        (STAR, {"knowledge": "KT0", "ports": {"a": ["b"], "b": {"a"}}}, "list .* not {'b': "),
+        (STAR, {"ports": {}}, "needs knowledge"),
     ],
 )
 def test_bad_input_names_the_node_and_the_cause(graph, options, words):

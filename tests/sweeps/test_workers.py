@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from icosian import InputError, graphs, sweep, sweeps
-from icosian.runs import labels
+from icosian.runs import execution
 from icosian.sweeps import workers
 
 ON_A_RING = {"n": 3, "model": "ring", "trials": 1}
@@ -98,7 +98,9 @@ def test_a_file_that_never_loads_is_refused_by_name(short_grace):
 
 
 @on_linux
-@pytest.mark.parametrize(("module", "name"), [(labels, "topology_of"), (graphs.Graph, "__init__")])
+@pytest.mark.parametrize(
+    ("module", "name"), [(execution, "topology_of"), (graphs.Graph, "__init__")]
+)
 def test_building_a_graph_is_not_timed(module, name, short_grace, monkeypatch):
     build, slow = getattr(module, name), [0.9]
 
