@@ -11,7 +11,7 @@ from icosian.actors.diagnostics import failures
 from icosian.actors.errors import InputError
 from icosian.actors.wording import as_option, brief
 from icosian.declaring import checked, completed, options_of
-from icosian.exploring.options import LIMITS, SearchOptions
+from icosian.exploring.options import BUNDLED_LIMITS, LIMITS, SearchOptions
 from icosian.exploring.scenarios import Crash, Network, Scenario
 from icosian.graphs.arguments import checked_int
 from icosian.graphs.formats import read
@@ -59,7 +59,8 @@ class Bounds:
         self.sources = {k: v for k, v in self.options.items() if k in LOADED and _is_loaded(k, v)}
         for name, source in self.sources.items():
             self.options[name] = loading.plain_function(name, source, LOADED[name].takes, modules)
-        self.options |= {k: v for k, v in LIMITS.items() if self.options.get(k) is None}
+        limits = BUNDLED_LIMITS if function is None else LIMITS
+        self.options |= {k: v for k, v in limits.items() if self.options.get(k) is None}
         self._refuse_clashes(finds_cycle=function is None or is_marked(function))
         self.plan = Plan.of(_name(protocol), function, self.options)
         self.options |= checked(FindCycleOptions, self.options)

@@ -8,6 +8,8 @@ from icosian.declaring import FAULTS, MODEL, Natural, Option, Positive
 
 LIMITS = {"max_rounds": 1000, "max_seconds": 10.0}
 """The defaults for each case, so that a protocol that never ends fails."""
+BUNDLED_LIMITS = LIMITS | {"max_rounds": 100_000}
+"""Even on five nodes, DRA may take 1,877 rounds to give up, and `not_found` is no failure."""
 
 
 class SearchOptions(TypedDict, total=False):

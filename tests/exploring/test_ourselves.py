@@ -294,5 +294,10 @@ def test_the_synchronizer_hides_a_sample_of_delays(protocol):
 @pytest.mark.parametrize(("name", "variant"), VARIANTS)
 def test_no_bundled_algorithm_breaks_a_rule_or_gives_a_false_cycle(name, variant):
     survives(name, None, n=[3, 4], variant=variant)
-    # On a graph without a cycle, spending the step budget can take thousands of rounds.
-    survives(name, None, n=[5, 6, 9], sample=12, variant=variant, max_rounds=100_000)
+    survives(name, None, n=[5, 6, 9], sample=12, variant=variant)
+
+
+def test_a_bundled_algorithm_gets_the_rounds_to_give_up():
+    report = explore("dra", graph=nx.complete_multipartite_graph(1, 1, 3), ids="sorted")
+    slowest = report.worst["rounds"].result
+    assert report and slowest.status == "not_found" and slowest.rounds > 1000
