@@ -17,7 +17,8 @@ def has_ending(rounds: list[int], last_busy: int) -> bool:
 def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[str, Any]:
     trace, at = excerpt.trace, excerpt.at
     frames = {frame["round"]: frame for frame in data["frames"]}
-    first, last = min(frames), 0
+    with_mail = frames | {frame["round"]: frame for frame in data["before"]}
+    last = 0
     lost, delayed, missed = {}, {}, {}
     for round in trace:
         if not (raw_sends(round) or round.events):  # Dropped mail alone makes no frame.
@@ -25,12 +26,15 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         last = round.round
         if last in frames and (pairs := _lost(excerpt, round)):
             lost[last] = pairs
-        if last in frames and (pairs := _missed(excerpt, faults.missed(round), frames[last])):
+        if last not in with_mail:
+            continue
+        if pairs := _missed(excerpt, faults.missed(round), with_mail[last]):
             missed[last] = pairs
-        if (last in frames or last < first) and (late := _late(excerpt, round, frames, first)):
-            delayed[last] = [(u, v, exact(arrives)) for u, v, arrives in late]
+        if late := _late(excerpt, round, with_mail[last]):
+            delayed[last] = late
     reason = (trace.result or {}).get("reason") or {}
-    if not has_ending(list(frames), last):
+    ends = has_ending(list(frames), last)
+    if not ends:
         reason = {}
     # The `node` of a deadlock is only the lowest that waits, which is all that format 1 tells.
     node = reason.get("node")
@@ -39,6 +43,7 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         "lost": lost,
         "delayed": delayed,
         "missed": missed,
+        "ends": ends and trace.result is not None,
         "crashes": [(at[id], exact(round)) for id, round in faults.crashes.items() if id in at],
         "stuck": [at[v] for v in stuck if v in at],
         "failedIn": exact(reason.get("round", 0)),
@@ -65,17 +70,11 @@ def _kept(frame: Frame) -> set[tuple[int, int]]:
     return {(u, v) for u, _, *to in frame.get("sends", ()) for v in to}
 
 
-def _late(
-    excerpt: Excerpt, round: Round, frames: dict[int, Frame], first: int
-) -> list[tuple[int, int, int]]:
+def _late(excerpt: Excerpt, round: Round, frame: Frame) -> list[tuple[int, int, int | str]]:
     """The sender, receiver and arrival of each delayed message that the page keeps."""
-    at = excerpt.at
-    late = [
-        (at[u], at[v], arrives)
+    at, kept = excerpt.at, _kept(frame) if round.arrivals else ()
+    return [
+        (at[u], at[v], exact(arrives))
         for (u, v), arrives in round.arrivals.items()
-        if u in at and v in at and arrives > first
+        if (at.get(u), at.get(v)) in kept
     ]
-    if not late or round.round < first:
-        return late
-    kept = _kept(frames[round.round])
-    return [message for message in late if message[:2] in kept]

@@ -11,7 +11,7 @@ from icosian.actors.wording import as_option
 from icosian.privacy import short_record
 from icosian.text import printable
 from icosian.traces.names import is_bundled, message_fields
-from icosian.traces.reader import Round, Trace, ids_of, legend_of, raw_sends, with_sends
+from icosian.traces.reader import Round, Send, Trace, ids_of, legend_of, raw_sends, with_sends
 from icosian.view import positions
 from icosian.view.captions import call, event_call
 from icosian.view.scene import Operation
@@ -113,14 +113,24 @@ class Excerpt:
         texts: dict[str, int] = defaultdict(count().__next__)
         story = story_of(trace, at, self.color)
         frames: list[Frame] = []
+        before: list[Frame] = []
+        # How the count of delayed messages that are on their way changes in each round.
+        changes: Counter[int] = Counter()
         for round in self._trimmed():
             shown = round.round in self.rounds
+            for pair, arrives in round.arrivals.items():
+                if at.keys() >= set(pair):
+                    changes[round.round + 1] += 1
+                    changes[arrives] -= 1
+            if round.round < self.rounds.start and raw_sends(late := self._overdue(round)):
+                before.append({"round": round.round} | self._mail(late, cap, texts))
             earlier = story.scene.snapshot() if shown and not frames else []
             text, operations = story.tell(round), story.scene.take()
             if shown:
                 frame = self._frame(round, earlier + operations, cap, texts)
                 frames.append(frame | {"text": texts[text]})
         frames = list(_filled(frames + self._ending(story, frames, texts)))
+        _count_carried(frames, changes)
         edges = [at[end] for pair in edges_in(trace) if at.keys() >= set(pair) for end in pair]
         drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
         return {
@@ -133,7 +143,18 @@ class Excerpt:
             "types": [printable(kind["name"]) for kind in legend_of(trace).types],
             "texts": list(map(printable, texts)),
             "frames": frames,
+            "before": before,
         }
+
+    def _overdue(self, round: Round) -> Round:
+        """Only the delayed messages that are on their way when the page's rounds start."""
+        late = {
+            pair
+            for pair, arrives in round.arrivals.items()
+            if arrives > self.rounds.start and self.at.keys() >= set(pair)
+        }
+        sent = ((r, tuple(v for v in r[1] if (r[0], v) in late)) for r in raw_sends(round) if late)
+        return with_sends(round, ((r[0], to, *r[2:]) for r, to in sent if to))
 
     def _ports(self) -> list[list[int | None]] | None:
         """The node behind each port, or None for one that is not on the page."""
@@ -151,20 +172,11 @@ class Excerpt:
         for _, to, kind, _, phase, _ in raw_sends(round):
             types[kind] += len(to)
             phases[phase] += len(to)
-        # Of a crowded round, every `stride`-th message stands for the rest.
-        stride, passed, kept = -(-types.total() // max(cap, 1)), 0, []
-        for raw in raw_sends(round):
-            if to := raw[1][-passed % stride :: stride]:
-                kept.append((raw[0], to, *raw[2:]))
-            passed += len(raw[1])
         return {
             "round": round.round,
             "types": types.most_common(),
             "phases": phases.most_common(),
-            "sends": [
-                [at[s.node], texts[call(s.type, message_fields(trace, s))], *map(at.get, s.to)]
-                for s in with_sends(round, kept).sends
-            ],
+            **self._mail(round, cap, texts),
             "events": [
                 [at[e["node"]], texts[event_call(trace, e)]]
                 for e in round.events
@@ -172,6 +184,26 @@ class Excerpt:
             ],
             "ops": operations,
         }
+
+    def _mail(self, round: Round, cap: int, texts: dict[str, int]) -> Frame:
+        """Each of `sends` has its entry in `details`: see assets/messages.js."""
+        # Of a crowded round, every `stride`-th message stands for the rest.
+        total = sum(len(raw[1]) for raw in raw_sends(round))
+        stride, passed, kept = -(-total // max(cap, 1)), 0, []
+        for raw in raw_sends(round):
+            if to := raw[1][-passed % stride :: stride]:
+                kept.append((raw[0], to, *raw[2:]))
+            passed += len(raw[1])
+        sends, details = [], []
+        for raw, send in zip(kept, with_sends(round, kept).sends, strict=True):
+            text = call(send.type, message_fields(self.trace, send))
+            sends.append([self.at[send.node], texts[text], *map(self.at.get, send.to)])
+            details.append([raw[2], send.bits, *(texts[t] for t in self._with_ids(send) - {text})])
+        return {"sends": sends, "details": details}
+
+    def _with_ids(self, send: Send) -> set[str]:
+        """The message as its receiver read it, if the run has an id space."""
+        return {call(send.type, send.fields)} if self.trace.header.get("ids") else set()
 
     def _ending(self, story: Story, frames: list[Frame], texts: dict[str, int]) -> list[Frame]:
         """One more frame, in which the last messages arrive."""
@@ -181,6 +213,16 @@ class Excerpt:
         if last not in self.rounds:
             return []
         return [{"round": last, "text": texts[story.end(result)], "ops": story.scene.take()}]
+
+
+def _count_carried(frames: list[Frame], changes: Counter[int]) -> None:
+    """`carried` counts all messages of earlier rounds that arrive after the frame's round."""
+    pending, carried = sorted(changes, reverse=True), 0
+    for frame in frames:
+        while pending and pending[-1] <= frame["round"]:
+            carried += changes[pending.pop()]
+        if carried:
+            frame["carried"] = carried
 
 
 def _filled(frames: list[Frame]) -> Iterator[Frame]:

@@ -27,6 +27,7 @@ _FIRST = (
     "labels.js",
     "stage.js",
     "panel.js",
+    "messages.js",
 )
 _LAST = "player.js"
 
@@ -47,7 +48,7 @@ def _data(excerpt: Excerpt, budget: int) -> dict[str, Any]:
     found = Faults(excerpt.trace)
     data["faults"] = faults.layer_data(excerpt, data, found)
     data["shown"] = shown.layer_data(excerpt, data, found.crashes.keys())
-    for frame in data["frames"]:
+    for frame in (*data["before"], *data["frames"]):
         frame["round"] = exact(frame["round"])
     return data
 

@@ -2,9 +2,10 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 // A round that a Number cannot hold comes as text.
-const asRound = typeof data.frames.at(-1).round === "string" ? BigInt : Number;
+const lateArrivals = Object.values(data.faults.delayed).flat().map(([, , arrives]) => arrives);
+const asRound = [data.frames.at(-1).round, ...lateArrivals].some((round) => typeof round === "string") ? BigInt : Number;
 const frames = data.frames.map((frame) => ({
-  types: [], phases: [], sends: [], events: [], ops: [], ...frame, round: asRound(frame.round),
+  types: [], phases: [], sends: [], details: [], carried: 0, events: [], ops: [], ...frame, round: asRound(frame.round),
 }));
 const n = data.labels.length;
 
