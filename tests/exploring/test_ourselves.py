@@ -15,11 +15,13 @@ from examples import (
     landmarks,
     mis,
     mst,
+    posa,
     reliable,
     ring,
     routing,
     shortest_paths,
     sleeping_mis,
+    token_ring,
 )
 from icosian import Message, NodeId, Words, explore, graphs, run, toolkit
 from icosian.protocols.catalog import ALGORITHMS
@@ -173,6 +175,15 @@ def has_one_leader(graph, result):
     return sum(result.outputs.values()) == 1
 
 
+def turns_follow_a_cycle(graph, result):
+    turns = result.outputs
+    assert result.undelivered == 0
+    if set(turns.values()) != {None}:
+        assert sorted(turns.values()) == list(range(graph.n))
+        order = sorted(turns, key=turns.get)
+        assert nx.is_path(graph.to_networkx(), [*order, order[0]])
+
+
 def is_a_minimum_tree(graph, result):
     whole, ids = graph.to_networkx(), result.labels
     edges = {(u, ids[id]) for u, branches in result.outputs.items() for id in branches}
@@ -251,6 +262,8 @@ SEARCHES = {
         {"n": [2, 3], "delay": 2} | QUIET,
     ),
     "routing": (routing.rank_by_degree, ranks_by_degree, {"n": SMALL}),
+    "posa": (posa.posa, None, {"n": [3, 4], "seeds": 3}),
+    "token_ring": (token_ring.take_turns, turns_follow_a_cycle, {"n": SMALL, "max_rounds": 10_000}),
     "franklin": (ring.elect, all_return(0), {"graph": [*RINGS, graphs.ring(5)]}),
     "reliable": (reliable.broadcast, all_return(1), {"n": [2, 3], "losses": 2} | QUIET),
     "floodset": (
