@@ -161,7 +161,7 @@ class _Search:
             is_safe = False
         if is_safe:
             ending, again, measures, _ = outcome(bounds, scenario, trace=trace)
-            result, error = ending.result, ending.error
+            result, error = None if ending.error else ending.result, ending.error
             if verdict is not None and again is None:
                 doubt = "It passed when it ran again, so it does not repeat itself."
                 verdict = verdict._replace(message=f"{verdict.message}\n{doubt}")

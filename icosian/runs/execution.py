@@ -137,7 +137,7 @@ class Execution:
     async def _ending(self) -> Ending:
         topology = self.topology
         if self._plan.protocol is not None and not self._plan.finds_cycle:
-            return await self._emulate(self._plan.protocol, run_result)
+            return await self._emulate(self._plan.protocol)
         search, gather = self._plan.search(topology.n), self._ranks.gather
         if proof := proofs.obstacle(topology.labels, topology.m, topology.neighbors, gather):
             for observer in self._observers:  # An older log must not pass for this run's.
@@ -146,18 +146,17 @@ class Execution:
             return Ending("done", result=CycleResult(status="impossible", reason=proof, **fields))
         search.check_bandwidth(self._bandwidth, topology.view.size)
 
-        def result(fields: dict[str, Any]) -> CycleResult:
-            outcomes = list(fields.pop("outputs").values())
-            verdict = search.verdict(self._graph, topology, outcomes, fields["counters"])
-            return CycleResult(**fields | verdict)
-
+        ending = await self._emulate(search.protocol)
+        if (ran := ending.result) is None:
+            return ending
         try:
-            return await self._emulate(search.protocol, result)
-        except FalseCycle as error:
-            return Ending("failed", error)
+            verdict = search.verdict(self._graph, topology, [*ran.outputs.values()], ran.counters)
+        except FalseCycle as error:  # A record still tells its counts and outputs.
+            return Ending("failed", error, result=ran)
+        counts = {name: value for name, value in vars(ran).items() if name != "outputs"}
+        return Ending("done", result=CycleResult(**counts | verdict))
 
-    async def _emulate(self, protocol: Protocol, result: Callable[[dict[str, Any]], Any]) -> Ending:
-        """`result` makes one of the fields of a `RunResult`."""
+    async def _emulate(self, protocol: Protocol) -> Ending:
         start, options = time.perf_counter(), self._plan.options
         topology, ranks, observers = self.topology, self._ranks, self._observers
         given = Given(self._plan.reach, self._inputs, topology.view.ids)
@@ -195,7 +194,7 @@ class Execution:
         for observer in observers:
             start += observer.seconds if isinstance(observer, BeforeStart) else 0
         fields["seconds"] = time.perf_counter() - start - host.paused_seconds
-        return Ending(ending.status, result=result(fields))
+        return Ending(ending.status, result=run_result(fields))
 
     def _facts(self, inputs: Mapping[int, Any]) -> Facts:
         options, topology = self._plan.options, self.topology

@@ -73,7 +73,7 @@ def of_ending(ending: Ending) -> Record:
     if ending.error is None:
         return of_result(ending.result)
     if isinstance(ending.error, FalseCycle):
-        return wrong(str(ending.error), "false_cycle")
+        return of_result(ending.result) | wrong(str(ending.error), "false_cycle")
     if ending.status != "stopped":
         return of_error(ending.error)
     cause = f"the function of {as_option(ending.option)} {raised(ending.error)}"

@@ -94,6 +94,7 @@ def test_a_sweep_calls_a_false_cycle_wrong():
 def test_explore_finds_the_smallest_false_cycle():
     case = explore(those_who_greet, n=[3, 4]).counterexample
     assert (case.graph.n, case.graph.m, case.reason.code) == (4, 5, "false_cycle")
+    assert case.result is None and isinstance(case.error, IcosianError)
 
 
 def test_the_page_ends_with_the_cycle(tmp_path):
@@ -107,5 +108,7 @@ def test_the_command_verifies_and_saves_the_cycle(cli, tmp_path):
     done = cli("run --n 5 --json --model ring --out cycle.txt", protocol)
     assert (done.status, done.json["status"], "outputs" in done.json) == (0, "found", False)
     assert (tmp_path / "cycle.txt").read_text().split() == list(map(str, done.json["cycle"]))
-    false = cli("run --n 5 --json --model complete", protocol)
-    assert (false.status, false.json["status"]) == (1, "wrong")
+    false = cli("run --n 5 --json --model complete --trace t", protocol)
+    assert (false.status, false.json["status"], false.json["messages"]) == (1, "wrong", 20)
+    assert false.json["cycle"] is None and false.json["outputs"]["0"] == [1, 2, 3, 4]
+    assert "no Hamiltonian cycle" in cli("trace t").out and cli("view t --out p.html").status == 0
