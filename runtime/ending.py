@@ -22,6 +22,8 @@ class Ending(NamedTuple):
     """The round in which it was stopped."""
     option: str = ""
     """The option whose function stopped it."""
+    waiting: Sequence[stuck.Waiter] = ()
+    """The nodes that a deadlock or a limit leaves waiting."""
 
 
 DONE = Ending("done")
@@ -89,7 +91,7 @@ def failed(error: RunError, rounds: Rounds, labels: Sequence[Any], ranks: Ranks)
             run.lost_to.get(address, 0),
         )
     ]
-    lines = stuck.describe([waiter for part in ranks.gather(own) for waiter in part])
-    error.args = (error.args[0] + lines, *error.args[1:])
+    waiting = [waiter for part in ranks.gather(own) for waiter in part]
+    error.args = (error.args[0] + stuck.describe(waiting), *error.args[1:])
     add_label(error, labels[view.address_of(error.node) or 0])
-    return Ending("stuck" if is_stuck else "failed", error)
+    return Ending("stuck" if is_stuck else "failed", error, waiting=waiting)

@@ -58,6 +58,15 @@ def _wanted(actor: Actor) -> str:
     return " or ".join(names) if actor.reads else "a later round"
 
 
+def by_wait(waiting: Sequence[Waiter]) -> list[tuple[str, list[int]]]:
+    """What is waited for, in words, and by which ids. A node with lanes may have several waits."""
+    groups: dict[str, set[int]] = {}
+    for waiter in sorted(waiting):
+        unread = f", with {type_counts(waiter.unread)} unread" if waiter.unread else ""
+        groups.setdefault(waiter.wanted + unread, set()).add(waiter.id)
+    return [(wanted, sorted(ids)) for wanted, ids in groups.items()]
+
+
 def describe(waiting: Sequence[Waiter]) -> str:
     """Lines to append to an error: the largest groups of nodes that wait in the same calls."""
     groups: dict[tuple[Line, ...], list[Waiter]] = {}

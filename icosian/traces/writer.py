@@ -5,6 +5,7 @@ from typing import IO, Any
 
 from icosian import codec
 from icosian.actors.actor import Actor
+from icosian.actors.diagnostics.stuck import by_wait
 from icosian.actors.errors import TimeLimit
 from icosian.actors.messages.message import Message, fields_of, reader_of
 from icosian.actors.messages.plain import is_flat, readable
@@ -141,6 +142,7 @@ class TraceWriter(Observer):
             if reason["code"] in STUCK_CODES and self._run:
                 running = error.node if isinstance(error, TimeLimit) and error.was_running else None
                 reason["stuck"] = [id for id in self._unfinished() if id != running]
+                reason["waits"] = by_wait(ending.waiting)
         elif ending.status == "stopped":
             result["unfinished"] = self._unfinished()
         self._write({"result": result})

@@ -1,6 +1,7 @@
-"""A message or an event as one line of text."""
+"""A message, an event or a list of nodes as one line of text."""
 
 import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from icosian.traces.events import Namesake
@@ -23,3 +24,28 @@ def shortened(text: str) -> str:
     """The cut spares a number, whose first digits would pass for another."""
     kept = _KEPT.match(text)
     return f"{kept[0]}…" if kept and len(text) > kept.end() + 1 else text
+
+
+def listed(items: Sequence[Any], most: int = 6) -> str:
+    """As in "a, b and c". Of a long list, it names the first few and counts the rest."""
+    words = list(map(str, items[:most]))
+    if len(items) > most:
+        words[-1] = f"{len(items) - most + 1:,} more"
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def nodes_that(labels: Sequence[Any], singular: str, plural: str) -> str:
+    """As in "Node a waits" and "Nodes a and b wait"."""
+    names = listed(labels)
+    return f"Node {names} {singular}" if len(labels) == 1 else f"Nodes {names} {plural}"
+
+
+def is_renamed(trace: Trace, value: Any) -> bool:
+    """Whether a protocol's value holds a number that may be the id of a node with another label."""
+    if isinstance(value, Mapping):
+        return is_renamed(trace, list(value.values()))
+    if isinstance(value, tuple | list):
+        return any(is_renamed(trace, item) for item in value)
+    labels = trace.labels
+    ids = labels if isinstance(labels, Mapping) else range(len(labels))
+    return type(value) is int and value in ids and str(labels[value]) != str(value)

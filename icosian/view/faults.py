@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from icosian.text import printable
 from icosian.traces.faults import Faults, lost_in
 from icosian.traces.reader import Round, raw_sends
 from icosian.traces.writer import STUCK_CODES
@@ -48,6 +49,10 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         "stuck": [at[v] for v in stuck if v in at],
         "failedIn": exact(reason.get("round", 0)),
         "allStuck": "stuck" in reason,
+        "waits": [
+            (printable(wanted), [at[v] for v in ids if v in at])
+            for wanted, ids in reason.get("waits", ())
+        ],
         "atFault": [at[node]] if node in at and node not in stuck else [],
     }
 

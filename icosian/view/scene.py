@@ -7,7 +7,7 @@ page's own list of nodes.
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from icosian.view.positions import MOST_EDGES
 
@@ -23,7 +23,19 @@ class Strand:
     """How many rings' room it takes."""
 
     def edges(self) -> list[Edge]:
-        return list(pairwise(self.nodes + self.nodes[:1] * self.closed))
+        return list(pairwise(self.nodes + self.nodes[:1] * (self.closed and len(self.nodes) > 2)))
+
+
+class Swap(NamedTuple):
+    """The edges that one step takes out of the strands, and those that it puts in."""
+
+    removed: list[Edge]
+    added: list[Edge]
+
+
+def _without(edges: Iterable[Edge], others: Iterable[Edge]) -> list[Edge]:
+    known = set(map(frozenset, others))
+    return [edge for edge in edges if frozenset(edge) not in known]
 
 
 class Scene:
@@ -65,6 +77,11 @@ class Scene:
         self._settings[name] = value
         self._new.append(["use", name, value])
 
+    def keep(self, name: str, value: Any) -> None:
+        """Like `use`, but records nothing if the setting has that value."""
+        if self._settings.get(name) != value:
+            self.use(name, value)
+
     def tag(self, word: str, nodes: Iterable[int]) -> None:
         """Writes the word beside these nodes, and beside no others."""
         self.use("tags", {**self._settings.get("tags", {}), word: self.places(nodes)})
@@ -96,15 +113,14 @@ class Scene:
         if self.strands.pop(id, None):
             self._new.append(["drop", id])
 
-    def rewire(self, id: int, strand: Strand, absorbed: int | None = None) -> None:
-        """Replaces a strand, and perhaps a second that it takes in. The new edges are marked."""
+    def rewire(self, id: int, strand: Strand, absorbed: int | None = None) -> Swap:
+        """Replaces a strand, and perhaps a second that it takes in, and marks the difference."""
         sources = [self.strands[key] for key in (id, absorbed) if key is not None]
-        old = {frozenset(edge) for source in sources for edge in source.edges()}
+        old, new = [edge for source in sources for edge in source.edges()], strand.edges()
         if absorbed is not None:
             self.drop(absorbed)
         self.put(id, strand)
-        new = [self.places(edge) for edge in strand.edges() if frozenset(edge) not in old]
-        self._new.append(["mark", id, new])
+        return self.mark(id, Swap(_without(old, new), _without(new, old)))
 
     def extend(self, id: int, node: int) -> None:
         self.strands[id].nodes.append(node)
@@ -126,6 +142,11 @@ class Scene:
         nodes[cut:] = reversed(nodes[cut:])
         self._new.append(["rotate", id, None if pivot is None else self._at[pivot]])
         return nodes[cut:]
+
+    def mark(self, id: int, swap: Swap) -> Swap:
+        """The page shows these edges as removed and added, until the strand changes again."""
+        self._new.append(["mark", id, *([self.places(edge) for edge in part] for part in swap)])
+        return swap
 
     def hear(self, id: int, nodes: Sequence[int]) -> None:
         """The news of the strand's last rotation reaches these nodes."""

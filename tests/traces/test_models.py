@@ -206,5 +206,7 @@ def test_a_stopped_run_says_so_and_has_the_outputs_so_far(path, cli):
     assert "stopped" in cli(f"trace {path}").out.split("status")[1]
     assert cli(f"trace {path} --json").json["stopped"] is True
     page = page_of(path)
-    assert page["texts"][-1] == "The run was stopped by its condition. 2 nodes had not returned."
+    assert page["texts"][-1] == (
+        "The run was stopped by its condition. 2 nodes had not returned. 1 node returned 'early'."
+    )
     assert page["shown"]["keys"][0]["changes"][1:] == [1, 0]

@@ -113,5 +113,5 @@ def test_a_protocol_may_borrow_the_names_of_a_bundled_algorithm(tmp_path, cli):
     assert "5 rotation" in cli(f"trace {path}").out
     assert "logs  rotation(head=no id)" in cli(f"trace {path} --node 1").out
     assert "no rotation to tell of" in cli(f"trace {path} --rotation 1").err
-    assert "0 logs rotation(head=no id) (and 44 more events)." in page_data(path)["texts"]
-    assert "2 logs mine(color=2)." in page_data(path, color=2)["texts"]
+    assert "Node 0 logs rotation(head=no id) (and 44 more events)." in page_data(path)["texts"]
+    assert "Node 2 logs mine(color=2)." in page_data(path, color=2)["texts"]

@@ -27,6 +27,12 @@
     return mix(points[u], points[v], rim + fraction * (1 - 2 * rim));
   }
 
+  // An older trace does not say what for.
+  function waitsOf(v) {
+    const waits = data.faults.waits.filter(([, nodes]) => nodes.includes(v));
+    return waits.length ? waits.map(([wanted]) => `stuck: it waits for ${wanted}`) : "stuck: it still waits";
+  }
+
   const now = {}; // What this frame has.
 
   addLayer({
@@ -73,7 +79,7 @@
     describe(v) {
       return [
         now.crashed.has(v) ? `crashed in round ${number(crashRounds.get(v))}` : [],
-        now.stuck.has(v) ? "stuck: it still waits" : [],
+        now.stuck.has(v) ? waitsOf(v) : [],
         now.atFault.includes(v) ? "at fault" : [],
       ].flat();
     },

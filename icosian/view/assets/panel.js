@@ -23,7 +23,7 @@ function showRound(frame, { shown, kept, total }) {
   const quiet = total ? `${number(total)} message${total === 1 ? " is" : "s are"} in flight.` : "The nodes wait.";
   element("caption").textContent = data.texts[frame.text] || quiet;
   element("round").textContent = `Round ${number(frame.round)}`;
-  element("phase").textContent = `Phase: ${frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
+  element("phase").textContent = `Phase: ${stage.state.phase || frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
   fill(element("traffic"), frame.types.map(([type, count]) => `${number(count)} × ${data.types[type]}`));
   element("note").textContent = [
     data.edges ? "" : "Only the edges in use are drawn.",

@@ -15,6 +15,7 @@ const NEW = "#d55e00";
 
 // A story (see icosian/view/stories) draws with the operations below, and with these settings.
 const blankState = () => ({
+  phase: "", // The phase's name.
   about: "", // A sentence on the phase.
   tints: null, // Each node's color, from 1.
   rings: null, // For each node, the strand on whose ring it stands or waits.
@@ -23,15 +24,15 @@ const blankState = () => ({
   tree: null, // Each node's parent.
   gaps: [], // Edges that their strands have given up.
   tags: {}, // Words, and the nodes beside which they stand.
-  names: {}, // What the legend calls the links and the arrows.
+  names: {}, // What the legend calls the links, the arrows, edges `between` colors, and a `reversed` node.
   strands: new Map(), // Paths and cycles. Strand 0 runs over the others, and has no ring.
   links: [],
   arrows: new Map(),
 });
 
-// What a strand shows of its last change. `marked` lists edges as pairs of nodes, and `waiting`
+// What a strand shows of its last change. `removed` and `added` list edges, and `waiting`
 // has the old position of each reversed node that has yet to hear of the rotation.
-const settled = () => ({ marked: [], pivot: null, reversed: [], waiting: new Map() });
+const settled = () => ({ removed: [], added: [], pivot: null, reversed: [], waiting: new Map() });
 
 const operations = {
   reset(state) {
@@ -59,8 +60,8 @@ const operations = {
   drop(state, id) {
     state.strands.delete(id);
   },
-  mark(state, id, edges) {
-    state.strands.get(id).marked = edges;
+  mark(state, id, removed, added) {
+    Object.assign(state.strands.get(id), { removed, added });
   },
   extend(state, id, node) {
     Object.assign(state.strands.get(id), settled()).nodes.push(node);
@@ -71,8 +72,7 @@ const operations = {
     const waiting = new Map(strand.nodes.slice(cut).map((v, at) => [v, cut + at]));
     const reversed = strand.nodes.slice(cut).reverse();
     const nodes = strand.nodes.slice(0, cut).concat(reversed);
-    const marked = edgesOf(nodes.slice(Math.max(cut - 1, 0)), false);
-    Object.assign(strand, { nodes, pivot, reversed, waiting, marked });
+    Object.assign(strand, settled(), { nodes, pivot, reversed, waiting });
   },
   hear(state, id, nodes) {
     for (const v of nodes) state.strands.get(id)?.waiting.delete(v);
@@ -84,6 +84,7 @@ const operations = {
     const strand = state.strands.get(id);
     const at = strand.nodes.indexOf(pred) + 1;
     const succ = strand.nodes[at % strand.nodes.length];
+    if (strand.nodes.length > 2) state.replaced.push([pred, succ]);
     strand.nodes.splice(at, 0, node);
     state.inserted.push([pred, node], [node, succ]);
   },
@@ -108,7 +109,7 @@ function stateAt(index) {
   const state = copyOf(checkpoints[nearest]);
   for (let at = nearest * CHECKPOINT; at <= index; at++) {
     if (at === checkpoints.length * CHECKPOINT) checkpoints.push(copyOf(state));
-    Object.assign(state, { inserted: [], flashed: [] }); // These last for one frame.
+    Object.assign(state, { inserted: [], replaced: [], flashed: [] }); // These last for one frame.
     for (const [name, ...rest] of frames[at].ops) operations[name](state, ...rest);
   }
   return state;

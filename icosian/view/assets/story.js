@@ -3,14 +3,15 @@
 const tintOf = (state, v) => PALETTE[((state.tints?.[v] ?? 1) - 1) % 5];
 const TREE_INK = "#56b4e9";
 const LINK_INK = "#009e73";
+const REVERSED_INK = "#f0a070";
 
 // The strands' edges by the ink that they are drawn in.
 function inkedEdges({ state, drawn }, isKept) {
   const batches = new Map();
   for (const [id, edges] of drawn) {
     for (const edge of edges.filter(isKept)) {
-      const [a, b] = edge.map((v) => tintOf(state, v));
-      const ink = id === 0 || a !== b ? "#111" : a;
+      const [a, b] = edge.map((v) => state.tints?.[v] ?? 1);
+      const ink = id === 0 || a !== b ? "#111" : tintOf(state, edge[0]);
       (batches.get(ink) ?? batches.set(ink, []).get(ink)).push(edge);
     }
   }
@@ -18,7 +19,7 @@ function inkedEdges({ state, drawn }, isKept) {
 }
 
 // A word on a white ground, on the side of a node where it covers the fewest others.
-function drawTag(stage, v, words) {
+function drawTag(stage, v, words, crosses) {
   const { pen, radius, room, points } = stage;
   const [x, y] = points[v];
   const width = 7.5 * words.length + 6;
@@ -26,8 +27,8 @@ function drawTag(stage, v, words) {
   const covers = ([a, b]) =>
     a < width / 2 || a > room.w - width / 2 || b < 8 || b > room.h - 8
       ? Infinity
-      : points.filter(([c, d]) => Math.abs(c - a) < width / 2 + radius && Math.abs(d - b) < 8 + radius).length;
-  const sides = [[x, y - down], [x, y + down], [x + across, y], [x - across, y]];
+      : [...points, ...crosses].filter(([c, d]) => Math.abs(c - a) < width / 2 + radius && Math.abs(d - b) < 8 + radius).length;
+  const sides = [[x, y - down], [x, y + down], [x + across, y], [x - across, y], [x, y + down + 22], [x, y - down - 22]];
   const costs = sides.map(covers);
   const point = sides[costs.indexOf(Math.min(...costs))];
   pen.fillStyle = "rgba(255, 255, 255, 0.85)";
@@ -44,6 +45,39 @@ function drawDiamond({ pen }, [x, y], reach) {
   pen.stroke();
 }
 
+// A removed edge bows aside, since one between neighbors on a ring would hide behind them.
+// The bow's apex is at `share` 1, and its control point at 2.
+function besideEdge({ points, radius }, [u, v], share) {
+  const [[x, y], [a, b]] = [points[u], points[v]];
+  const bow = (share * (radius + 16)) / (Math.hypot(a - x, b - y) || 1);
+  return [(x + a) / 2 - bow * (b - y), (y + b) / 2 + bow * (a - x)];
+}
+
+function drawBow(stage, edge) {
+  const { pen, points } = stage;
+  Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 });
+  pen.setLineDash([3, 4]);
+  pen.beginPath();
+  pen.moveTo(...points[edge[0]]);
+  pen.quadraticCurveTo(...besideEdge(stage, edge, 2), ...points[edge[1]]);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+// The edges of a strand's reversed stretch. Strand 0 takes with it the whole class of each port.
+function reversedEdges({ state, drawn }, id) {
+  const { reversed } = state.strands.get(id);
+  const classes = new Set(id === 0 ? reversed.map((v) => state.tints[v]) : []);
+  return [...edgesOf(reversed, false), ...[...classes].flatMap((color) => drawn.get(color))];
+}
+
+// One line for each step of this frame that changes edges.
+function swapLines({ ops }) {
+  const named = (verb, edges) => (edges.length ? `${verb} ${edges.map((edge) => edge.map((v) => data.labels[v]).join("–")).join(", ")}.` : "");
+  const swaps = ops.filter(([name]) => name === "mark");
+  return swaps.map(([, , removed, added]) => `${named("Removed", removed)} ${named("Added", added)}`.trim()).filter(Boolean);
+}
+
 // Mixed with white, for a node that is not yet on its color's path.
 function paled(color) {
   const parts = [1, 3, 5].map((at) => Math.round(153 + 0.4 * parseInt(color.slice(at, at + 2), 16)));
@@ -53,9 +87,10 @@ function paled(color) {
 addLayer({
   order: -1,
   about: Object.assign(document.createElement("p"), { id: "about" }),
+  swaps: Object.assign(document.createElement("ul"), { id: "swaps" }),
 
   controls() {
-    return frames.some(({ ops }) => ops.length) ? [this.about] : [];
+    return frames.some(({ ops }) => ops.length) ? [this.about, this.swaps] : [];
   },
 
   // Nodes lag one frame behind the edges. So a rotation or a bridge first shows as in a textbook,
@@ -67,13 +102,14 @@ addLayer({
     stage.to = layout(regrouped ? state : before, stage.room);
     stage.drawn = new Map([...state.strands].map(([id, s]) => [id, edgesOf(s.nodes, s.closed)]));
     this.about.textContent = state.about;
+    fill(this.swaps, swapLines(frame));
 
     const strands = [...state.strands.values()];
     this.plain = !strands.length && !state.tree && !state.arrows.size && !state.rings?.some(Boolean);
     stage.graphStrength = this.plain ? 1 : state.links.length ? 0 : 0.25;
     this.active = new Set([...state.arrows.keys(), ...strands.flatMap((s) => s.nodes)]);
     if (this.plain) frame.sends.forEach(([from]) => this.active.add(from));
-    const changed = strands.flatMap((s) => (s.reversed.length ? s.reversed : s.marked.flat()));
+    const changed = strands.flatMap((s) => (s.reversed.length ? s.reversed : s.added.flat()));
     this.lit = new Set(this.plain ? frame.events.map(([v]) => v) : [...changed, ...state.flashed]);
     // The state runs one frame ahead in this too: a node hears in the round in which it moves.
     const rotated = new Set(frame.ops.filter(([name]) => name === "rotate").map(([, id]) => id));
@@ -85,7 +121,9 @@ addLayer({
     const gaps = new Set(state.gaps.flatMap(([u, v]) => [u * n + v, v * n + u]));
     const isKept = ([u, v]) => !gaps.has(u * n + v);
     this.batches = inkedEdges(stage, isKept);
-    this.marked = strands.flatMap((s) => s.marked).filter(isKept);
+    this.added = strands.flatMap((s) => s.added);
+    this.removed = [...strands.flatMap((s) => s.removed), ...(state.replaced.length > 30 ? [] : state.replaced)];
+    this.reversed = [...state.strands.keys()].flatMap((id) => reversedEdges(stage, id)).filter(isKept);
     const pivots = strands.map((s) => s.pivot).filter((v) => v !== null);
     const tags = [...Object.entries(state.tags), ["pivot", pivots]];
     this.tags = new Map();
@@ -104,12 +142,14 @@ addLayer({
     const width = Math.max(2, Math.min(4, stage.radius / 2));
     const faint = Math.min(0.7, 7 / Math.sqrt(links.length)) * (arrows.size ? 0.25 : 1);
     stage.lines(links, LINK_INK + Math.round(255 * faint).toString(16).padStart(2, "0"), 1);
-    if (tree) stage.lines(tree.map((parent, v) => [v, parent ?? v]), TREE_INK, n > 1000 ? 0.3 : n > 300 ? 0.7 : 2);
+    if (tree) stage.lines(tree.map((parent, v) => [v, parent ?? v]), TREE_INK, n > 1000 ? 0.3 : n > 300 ? 0.7 : n > 100 ? 2.5 : 5);
     if (n > 300) stage.lines(arrows, `${PALETTE[0]}${n > 1000 ? 20 : 50}`, 1);
     else stage.arrows(arrows, PALETTE[0], 1.5);
     for (const [ink, edges] of this.batches) stage.lines(edges, ink, width);
     stage.lines(gaps, "#777", 1.5, [2, 4]);
-    stage.lines(this.marked, NEW, this.waiting.size > 30 ? 1 : 1.5 * width);
+    stage.lines(this.reversed, REVERSED_INK, this.waiting.size > 30 ? 1 : width + 1);
+    stage.lines(this.added, NEW, 1.5 * width);
+    for (const edge of this.removed) drawBow(stage, edge);
     stage.lines(inserted, NEW, inserted.length > 100 ? 1 : width);
   },
 
@@ -123,13 +163,18 @@ addLayer({
       stage.square(points[nodes[0]], radius + 1, "#111");
       stage.circle(points[nodes.at(-1)], radius + 3, "#111");
     }
+    const crosses = this.removed.map((edge) => besideEdge(stage, edge, 1));
+    for (const point of crosses) {
+      stage.disc(point, 7, "#fff");
+      stage.text(point, "×", "#111", 20);
+    }
     const written = [];
     for (const [v, words] of this.tags) {
       const [x, y] = points[v];
       drawDiamond(stage, points[v], 1.45 * radius + 3);
       const crowded = this.tags.size > 24 * stage.zoom || written.some(([a, b]) => Math.hypot(a - x, b - y) < 45);
       if (crowded) continue;
-      drawTag(stage, v, words.join(", "));
+      drawTag(stage, v, words.join(", "), crosses);
       written.push(points[v]);
     }
   },
@@ -143,14 +188,18 @@ addLayer({
   legend({ state }) {
     const strands = [...state.strands.values()];
     const words = [...new Set([...this.tags.values()].flat())];
-    const news = strands.some((s) => s.reversed.length) ? "a reversed stretch" : "a new edge";
+    const { reversed = "node", between = "an edge between two colors" } = state.names;
     const open = strands.some((s) => !s.closed);
     return [
       open && { mark: "◉", text: "a path's head" },
       open && { mark: "□", text: "its tail" },
       words.length && { mark: "◇", text: words.join(", or ") },
-      (this.marked.length || state.inserted.length) && { mark: "━", color: NEW, text: news },
-      this.waiting.size && { color: "#f6cdae", text: "reversed, but has not heard yet" },
+      this.removed.length && { mark: "┄×┄", text: "a removed edge" },
+      (this.added.length || state.inserted.length) && { mark: "━", color: NEW, text: "an added edge" },
+      this.reversed.length && { mark: "━", color: REVERSED_INK, text: "a reversed stretch" },
+      this.waiting.size && { color: "#f6cdae", text: `a reversed ${reversed} that has not heard yet` },
+      strands.some((s) => s.reversed.some((v) => !this.waiting.has(v))) && { color: NEW, text: `a reversed ${reversed} that has heard` },
+      this.batches.has("#111") && { mark: "━", text: between },
       state.gaps.length && { mark: "┄", color: "#777", text: "an edge that its cycle gives up" },
       state.tree && { mark: "━", color: TREE_INK, text: "the tree" },
       state.links.length && { mark: "─", color: LINK_INK, text: state.names.links },

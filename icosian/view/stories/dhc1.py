@@ -1,5 +1,6 @@
 """DHC1: a cycle in each color class, and then one path through the classes' ports."""
 
+from icosian.actors.wording import counted
 from icosian.protocols.dhc1 import PORTS_COLOR
 from icosian.traces.reader import Round, Send
 from icosian.view.stories.dra import Classes
@@ -30,6 +31,28 @@ class Dhc1(Classes):
 
     def path(self, event: Event) -> str:
         return "Ports" if event["color"] == PORTS_COLOR else super().path(event)
+
+    def enter(self, phase: str) -> None:
+        super().enter(phase)
+        if phase == "ports":
+            names = {"reversed": "port", "between": "the ports' path, from class to class"}
+            self.scene.use("names", names)
+
+    def rotation(self, event: Event) -> str:
+        return "The rotation" if event["color"] == PORTS_COLOR else super().rotation(event)
+
+    def reversal(self, event: Event, moved: list[int]) -> str:
+        """A port's index counts every node of the classes before it."""
+        if event["color"] != PORTS_COLOR:
+            return super().reversal(event, moved)
+        classes = "one class" if len(moved) == 2 else f"{len(moved) // 2:,} classes"
+        nodes = counted(event["h"] - event["j"], "node")
+        return f"The {nodes} after the pivot reverse, which is {classes} with {len(moved):,} ports"
+
+    def hearing(self) -> str:
+        return (
+            "only the reversed ports need to hear" if self.phase == "ports" else super().hearing()
+        )
 
     def join(self, event: Event) -> None:
         if event["color"] != PORTS_COLOR or self.only == PORTS_COLOR:

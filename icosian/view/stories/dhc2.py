@@ -22,7 +22,7 @@ class Dhc2(Classes):
         return super().about(phase) + left_out * (self.only is not None and phase == "merge")
 
     def on_bridge(self, event: Event) -> str:
-        (v, u), (w, u_prime) = event["added"]
+        (v, u), (_, u_prime) = event["added"]
         color, width = event["color"], 2 ** (event["merge_level"] - 1)
         active, passive = (self.scene.strands[id].nodes for id in (color, color + width))
         passive = passive[passive.index(u) :] + passive[: passive.index(u)]
@@ -30,9 +30,6 @@ class Dhc2(Classes):
             passive[1:] = passive[:0:-1]
         cut = active.index(v) + 1
         merged = active[:cut] + passive + active[cut:]
-        self.scene.rewire(color, Strand(merged, True, 2 * width), absorbed=color + width)
-        edges = " and ".join(f"{self.name(a)}–{self.name(b)}" for a, b in ((v, u), (w, u_prime)))
-        return (
-            f"Level {event['merge_level']}: the edges {edges} bridge two cycles into one "
-            f"of {len(merged):,} nodes."
-        )
+        swap = self.scene.rewire(color, Strand(merged, True, 2 * width), absorbed=color + width)
+        self.say(f"Color {color}'s bridge", swap)
+        return f"Level {event['merge_level']}: a bridge makes a cycle of {len(merged):,} nodes."

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from icosian.actors.wording import counted
 from icosian.traces.reader import Round, Send
-from icosian.view.scene import Strand
+from icosian.view.scene import Strand, Swap
 from icosian.view.stories.story import MAIN, CycleStory, Event
 
 
@@ -77,6 +77,17 @@ class Dra(CycleStory):
             f"which closes a cycle of {event['size']:,} nodes."
         )
 
+    def rotation(self, event: Event) -> str:
+        """What a sentence on its edges calls a rotation."""
+        return "The rotation"
+
+    def reversal(self, event: Event, moved: list[int]) -> str:
+        order = "reverses" if len(moved) == 1 else "reverse"
+        return f"The {counted(len(moved), 'node')} after the pivot {order}"
+
+    def hearing(self) -> str:
+        return "each reversed node moves when it hears"
+
     def on_rotation(self, event: Event) -> str:
         id, node = self.strand(event), event["node"]
         moved = self.scene.rotate(id, node if event["j"] else None)
@@ -85,11 +96,9 @@ class Dra(CycleStory):
         self.scene.hear(id, [node])
         step = "reverses the whole path"
         if event["j"]:
-            order = "reverses" if len(moved) == 1 else "reverse"
-            step = (
-                f"steps to the pivot {self.name(node)}. "
-                f"The {counted(len(moved), 'node')} after the pivot {order}"
-            )
+            step = f"steps to the pivot {self.name(node)}. {self.reversal(event, moved)}"
+            swap = self.scene.mark(id, Swap([(node, moved[-1])], [(node, moved[0])]))
+            self.say(self.rotation(event), swap)
         head, new_head = self.name(event["head"]), self.name(event["new_head"])
         return f"{self.path(event)}: the head {head} {step}, so {new_head} is the new head."
 
@@ -108,10 +117,9 @@ class Dra(CycleStory):
         self._deliver(round.round + 1)  # The page moves a node one round after it is told to.
         if len(told) != 1:
             return f"The broadcasts of {len(told):,} rotations spread." if told else ""
-        return (
-            "The rotation's broadcast spreads, and each reversed node moves when it hears: "
-            "{:,} of {:,} so far.".format(*told[0])
-        )
+        ((heard, moved),) = told
+        progress = f"{heard:,} of {moved:,} so far"
+        return f"The rotation's broadcast spreads, and {self.hearing()}: {progress}."
 
     def _deliver(self, round: int) -> None:
         heard: dict[int, list[int]] = {}
@@ -150,6 +158,9 @@ class Classes(Dra):
 
     def path(self, event: Event) -> str:
         return f"Color {event['color']}"
+
+    def rotation(self, event: Event) -> str:
+        return f"Color {event['color']}'s rotation"
 
     def join(self, event: Event) -> None:
         self.classes[self.at[event["node"]]] = self.strand(event)

@@ -69,7 +69,7 @@ class Levy(CycleStory):
         cycle = self.scene.strands[MAIN].nodes
         cut = cycle.index(event["pred"]) + 1
         nodes = cycle[:cut] + (path if path[0] == node else path[::-1]) + cycle[cut:]
-        self.scene.rewire(MAIN, Strand(nodes, closed=True), absorbed=color)
+        self.say("That", self.scene.rewire(MAIN, Strand(nodes, closed=True), absorbed=color))
         what = f"The path of color {color}, with {counted(len(path), 'node')},"
         if color is None:
             what = f"Node {self.name(node)}, which is on no path,"

@@ -72,7 +72,6 @@ class Patching(CycleStory):
         ids = {v: id for id, nodes in numbered.items() for v in nodes}
         self._tints = [ids[v] for v in self.at]
         scene.reset()
-        scene.use("about", self.about(self.phase))
         scene.use("tints", self._tints)
         scene.use("yard", {id: len(nodes) for id, nodes in numbered.items()})
         for id, nodes in numbered.items():
@@ -83,7 +82,8 @@ class Patching(CycleStory):
         if phase == "cover":
             self.scene.use("names", {"arrows": "from a node to the one that bought it"})
         if phase == "patch":
-            self.scene.put(MAIN, Strand(self.scene.strands[MAIN].nodes))
+            path = Strand(self.scene.strands[MAIN].nodes)
+            self.say("Opening the cycle", self.scene.rewire(MAIN, path))
 
     def _rotated(self, event: Event) -> tuple[list[int], str]:
         """The path after the event's cuts, and how a sentence on them begins."""
@@ -100,7 +100,8 @@ class Patching(CycleStory):
         assert id is not None
         cycle = self.scene.strands[id].nodes
         entry = cycle.index(event["node"])
-        self.scene.rewire(MAIN, Strand(path + cycle[entry:] + cycle[:entry]), absorbed=id)
+        longer = Strand(path + cycle[entry:] + cycle[:entry])
+        self.say("That", self.scene.rewire(MAIN, longer, absorbed=id))
         return (
             f"{start} head {self.name(path[-1])} steps to {self.name(event['node'])}, and takes in "
             f"its cycle of {len(cycle):,} nodes. The path has {len(path) + len(cycle):,}."
@@ -109,12 +110,12 @@ class Patching(CycleStory):
     def on_miss(self, event: Event) -> str:
         if MAIN not in self.scene.strands:  # Under delays, the root may have restarted already.
             return ""
-        self.scene.rewire(MAIN, Strand(self._rotated(event)[0]))
+        self.say("That", self.scene.rewire(MAIN, Strand(self._rotated(event)[0])))
         return "The search hit nothing. The path swaps its ends, to search from the other one."
 
     def on_seal(self, event: Event) -> str:
         path, start = self._rotated(event)
-        self.scene.rewire(MAIN, Strand(path, closed=True))
+        self.say("That", self.scene.rewire(MAIN, Strand(path, closed=True)))
         return f"{start} head {self.name(path[-1])} steps to the tail, and the cycle is closed."
 
     def tints(self) -> list[int | None] | None:

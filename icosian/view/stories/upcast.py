@@ -5,6 +5,7 @@ from typing import ClassVar
 from icosian.actors.wording import counted
 from icosian.traces.reader import Round, Send
 from icosian.view.positions import MOST_EDGES
+from icosian.view.scene import Edge
 from icosian.view.stories.story import CycleStory, Event, cause
 
 
@@ -25,10 +26,15 @@ class Upcast(CycleStory):
     def begin(self) -> None:
         self._parents: dict[int, int | None] = {}
         self._root: int | None = None
-        self._sent: set[frozenset[int]] = set()
+        self._known: set[frozenset[int]] = set()
+        """The edges that have reached the root."""
+        self._due: list[tuple[int, int, list[Edge]]] = []
+        """The round of arrival, the receiver and the edges of each message on its way."""
         self._is_solved = False
         self._failures: list[Event] = []
-        self.scene.use("names", {"links": f"a {self.edge}", "arrows": "the root's cycle"})
+        self.scene.use(
+            "names", {"links": f"a {self.edge} at the root", "arrows": "the root's cycle"}
+        )
 
     def on_tree(self, event: Event) -> str:
         self._parents[event["node"]] = event["parent"]
@@ -53,22 +59,30 @@ class Upcast(CycleStory):
         return f"Node {node} learns its place in the root's cycle: between {pred} and {succ}."
 
     def on_sends(self, sends: list[Send], round: Round) -> str:
-        text = ""
+        known = len(self._known)
+        self._deliver(round.round)
         for send in sends:
             if send.type == "Edges":
-                ends = send.fields["ends"]
-                pairs = zip(ends[::2], ends[1::2], strict=True)
-                new = [pair for pair in pairs if frozenset(pair) not in self._sent]
-                self._sent.update(map(frozenset, new))
-                self.scene.link(new)
-                drawn = f", of which {MOST_EDGES:,} are drawn" * (len(self._sent) > MOST_EDGES)
-                text = f"Edges travel up to the root: {self._count()} so far{drawn}."
+                ends, (parent,) = send.fields["ends"], send.to
+                arrives = round.arrivals.get((send.node, parent), round.round + 1)
+                self._due.append((arrives, parent, list(zip(ends[::2], ends[1::2], strict=True))))
             elif send.node == self._root and send.phase == "downcast" and not self._is_solved:
                 return self._verdict(send)
-        return text
+        if not self._due and len(self._known) == known:
+            return ""
+        drawn = f", of which {MOST_EDGES:,} are drawn" * (len(self._known) > MOST_EDGES)
+        return f"Edges travel up the tree. The root has received {self._count()} so far{drawn}."
+
+    def _deliver(self, round: int) -> None:
+        for arrives, receiver, edges in self._due:
+            if arrives <= round and receiver == self._root:
+                new = {frozenset(e): e for e in edges if frozenset(e) not in self._known}
+                self._known.update(new)
+                self.scene.link(new.values())
+        self._due = [due for due in self._due if due[0] > round]
 
     def _count(self) -> str:
-        return counted(len(self._sent), self.edge)
+        return counted(len(self._known), self.edge)
 
     def _verdict(self, go: Send) -> str:
         root, edges = f"The root {self.name(go.node)}", f"its own edges and the {self._count()}"
