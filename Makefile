@@ -4,6 +4,7 @@ BIN := .venv/bin
 .PHONY: run engine test test-python test-lowest test-slow lint bench bench-large experiments
 
 ENGINE := setup.py $(wildcard actors/*.py actors/*.pyx actors/*.pxd runtime/*.py runtime/*.pxd)
+CHECKED_SCRIPTS = $(shell grep -l '^// @ts-check' icosian/view/assets/*.js)
 
 run: .venv/runtime
 	$(BIN)/icosian run dhc2 --n 2048 --delta 0.5 --seed 1
@@ -29,12 +30,14 @@ test-lowest: .venv/dev
 test-slow: .venv/dev
 	$(BIN)/pytest -q -m slow
 
-lint: .venv/dev
+lint: .venv/dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint actors/*.pyx actors/*.pxd runtime/*.pxd
 	$(BIN)/mypy --strict -p icosian -p bench -p examples
 	$(BIN)/lint-imports
+	node_modules/.bin/oxlint --deny-warnings $(CHECKED_SCRIPTS)
+	node_modules/.bin/tsc
 
 bench: .venv/dev
 	$(BIN)/python -m bench
@@ -44,6 +47,10 @@ bench-large: .venv/dev
 
 experiments: .venv/dev
 	$(BIN)/python -m bench.experiments
+
+node_modules/installed: package.json
+	npm install --no-package-lock --no-audit --no-fund
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -44,7 +44,7 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         "lost": lost,
         "delayed": delayed,
         "missed": missed,
-        "ends": ends and trace.result is not None,
+        "endsIn": exact(_last_round(trace.result, last)) if ends and trace.result else None,
         "crashes": [(at[id], exact(round)) for id, round in faults.crashes.items() if id in at],
         "stuck": [at[v] for v in stuck if v in at],
         "failedIn": exact(reason.get("round", 0)),
@@ -55,6 +55,12 @@ def layer_data(excerpt: Excerpt, data: dict[str, Any], faults: Faults) -> dict[s
         ],
         "atFault": [at[node]] if node in at and node not in stuck else [],
     }
+
+
+def _last_round(result: dict[str, Any], last_busy: int) -> int:
+    """The last in which a node can read mail. The frame that tells the result may follow it."""
+    failed_in: int = (result.get("reason") or {}).get("round", 0)
+    return max(last_busy, int(result.get("rounds", 0)) + 1, failed_in)
 
 
 def _lost(excerpt: Excerpt, round: Round) -> list[tuple[int, int]]:

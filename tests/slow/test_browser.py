@@ -267,7 +267,7 @@ def test_the_picture_and_its_controls_fit_the_screen(view, width, height):
     page.set_viewport_size({"width": width, "height": height})
     page.reload()
     assert page.evaluate("document.documentElement.scrollWidth") == width
-    parts = page.locator("#caption, #stage, #chart, main :is(button, input, select)").all()
+    parts = page.locator("#caption, #stage, #chart, main :is(button, input, select):visible").all()
     boxes = [part.bounding_box() for part in parts]
     spans = [(b["x"], b["x"] + b["width"], b["y"], b["y"] + b["height"]) for b in boxes]
     assert all(0 <= x0 < x1 <= width and 0 <= y0 < y1 <= height for x0, x1, y0, y1 in spans)

@@ -130,6 +130,7 @@ def test_integers_above_2_to_the_53_are_exact(trace, last_frame):
         f"{large}: logs woke(own={large})",
     ]
     assert page.evaluate("stage.styles[1].note") == str(large + 2)
+    page.keyboard.press("d")  # The delay makes it open in the diagram.
     page.select_option("select[name=edges]", label="port")
     assert page.evaluate(f"{SHOWN}.links") == [[0, 2], [1, 2], [2, 0]]
     page.fill("#goto", str(large + 1))

@@ -28,6 +28,8 @@
 const allFrames = /** @type {Frame[]} */ (/** @type {unknown} */ (frames));
 const toRound = /** @type {(value: number | string) => Round} */ (asRound);
 const lastRound = allFrames[allFrames.length - 1].round;
+/** No mail is read after this round. It is infinite if the page does not reach the run's end. */
+const endRound = data.faults.endsIn === null ? Infinity : toRound(data.faults.endsIn);
 
 /** @type {Map<number, Round>} */
 const crashRoundOf = new Map(data.faults.crashes.map((/** @type {number[]} */ [v, round]) => [v, toRound(round)]));
@@ -43,7 +45,7 @@ const unpacked = remembering((/** @type {Mail} */ { round, sends, details }) => 
     /** @type {Message["fate"]} */
     let fate = "delivered";
     if (lost.has(pair)) fate = "lost";
-    else if (data.faults.ends && arrives > lastRound) fate = "ended";
+    else if (arrives > endRound) fate = "ended";
     else if (missed.has(pair)) fate = (crashRoundOf.get(to) ?? Infinity) <= arrives ? "crashed" : "refused";
     return { from, to, sent, arrives, fate, type: data.types[type], bits, text: data.texts[text], withIds: data.texts[withIds] };
   }));

@@ -109,9 +109,10 @@ const zoomer = vendor.zoom().scaleExtent([1, MOST_ZOOM]).clickDistance(4).on("zo
   writeLink();
   startClock();
 });
-const pan = (x, y) => zoomer.translateBy(surface, (80 * x) / stage.zoom, (80 * y) / stage.zoom);
+const pan = (x, y) => (inDiagram() ? panDiagram(x, y) : zoomer.translateBy(surface, (80 * x) / stage.zoom, (80 * y) / stage.zoom));
 
 function zoomBy(factor) {
+  if (inDiagram()) return stretchDiagram(factor);
   const around = stage.selected === null ? undefined : stage.view.apply(stage.to.points[stage.selected]);
   zoomer.scaleBy(surface, factor, around && stage.sees(around) ? around : undefined);
 }
@@ -159,7 +160,8 @@ const buttons = {
   next: () => seek(nextStop()),
   closer: () => zoomBy(1.6),
   farther: () => zoomBy(1 / 1.6),
-  fit: () => setView([1, 0.5, 0.5]),
+  fit: () => (inDiagram() ? stretchDiagram(null) : setView([1, 0.5, 0.5])),
+  switch: switchView,
   older: () => showNode(stage, (player.mail *= 3)),
   svg: () => saveSvg(stage),
   png: () => savePng(stage),
@@ -170,6 +172,8 @@ const keys = {
   arrowright: buttons.forward,
   pageup: buttons.back, // What a presenter's remote sends.
   pagedown: buttons.forward,
+  d: switchView,
+  c: choosePresent,
   p: buttons.previous,
   n: buttons.next,
   arrowup: () => changeSpeed(1),

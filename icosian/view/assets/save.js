@@ -10,14 +10,18 @@ function wrapped(words, size, width) {
   return lines;
 }
 
+function graphPicture(stage) {
+  return { room: stage.room, paint: (pen) => stage.paint(pen), legend: legendOf(stage), note: element("note").textContent };
+}
+
 // `newPen(width, height)` makes the canvas context to draw on, which is then returned.
 function drawPicture(stage, newPen) {
-  const { w, h } = stage.room;
+  const { room: { w, h }, paint, legend, note } = inDiagram() ? diagramPicture() : graphPicture(stage);
   const [margin, leading] = [12, 1.4];
   const paragraphs = [
     { text: `Round ${number(stage.frame.round)}. ${element("caption").textContent}`, size: 16 },
-    ...legendOf(stage),
-    { text: `${document.title}. ${element("note").textContent}` },
+    ...legend,
+    { text: `${document.title}. ${note}` },
   ];
   const lines = paragraphs.flatMap(({ text, size = 12, mark, color = "#111" }) => {
     const x = margin + (mark ? 20 : 0);
@@ -26,7 +30,7 @@ function drawPicture(stage, newPen) {
   const height = Math.ceil(lines.reduce((sum, { size }) => sum + leading * size, h + 2 * margin));
   const pen = newPen(w, height);
   Object.assign(pen, { fillStyle: "#fff" }).fillRect(0, 0, w, h);
-  stage.paint(pen);
+  paint(pen);
   Object.assign(pen, { fillStyle: "#fff" }).fillRect(0, h, w, height - h);
   let y = h + margin;
   for (const { line, size, x, mark, color } of lines) {
