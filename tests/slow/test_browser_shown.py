@@ -125,8 +125,8 @@ def test_integers_above_2_to_the_53_are_exact(trace, last_frame):
     facts = [f"id {large}", "ports 0 → b", f"own = {large}", "port = 0", f"output = {large + 2}"]
     assert page.inner_text("#facts").splitlines() == facts
     assert page.inner_text("#history").splitlines()[:3] == [
-        f"{large + 2}: never gets Name(id={large + 2}) from b",
-        f"{large}: sends Name(id={large + 2}) to b",
+        f"{large + 2}: never gets Name(id={large + 2}) from b (port 0)",
+        f"{large}: sends Name(id={large + 2}) to b (port 0)",
         f"{large}: logs woke(own={large})",
     ]
     assert page.evaluate("stage.styles[1].note") == str(large + 2)

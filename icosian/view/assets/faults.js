@@ -1,5 +1,8 @@
 // Draws lost and delayed messages, crashed nodes, and the nodes of a failure. faults.py gives the data.
 
+// The rounds in which delayed messages arrive.
+const arrivalRounds = new Set(Object.values(data.faults.delayed).flat().map(([, , arrives]) => asRound(arrives)));
+
 (() => {
   const { lost, delayed, stuck, allStuck, atFault, failedIn } = data.faults;
   const crashRounds = new Map(data.faults.crashes.map(([v, round]) => [v, asRound(round)]));

@@ -1,4 +1,14 @@
-// Where the jump buttons can stop.
+// Where the jump buttons can stop, and what playing skips.
+
+const SHORTEST_LULL = 3;
+const isStill = ({ types, events, ops }) => !types.length && !events.length && !ops.length;
+
+// If nothing happens for some frames from this one on, the frame that ends the lull. Else this one.
+function endOfLull(index) {
+  let end = index;
+  while (end < frames.length - 1 && isStill(frames[end]) && (end === index || !arrivalRounds.has(frames[end].round))) end++;
+  return end - index >= SHORTEST_LULL ? end : index;
+}
 
 // Returns [value, text, frame indices] for each kind of stop that this run has.
 function jumpKinds() {

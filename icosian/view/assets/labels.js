@@ -4,6 +4,7 @@
 const LABEL_SIZE = 11;
 const STALK = 5; // The line that ties a label to its node.
 const MOST_LABELED = 600;
+const MOST_TAGS = 24;
 const ruler = document.createElement("canvas").getContext("2d");
 const fontOf = (size) => `bold ${Math.round(size)}px system-ui, sans-serif`;
 
@@ -45,25 +46,45 @@ class Floor {
   }
 }
 
-// Returns {v, words, dx, dy, size, ink, beside} for each label that has room, offset from node v.
-function placeLabels(points, { styles, radius, room, selected, sees }) {
+// The width and height that words take, with a margin for the floor's coarse cells.
+const boxOf = (words, size = LABEL_SIZE) => [(widthOf(words) * size) / LABEL_SIZE + 4, size + 3];
+
+// Returns {v, words, dx, dy, size, ink, beside, tag} for each label that has room, offset from node v.
+// It takes that room on the stage's `floor`.
+function placeLabels(points, stage) {
+  const { styles, radius, room, selected, sees, floor } = stage;
   const visible = [...points.keys()].filter((v) => sees(points[v]));
-  const floor = new Floor(room);
   const crowded = visible.length > MOST_LABELED;
+  const written = new Floor(room); // Words alone, for the labels that may cover nodes.
+  const takeByForce = (...box) => [floor, written].forEach((one) => one.take(...box, true));
   if (!crowded) for (const v of visible) floor.take(...points[v], 2 * radius, 2 * radius, true);
-  const wanted = new Set([...visible.filter((v) => v === selected), ...(crowded ? [] : visible)]);
-  return [...wanted].flatMap((v) => {
+  for (const box of fromLayers("reserve", stage, points)) takeByForce(...box);
+
+  function beside(v, words, gap, urgent, look) {
+    const [[x, y], [w, h]] = [points[v], boxOf(words)];
+    const [across, down] = [gap + w / 2, gap + h / 2];
+    const sides = [[0, down], [0, -down], [across, 0], [-across, 0]];
+    const freeOn = (one) => sides.find(([dx, dy]) => one.take(x + dx, y + dy, w, h));
+    const [dx, dy] = freeOn(floor) ?? (urgent ? freeOn(written) : null) ?? [];
+    if (dx === undefined) return [];
+    takeByForce(x + dx, y + dy, w, h);
+    return [{ v, words, dx, dy, size: LABEL_SIZE, ...look }];
+  }
+
+  function labelsOf(v) {
     const { fill, label, note } = styles[v];
     const own = String(label ?? "");
     const size = Math.floor(Math.min(1.1 * radius, (1.8 * radius * LABEL_SIZE) / widthOf(own)));
-    const placed = size >= 9 ? [{ v, words: own, dx: 0, dy: 1, size, ink: inkOn(fill) }] : [];
-    const words = [placed.length ? "" : own, String(note ?? "")].filter(Boolean).join(": ");
-    if (!words) return placed;
-    const [w, h] = [widthOf(words) + 4, LABEL_SIZE + 1];
-    const [across, down] = [radius + STALK + w / 2, radius + STALK + h / 2];
-    const sides = [[0, down], [0, -down], [across, 0], [-across, 0]];
-    const side = sides.find(([dx, dy]) => floor.take(points[v][0] + dx, points[v][1] + dy, w, h));
-    const [dx, dy] = side ?? sides[0];
-    return side || v === selected ? [...placed, { v, words, dx, dy, size: LABEL_SIZE, ink: "#444", beside: true }] : placed;
-  });
+    const fits = size >= 9 && written.take(...points[v], (widthOf(own) * size) / LABEL_SIZE, size);
+    const inside = fits ? [{ v, words: own, dx: 0, dy: 1, size, ink: inkOn(fill) }] : [];
+    const words = [fits ? "" : own, String(note ?? "")].filter(Boolean).join(": ");
+    return words ? [...inside, ...beside(v, words, radius + STALK, v === selected, { ink: "#444", beside: true })] : inside;
+  }
+
+  const tagged = visible.filter((v) => styles[v].tag);
+  return [
+    ...visible.filter((v) => v === selected).flatMap(labelsOf),
+    ...(tagged.length > MOST_TAGS ? [] : tagged).flatMap((v) => beside(v, styles[v].tag, 1.45 * radius + STALK, true, { ink: "#111", tag: true })),
+    ...(crowded ? [] : visible).filter((v) => v !== selected).flatMap(labelsOf),
+  ];
 }

@@ -5,7 +5,9 @@
 //   order              Layers run from low to high (0 by default), and a later one paints over.
 //   show(stage)        The round, the room or a setting changed. Do the costly work here. It may
 //                      replace `stage.to`, which is {points, spacing}: where the nodes belong.
-//   style(v, stage)    Any of {fill, outline, label, note} for node v. A note stands beside it.
+//   style(v, stage)    Any of {fill, outline, label, note, tag} for node v. A note stands beside it,
+//                      and so does a tag, which has first pick of the room.
+//   reserve(stage, points)   Boxes [x, y, w, h], around their middles, that labels keep out of.
 //   under(stage), over(stage)   Draw below or above the nodes, on screen and in a saved picture.
 //   describe(v, stage) Lines of text for the node's hover and panel.
 //   legend(stage)      Entries {text, color, mark}, where `mark` is a character, "●" by default.

@@ -4,9 +4,18 @@ const element = (id) => document.getElementById(id);
 const number = (value) => value.toLocaleString("en");
 const MAIL_PAGE = 40;
 
+const withText = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+
+// A line is text, or {brief, whole}, which a click opens to add the text that `whole()` returns.
 function fill(list, lines) {
-  const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
-  list.replaceChildren(...lines.map(item));
+  list.replaceChildren(...lines.map((line) => {
+    if (typeof line === "string") return withText("li", line);
+    const [item, details, rest] = ["li", "details", "p"].map((tag) => document.createElement(tag));
+    details.append(withText("summary", line.brief), rest);
+    details.ontoggle = () => (rest.textContent = line.whole());
+    item.append(details);
+    return item;
+  }));
 }
 
 function showPhases() {
@@ -19,9 +28,10 @@ function showPhases() {
   if (entries.length) element("legend").append("Phases in the chart:", ...entries);
 }
 
-function showRound(frame, { shown, kept, total }) {
+function showRound({ frame, index, flights: { shown, kept, total } }) {
+  const lull = endOfLull(index) > index ? ` Nothing happens until round ${number(frames[endOfLull(index)].round)}.` : "";
   const quiet = total ? `${number(total)} message${total === 1 ? " is" : "s are"} in flight.` : "The nodes wait.";
-  element("caption").textContent = data.texts[frame.text] || quiet;
+  element("caption").textContent = (data.texts[frame.text] || quiet) + lull;
   element("round").textContent = `Round ${number(frame.round)}`;
   element("phase").textContent = `Phase: ${stage.state.phase || frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
   fill(element("traffic"), frame.types.map(([type, count]) => `${number(count)} × ${data.types[type]}`));
@@ -32,9 +42,23 @@ function showRound(frame, { shown, kept, total }) {
   ].join(" ").trim();
 }
 
-function some(nodes) {
-  const names = nodes.slice(0, 4).map((v) => data.labels[v]).join(", ");
-  return nodes.length > 4 ? `${names} and ${number(nodes.length - 4)} more` : names;
+const MOST_NAMED = 4;
+
+function some(nodes, nameOf = (v) => data.labels[v]) {
+  const names = nodes.slice(0, MOST_NAMED).map((v) => nameOf(v)).join(", ");
+  return nodes.length > MOST_NAMED ? `${names} and ${number(nodes.length - MOST_NAMED)} more` : names;
+}
+
+// A neighbor's label, and the port or the id by which `node` knows it.
+function neighborName(node, v) {
+  const known = data.ports ? `port ${data.ports[node].indexOf(v)}` : data.ids && `id ${data.ids[v]}`;
+  return known ? `${data.labels[v]} (${known})` : data.labels[v];
+}
+
+function sendLine(node, round, text, to) {
+  const nameOf = (v) => neighborName(node, v);
+  const brief = `${round}: sends ${data.texts[text]} to ${some(to, nameOf)}`;
+  return to.length > MOST_NAMED ? { brief, whole: () => to.slice(MOST_NAMED).map(nameOf).join(", ") } : brief;
 }
 
 // What became of a message that was sent in this round, as [the round of that, its verb].
@@ -47,15 +71,15 @@ function fateOf(round, from, to) {
   return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "never gets"];
 }
 
-// A node's mail and events in the whole run, oldest first, as [round, text].
+// A node's mail and events in the whole run, oldest first, as [round, line].
 const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }) => [
-  ...events.filter(([v]) => v === node).map(([, text]) => [round, `logs ${data.texts[text]}`]),
-  ...sends.filter(([v]) => v === node).map(([, text, ...to]) => [round, `sends ${data.texts[text]} to ${some(to)}`]),
+  ...events.filter(([v]) => v === node).map(([, text]) => [round, `${round}: logs ${data.texts[text]}`]),
+  ...sends.filter(([v]) => v === node).map(([, text, ...to]) => [round, sendLine(node, round, text, to)]),
   ...sends.filter((send) => send.includes(node, 2)).map(([from, text]) => {
     const [when, verb] = fateOf(round, from, node);
-    return [when, `${verb} ${data.texts[text]} from ${data.labels[from]}`];
+    return [when, `${when}: ${verb} ${data.texts[text]} from ${neighborName(node, from)}`];
   }),
-]).sort(([a], [b]) => Number(a - b)).map(([round, text]) => [round, `${round}: ${text}`]));
+]).sort(([a], [b]) => Number(a - b)));
 
 function showNode(stage, most) {
   const { selected, index } = stage;

@@ -17,7 +17,7 @@ function go(index, glide = false) {
   player.t = glide ? 0 : 1;
   stage.show(player.index, glide);
   stage.draw(player.t);
-  showRound(stage.frame, stage.flights);
+  showRound(stage);
   showNode(stage, player.mail);
   showLegend(stage);
   showHover(stage, player.pointer);
@@ -25,7 +25,7 @@ function go(index, glide = false) {
   element("scrub").value = player.index;
   if (document.activeElement !== element("goto")) element("goto").value = stage.frame.round;
   element("missed").textContent = "";
-  element("cursor").style.left = `${(100 * (player.index + 0.5)) / frames.length}%`;
+  moveCursor(player.index);
   // A button that is really disabled would drop the keyboard's focus.
   element("next").setAttribute("aria-disabled", nextStop() === undefined);
   element("previous").setAttribute("aria-disabled", previousStop() === undefined);
@@ -45,7 +45,7 @@ function startClock() {
     last = now;
     if (player.playing && player.t >= 1 && player.index < frames.length - 1) {
       const t = player.t;
-      go(player.index + Math.floor(t), speed < 30);
+      go(Math.max(player.index + Math.floor(t), endOfLull(player.index)), speed < 30);
       player.t = t % 1;
     } else {
       if (player.playing && player.t >= 1) setPlaying(false);
@@ -117,18 +117,22 @@ function zoomBy(factor) {
   zoomer.scaleBy(surface, factor, around && stage.sees(around) ? around : undefined);
 }
 
-// A view is the zoom, and its center as fractions of the room, so that it suits any screen.
+// A view is the zoom, a node, and that node's place as fractions of the room: a screen of another
+// shape has another layout. The node is the chosen one if it is in sight, or else the most central.
 function currentView() {
   const { w, h } = stage.room;
-  const [x, y] = stage.view.invert([w / 2, h / 2]);
-  return [stage.zoom, x / w, y / h];
+  const places = stage.to.points.map((point) => stage.view.apply(point)).map(([x, y]) => [x / w, y / h]);
+  const offCenter = places.map(([x, y]) => Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)));
+  const anchor = offCenter[stage.selected] <= 0.5 ? stage.selected : offCenter.indexOf(Math.min(...offCenter));
+  return [stage.zoom, anchor, ...(places[anchor] ?? [])];
 }
 
-function setView([zoom, x, y]) {
+function setView([zoom, anchor, x, y]) {
   const { w, h } = stage.room;
   zoomer.translateExtent([[0, 0], [w, h]]);
   zoomer.scaleTo(surface, zoom);
-  zoomer.translateTo(surface, x * w, y * h);
+  const point = stage.to.points[anchor];
+  if (point) zoomer.translateTo(surface, ...point, [x * w, y * h]);
   stage.draw(Math.min(player.t, 1));
 }
 
@@ -147,9 +151,9 @@ function writeLink() {
 function readLink() {
   settings.values = new URLSearchParams(location.hash.slice(1));
   find((element("find").value = settings.get("node", "")));
+  seekRound(settings.get("round", String(frames[0].round))); // The round decides where the nodes stand.
   const view = settings.get("view", "").split("_").map(Number);
-  setView(view.length === 3 && view.every(Number.isFinite) ? view : [1, 0.5, 0.5]);
-  seekRound(settings.get("round", String(frames[0].round)));
+  setView(view.length === 4 && view.every(Number.isFinite) ? view : [1]);
 }
 
 const buttons = {
@@ -160,7 +164,7 @@ const buttons = {
   next: () => seek(nextStop()),
   closer: () => zoomBy(1.6),
   farther: () => zoomBy(1 / 1.6),
-  fit: () => (inDiagram() ? stretchDiagram(null) : setView([1, 0.5, 0.5])),
+  fit: () => (inDiagram() ? stretchDiagram(null) : setView([1])),
   switch: switchView,
   older: () => showNode(stage, (player.mail *= 3)),
   svg: () => saveSvg(stage),
@@ -202,6 +206,10 @@ function claims(target, key) {
 }
 
 for (const [id, action] of Object.entries(buttons)) element(id).onclick = action;
+// A click leaves no focus behind, or Space would press that control again. A key's click has no `detail`.
+document.onclick = ({ detail }) => {
+  if (detail && document.activeElement.matches("button, summary, [type=checkbox]")) document.activeElement.blur();
+};
 document.onkeydown = (event) => {
   const [key, { target }] = [event.key.toLowerCase(), event];
   if (key === "escape" && target.id === "goto") target.value = stage.frame.round;
@@ -218,8 +226,7 @@ element("goto").onfocus = ({ target }) => {
   target.select();
 };
 element("goto").onchange = ({ target }) => seekRound(target.value);
-element("chart").onclick = ({ offsetX, target }) =>
-  seek(Math.floor((offsetX / target.clientWidth) * frames.length));
+element("chart").onclick = ({ offsetX }) => seek(frameInChart(offsetX));
 element("stage").onclick = ({ offsetX, offsetY }) => {
   select(stage.nodeNear(offsetX, offsetY));
   element("find").value = data.labels[stage.selected] ?? "";
@@ -238,9 +245,9 @@ element("controls").append(...fromLayers("controls"));
 window.onhashchange = readLink;
 window.onresize = () => {
   const view = currentView();
+  drawChart(element("chart"));
   refresh();
   setView(view);
-  drawChart(element("chart"));
 };
 
 showPhases();

@@ -79,8 +79,9 @@
 
   function namesOf(v) {
     const ports = (data.ports?.[v] ?? []).map((u, port) => `${port} → ${data.labels[u] ?? "?"}`);
-    const more = ports.length > MOST_PORTS ? `, and ${number(ports.length - MOST_PORTS)} more` : "";
-    return [data.ids ? `id ${data.ids[v]}` : [], ports.length ? `ports ${ports.slice(0, MOST_PORTS).join(", ")}${more}` : []].flat();
+    const [first, rest] = [`ports ${ports.slice(0, MOST_PORTS).join(", ")}`, ports.slice(MOST_PORTS)];
+    const line = rest.length ? { brief: `${first}, and ${number(rest.length)} more`, whole: () => rest.join(", ") } : first;
+    return [data.ids ? `id ${data.ids[v]}` : [], ports.length ? line : []].flat();
   }
 
   // A tree that spans the key's last edges, to lay the nodes out by. Further parts hang from its root.
@@ -144,20 +145,32 @@
       this.drawWeights(stage);
     },
 
-    // All weights where they fit, or else those of the drawn edges, and always the chosen node's.
-    drawWeights(stage) {
-      const { points, room, selected } = stage;
+    // All weights where they fit, or else those of the drawn edges, and first the chosen node's.
+    placeWeights({ to, view, room, selected, floor }) {
       const inView = ([x, y]) => x > 0 && y > 0 && x < room.w && y < room.h;
+      const spot = (u, v, along) => view.apply(mix(to.points[u], to.points[v], along));
       const all = settings.get("weights") === "none" ? [] : weights
-        .map(([u, v, text]) => ({ u, v, text, point: mix(points[u], points[v], 0.5), linked: this.linked.has(pairKey(u, v)) }))
-        .filter(({ point }) => inView(point));
+        .filter(([u, v]) => inView(spot(u, v, 0.5)))
+        .map(([u, v, text]) => ({ u, v, text, linked: this.linked.has(pairKey(u, v)), own: u === selected || v === selected }));
       const most = (MOST_WEIGHTS * room.w * room.h) / 600_000;
       const linkedFit = all.filter(({ linked }) => linked).length <= most;
-      this.weighed = all.filter(({ u, v, linked }) =>
-        all.length <= most || (linked && linkedFit) || u === selected || v === selected);
-      for (const { point, text, linked } of this.weighed) {
-        stage.disc(point, 8, "rgba(255, 255, 255, 0.9)");
-        stage.text(point, text, linked ? "#111" : "#667", 11);
+      // A weight slides along its edge to where it covers nothing.
+      return all
+        .filter(({ linked, own }) => all.length <= most || (linked && linkedFit) || own)
+        .sort((a, b) => b.own - a.own || b.linked - a.linked)
+        .flatMap((weight) => {
+          const isFree = (along) => floor.take(...spot(weight.u, weight.v, along), ...boxOf(weight.text));
+          const along = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8].find(isFree);
+          return along ? { ...weight, along } : [];
+        });
+    },
+
+    drawWeights(stage) {
+      if (this.floor !== stage.floor) Object.assign(this, { floor: stage.floor, weighed: this.placeWeights(stage) });
+      for (const { u, v, along, text, linked } of this.weighed) {
+        const point = mix(stage.points[u], stage.points[v], along);
+        stage.ground(point, text);
+        stage.text(point, text, linked ? "#111" : "#667", LABEL_SIZE);
       }
     },
 

@@ -49,7 +49,7 @@ class Stage {
 
   // `view` is the zoom and pan, as d3-zoom's transform.
   look(view) {
-    Object.assign(this, { view, zoom: view.k });
+    Object.assign(this, { view, zoom: view.k, floor: new Floor(this.room) });
     this.radius = Math.max(2, Math.min(14, this.to.spacing * view.k * 0.38));
     this.labels = placeLabels(this.to.points.map((point) => view.apply(point)), this);
   }
@@ -91,8 +91,9 @@ class Stage {
       this.disc(points[v], radius, fill);
       if (outline) this.circle(points[v], radius + 1, outline);
     });
-    for (const { v, words, dx, dy, size, ink, beside } of this.labels) {
+    for (const { v, words, dx, dy, size, ink, beside, tag } of this.labels) {
       const [x, y] = points[v];
+      if (tag) this.ground([x + dx, y + dy], words);
       if (beside) {
         const [a, b] = [dx, dy].map((side) => Math.sign(side) * (radius + STALK / 2));
         const [w, h] = dx ? [STALK, 1] : [1, STALK];
@@ -157,6 +158,12 @@ class Stage {
   square([x, y], radius, color, width = 2.5) {
     Object.assign(this.pen, { strokeStyle: color, lineWidth: width });
     this.pen.strokeRect(x - radius, y - radius, 2 * radius, 2 * radius);
+  }
+
+  // White under a label that lines may cross.
+  ground([x, y], words) {
+    const [w, h] = boxOf(words);
+    Object.assign(this.pen, { fillStyle: "rgba(255, 255, 255, 0.85)" }).fillRect(x - w / 2, y - h / 2, w, h);
   }
 
   text([x, y], words, color = "#111", size = 12) {

@@ -18,24 +18,6 @@ function inkedEdges({ state, drawn }, isKept) {
   return batches;
 }
 
-// A word on a white ground, on the side of a node where it covers the fewest others.
-function drawTag(stage, v, words, crosses) {
-  const { pen, radius, room, points } = stage;
-  const [x, y] = points[v];
-  const width = 7.5 * words.length + 6;
-  const [across, down] = [radius + 10 + width / 2, radius + 15];
-  const covers = ([a, b]) =>
-    a < width / 2 || a > room.w - width / 2 || b < 8 || b > room.h - 8
-      ? Infinity
-      : [...points, ...crosses].filter(([c, d]) => Math.abs(c - a) < width / 2 + radius && Math.abs(d - b) < 8 + radius).length;
-  const sides = [[x, y - down], [x, y + down], [x + across, y], [x - across, y], [x, y + down + 22], [x, y - down - 22]];
-  const costs = sides.map(covers);
-  const point = sides[costs.indexOf(Math.min(...costs))];
-  pen.fillStyle = "rgba(255, 255, 255, 0.85)";
-  pen.fillRect(point[0] - width / 2, point[1] - 8, width, 16);
-  stage.text(point, words);
-}
-
 function drawDiamond({ pen }, [x, y], reach) {
   Object.assign(pen, { strokeStyle: "#111", lineWidth: 2 });
   pen.beginPath();
@@ -130,7 +112,11 @@ addLayer({
     for (const [word, nodes] of tags) nodes.forEach((v) => this.tags.set(v, [...(this.tags.get(v) ?? []), word]));
   },
 
-  style(v, { state }) {
+  style(v, stage) {
+    return { ...this.coloring(v, stage), tag: this.tags.get(v)?.join(", ") };
+  },
+
+  coloring(v, { state }) {
     if (this.waiting.has(v)) return { fill: "#f6cdae" };
     if (this.lit.has(v)) return { fill: NEW };
     if (this.active.has(v)) return { fill: tintOf(state, v) };
@@ -153,6 +139,14 @@ addLayer({
     stage.lines(inserted, NEW, inserted.length > 100 ? 1 : width);
   },
 
+  reserve({ state, to, view, radius }, points) {
+    const titles = [...(state.numbered ? to.titles?.values() ?? [] : [])].filter(({ space }) => space * view.k >= 12);
+    return [
+      ...titles.map(({ point, words }) => [...view.apply(point), ...boxOf(words, 12)]),
+      ...this.removed.map((edge) => [...besideEdge({ points, radius }, edge, 1), 16, 16]),
+    ];
+  },
+
   over(stage) {
     const { points, radius, state } = stage;
     for (const [id, { point, words, space }] of state.numbered ? stage.to.titles ?? [] : []) {
@@ -168,15 +162,7 @@ addLayer({
       stage.disc(point, 7, "#fff");
       stage.text(point, "×", "#111", 20);
     }
-    const written = [];
-    for (const [v, words] of this.tags) {
-      const [x, y] = points[v];
-      drawDiamond(stage, points[v], 1.45 * radius + 3);
-      const crowded = this.tags.size > 24 * stage.zoom || written.some(([a, b]) => Math.hypot(a - x, b - y) < 45);
-      if (crowded) continue;
-      drawTag(stage, v, words.join(", "), crosses);
-      written.push(points[v]);
-    }
+    for (const v of this.tags.keys()) drawDiamond(stage, points[v], 1.45 * radius + 3);
   },
 
   describe(v, { state }) {

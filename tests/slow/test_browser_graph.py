@@ -1,0 +1,137 @@
+"""The graph's mail, labels, chart and links, in a browser."""
+
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from examples.mst import boruvka
+from icosian import run, traces
+from tests.helpers import Ping
+
+pytestmark = pytest.mark.slow
+
+DHC2 = "dhc2 --n 96 --p 0.4 --colors 4 --seed 1"
+# The words that `draw` writes on a canvas, each with its box.
+WRITTEN = """(draw) => {
+  const pen = CanvasRenderingContext2D.prototype, { fillText } = pen, found = [];
+  pen.fillText = function (words, x, y) {
+    const box = this.measureText(words);
+    found.push([words, x - box.actualBoundingBoxLeft, x + box.actualBoundingBoxRight,
+      y - box.actualBoundingBoxAscent, y + box.actualBoundingBoxDescent]);
+  };
+  draw();
+  pen.fillText = fillText;
+  return found;
+}"""
+
+
+@pytest.fixture
+def view(browser, cli):
+    page, problems = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: problems.append(error))
+
+    def open_page(run=None, link=""):
+        if run:
+            cli(f"run {run} --trace t")
+        assert cli("view t --out p.html").status == 0
+        page.goto(Path("p.html").resolve().as_uri() + link)
+        return page
+
+    yield open_page
+    page.close()
+    assert problems == []
+
+
+def written(page, statement):
+    return page.evaluate(f"({WRITTEN})(() => {statement})")
+
+
+def collisions(boxes):
+    return [
+        (a[0], b[0])
+        for a, b in combinations(boxes, 2)
+        if min(a[2], b[2]) - max(a[1], b[1]) > 1 and min(a[4], b[4]) - max(a[3], b[3]) > 1
+    ]
+
+
+async def greet(node):
+    node.broadcast(Ping())
+    await node.next_round()
+
+
+def test_a_link_keeps_its_node_on_a_screen_of_another_shape(view):
+    page = view(DHC2, "#round=60&node=7")
+    for _ in range(6):
+        page.keyboard.press("+")
+    page.wait_for_function("() => location.hash.includes('view=16.7')")
+    link = page.url
+    page.goto("about:blank")
+    page.set_viewport_size({"width": 390, "height": 720})
+    page.goto(link)
+    x, y, room = page.evaluate("[...stage.points[7], stage.room]")
+    assert 0 < x < room["w"] and 0 < y < room["h"]
+    assert page.evaluate("stage.zoom") == pytest.approx(1.6**6)
+
+
+def test_long_lists_of_receivers_and_ports_open(view):
+    ports = {0: list(range(20, 0, -1))} | {v: [0] for v in range(1, 21)}
+    run(greet, nx.star_graph(20), knowledge="KT0", ports=ports, trace="t")
+    page = view(link="#node=0")
+    for part, last in (("#history", "20 (port 0)"), ("#facts", "19 → 1")):
+        assert last not in page.inner_text(part)
+        page.click(f"{part} summary")
+        page.wait_for_selector(f"{part} details p")
+        assert last in page.inner_text(part)
+    assert page.inner_text("#history").count("(port ") == 20
+
+
+def test_space_plays_after_a_click_on_a_button(view):
+    page = view(DHC2)
+    page.click("#closer")
+    page.keyboard.press(" ")
+    assert page.evaluate("[player.playing, stage.zoom]") == [True, 1.6]
+
+
+def test_playing_skips_a_lull_but_not_an_arrival(view):
+    async def late(node):
+        node.broadcast(Ping())
+        await node.sleep_until(18, listen=False)
+        node.broadcast(Ping())
+
+    run(late, nx.path_graph(2), adversary={(1, 0, 1): 8}, trace="t")
+    page = view(link="#round=2")
+    assert "Nothing happens until round 9." in page.inner_text("#caption")
+    page.evaluate("""() => {
+      const show = stage.show.bind(stage);
+      window.seen = [];
+      stage.show = (index, glide) => (seen.push(frames[index].round), show(index, glide));
+      element("speed").value = 4;
+      setPlaying(true);
+    }""")
+    page.wait_for_function("() => !player.playing")
+    assert page.evaluate("seen")[:2] == [9, 18]
+
+
+@pytest.mark.parametrize("command", [DHC2, "dhc1 --n 120 --p 0.4 --colors 9", None])
+def test_no_words_collide(view, command):
+    if not command:
+        graph = nx.random_regular_graph(5, 24, seed=1)
+        nx.set_edge_attributes(graph, {e: k + 1 for k, e in enumerate(graph.edges)}, "weight")
+        run(boruvka, graph, weight="weight", trace="t")
+    page = view(command, "#node=7")
+    count = page.evaluate("frames.length")
+    for index in range(0, count, count // 8):
+        boxes = written(page, f"go({index})")
+        assert len(boxes) > 20 and collisions(boxes) == []
+
+
+def test_the_chart_has_axes_and_a_click_finds_the_round_written_there(view):
+    page = view(DHC2)
+    most = max(sum(len(send.to) for send in round.sends) for round in traces.read("t"))
+    boxes = written(page, "drawChart(element('chart'))")
+    assert {"0", f"{most:,}"} <= {box[0] for box in boxes} and collisions(boxes) == []
+    words, left, right, *_ = boxes[-2]
+    page.click("#chart", position={"x": (left + right) / 2, "y": 20})
+    assert page.inner_text("#round") == f"Round {words}"
