@@ -1,18 +1,23 @@
 """The graph's mail, labels, chart and links, in a browser."""
 
+import math
 from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
+from examples import consensus
 from examples.mst import boruvka
-from icosian import run, traces
+from icosian import Message, run, traces
 from tests.helpers import Ping
 
 pytestmark = pytest.mark.slow
 
 DHC2 = "dhc2 --n 96 --p 0.4 --colors 4 --seed 1"
+FLOODSET = "--model complete --n 5 --param f=2 --crash 0:2 --delay 3"
+FLOODSET = f"{Path(consensus.__file__)}:floodset {FLOODSET}"
+DRAWN = "stage.flights.shown.map(({ from, to, sent, arrives }) => [from, to, sent, arrives])"
 # The words that `draw` writes on a canvas, each with its box.
 WRITTEN = """(draw) => {
   const pen = CanvasRenderingContext2D.prototype, { fillText } = pen, found = [];
@@ -135,3 +140,63 @@ def test_the_chart_has_axes_and_a_click_finds_the_round_written_there(view):
     words, left, right, *_ = boxes[-2]
     page.click("#chart", position={"x": (left + right) / 2, "y": 20})
     assert page.inner_text("#round") == f"Round {words}"
+
+
+def test_each_message_in_flight_is_drawn_once_and_counted(view):
+    page = view(FLOODSET)
+    mail = [
+        [send.node, to, round.round, round.arrivals.get((send.node, to), round.round + 1)]
+        for round in traces.read("t")
+        for send in round.sends
+        for to in send.to
+    ]
+    rounds = page.evaluate("frames.map(({ round }) => round)")
+    for index, round in enumerate(rounds):
+        flying = sorted(one for one in mail if one[2] <= round < one[3])
+        words = [box[0] for box in written(page, f"go({index})")]
+        assert sorted(page.evaluate(DRAWN)) == flying
+        assert sorted(word for word in words if word.startswith("due")) == sorted(
+            f"due {arrives}" for *_, sent, arrives in flying if arrives > sent + 1
+        )
+        spots = page.evaluate("stage.flights.shown.map((message) => stage.spotOf(message))")
+        assert all(math.dist(a, b) > 3 for a, b in combinations(spots, 2))
+        if earlier := sum(sent < round for *_, sent, _ in flying):
+            assert f"{len(flying)} in flight, {earlier} from" in page.inner_text("#traffic")
+    assert flying  # This mail is due after the last frame.
+    _, to, _, arrives = flying[0]
+    page.fill("#find", str(to))
+    assert f"{arrives}: after the run's end, is due" in page.inner_text("#history")
+
+
+def test_the_legend_counts_a_crashed_node_once(view):
+    async def alive(node):
+        node.show(status="up")
+        for _ in range(3):
+            await greet(node)
+
+    run(alive, nx.complete_graph(5), crash={0: 2}, trace="t")
+    page = view()
+    assert "status = up (5)" in page.inner_text("#key")
+    page.keyboard.press("ArrowRight")
+    assert all(text in page.inner_text("#key") for text in ("up (4)", "a crashed node (1)"))
+
+
+def test_types_have_colors_and_hide_and_a_hover_describes_a_message(view):
+    class Other(Message):
+        flag: bool
+
+    async def talk(node):
+        node.broadcast(Other(True) if node.id else Ping())
+        await node.next_round()
+
+    run(talk, nx.path_graph(2), trace="t")
+    (other,) = (s for round in traces.read("t") for s in round.sends if s.type == "Other")
+    page = view()
+    spots = page.evaluate("stage.flights.shown.map((message) => stage.spotOf(message))")
+    pixel = "([x, y]) => [...stage.pen.getImageData(x, y, 1, 1).data]"
+    assert [page.evaluate(pixel, spot) for spot in spots] == [[0, 114, 178, 255], [0, 135, 95, 255]]
+    page.hover("#stage", position=dict(zip("xy", spots[1], strict=True)))
+    assert f"Other(flag=True)\n{other.bits} bit" in page.inner_text("#hover")
+    page.click("#types button:has-text('Other')")
+    assert page.evaluate(DRAWN) == [[0, 1, 1, 2]]
+    assert page.inner_text("#note") == "Hidden types: Other."

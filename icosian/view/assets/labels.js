@@ -49,6 +49,9 @@ class Floor {
 // The width and height that words take, with a margin for the floor's coarse cells.
 const boxOf = (words, size = LABEL_SIZE) => [(widthOf(words) * size) / LABEL_SIZE + 4, size + 3];
 
+// The offsets at which a box stands below, above, right and left of a point.
+const sidesOf = (gap, w, h) => [[0, gap + h / 2], [0, -gap - h / 2], [gap + w / 2, 0], [-gap - w / 2, 0]];
+
 // Returns {v, words, dx, dy, size, ink, beside, tag} for each label that has room, offset from node v.
 // It takes that room on the stage's `floor`.
 function placeLabels(points, stage) {
@@ -62,9 +65,7 @@ function placeLabels(points, stage) {
 
   function beside(v, words, gap, urgent, look) {
     const [[x, y], [w, h]] = [points[v], boxOf(words)];
-    const [across, down] = [gap + w / 2, gap + h / 2];
-    const sides = [[0, down], [0, -down], [across, 0], [-across, 0]];
-    const freeOn = (one) => sides.find(([dx, dy]) => one.take(x + dx, y + dy, w, h));
+    const freeOn = (one) => sidesOf(gap, w, h).find(([dx, dy]) => one.take(x + dx, y + dy, w, h));
     const [dx, dy] = freeOn(floor) ?? (urgent ? freeOn(written) : null) ?? [];
     if (dx === undefined) return [];
     takeByForce(x + dx, y + dy, w, h);

@@ -14,7 +14,7 @@
 //   jumps()            Kinds of stop for the jump buttons: {text, stops}, with frame indices.
 //   controls()         Elements for the side panel, made once. See `menu`.
 //
-// A hook reads `stage.index`, `frame`, `state`, `selected`, `room`, `zoom` and `t` (0 to 1 through
+// A hook reads `stage.index`, `frame`, `state`, `selected`, `crashed`, `room`, `zoom` and `t` (0 to 1 through
 // the round). To draw, it has `stage.points` and `radius`, in pixels and already zoomed, and the
 // stage's `lines`, `arrows`, `disc`, `circle`, `square` and `text`, or its canvas context `pen`.
 

@@ -28,16 +28,20 @@ function showPhases() {
   if (entries.length) element("legend").append("Phases in the chart:", ...entries);
 }
 
-function showRound({ frame, index, flights: { shown, kept, total } }) {
+function showRound({ frame, index, state, flights: { shown, hidden, kept, total } }) {
   const lull = endOfLull(index) > index ? ` Nothing happens until round ${number(frames[endOfLull(index)].round)}.` : "";
   const quiet = total ? `${number(total)} message${total === 1 ? " is" : "s are"} in flight.` : "The nodes wait.";
   element("caption").textContent = (data.texts[frame.text] || quiet) + lull;
   element("round").textContent = `Round ${number(frame.round)}`;
-  element("phase").textContent = `Phase: ${stage.state.phase || frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
-  fill(element("traffic"), frame.types.map(([type, count]) => `${number(count)} × ${data.types[type]}`));
+  element("phase").textContent = `Phase: ${state.phase || frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
+  fill(element("traffic"), [
+    frame.carried ? `${number(total)} in flight, ${number(frame.carried)} from earlier rounds` : [],
+    frame.types.map(([type, count]) => `${number(count)} × ${data.types[type]}${frame.carried ? " sent" : ""}`),
+  ].flat());
   element("note").textContent = [
     data.edges ? "" : "Only the edges in use are drawn.",
-    shown.length < total ? `The messages are summed: ${number(shown.length)} of ${number(total)} are drawn.` : "",
+    hidden ? `Hidden types: ${[...hiddenTypes()].join(", ")}.` : "",
+    shown.length + hidden < total ? `The messages are summed: ${number(shown.length)} of ${number(total)} are drawn.` : "",
     kept < total ? "A node's mail shows only a sample of this round." : "",
   ].join(" ").trim();
 }
@@ -61,29 +65,34 @@ function sendLine(node, round, text, to) {
   return to.length > MOST_NAMED ? { brief, whole: () => to.slice(MOST_NAMED).map(nameOf).join(", ") } : brief;
 }
 
-// What became of a message that was sent in this round, as [the round of that, its verb].
-function fateOf(round, from, to) {
-  const { lost = {}, delayed = {}, missed = {}, crashes = [] } = data.faults ?? {};
-  const isIt = ([u, v]) => u === from && v === to;
-  if (lost[round]?.some(isIt)) return [round, "loses"];
-  const arrives = asRound(delayed[round]?.find(isIt)?.[2] ?? round + asRound(1));
-  if (!missed[round]?.some(isIt)) return [arrives, "gets"];
-  return [arrives, crashes.some(([v, at]) => v === to && at <= arrives) ? "has crashed, and misses" : "never gets"];
-}
+const VERBS = { delivered: "gets", lost: "loses", crashed: "has crashed, and misses", refused: "never gets", ended: "never gets" };
+const mailTo = remembering((node) => allMessages().filter(({ to }) => to === node));
+const receiptLine = (round, verb, { text, from, to }) => `${round}: ${verb} ${text} from ${neighborName(to, from)}`;
 
 // A node's mail and events in the whole run, oldest first, as [round, line].
-const mailOf = remembering((node) => frames.flatMap(({ round, sends, events }) => [
-  ...events.filter(([v]) => v === node).map(([, text]) => [round, `${round}: logs ${data.texts[text]}`]),
-  ...sends.filter(([v]) => v === node).map(([, text, ...to]) => [round, sendLine(node, round, text, to)]),
-  ...sends.filter((send) => send.includes(node, 2)).map(([from, text]) => {
-    const [when, verb] = fateOf(round, from, node);
-    return [when, `${when}: ${verb} ${data.texts[text]} from ${neighborName(node, from)}`];
+const mailOf = remembering((node) => [
+  ...mailTo(node).map((message) => {
+    const round = message.fate === "lost" ? message.sent : message.arrives;
+    return [round, receiptLine(round, VERBS[message.fate], message)];
   }),
-]).sort(([a], [b]) => Number(a - b)));
+  ...frames.flatMap(({ round, sends, events }) => [
+    ...events.filter(([v]) => v === node).map(([, text]) => [round, `${round}: logs ${data.texts[text]}`]),
+    ...sends.filter(([v]) => v === node).map(([, text, ...to]) => [round, sendLine(node, round, text, to)]),
+  ]),
+].sort(([a], [b]) => Number(a - b)));
+
+// The late mail that is on its way to a node, and in the last frame all that is.
+function dueTo(node, index) {
+  const [{ round }, atEnd] = [frames[index], index === frames.length - 1];
+  return mailTo(node)
+    .filter((message) => message.fate !== "lost" && message.sent <= round && round < message.arrives && (atEnd || isLate(message)))
+    .sort((a, b) => Number(a.arrives - b.arrives))
+    .map((message) => [message.arrives, receiptLine(message.arrives, message.fate === "ended" ? "after the run's end, is due to get" : "is due to get", message)]);
+}
 
 function showNode(stage, most) {
   const { selected, index } = stage;
-  const mail = selected === null ? [] : mailOf(selected).filter(([round]) => round <= frames[index].round);
+  const mail = selected === null ? [] : mailOf(selected).filter(([round]) => round <= frames[index].round).concat(dueTo(selected, index));
   fill(element("facts"), selected === null ? [] : fromLayers("describe", selected, stage));
   fill(element("history"), mail.slice(-most).reverse().map(([, line]) => line));
   element("older").hidden = mail.length <= most;
@@ -92,17 +101,18 @@ function showNode(stage, most) {
 
 // `at` is the pointer's place on the stage, or null.
 function showHover(stage, at) {
-  const [box, node] = [element("hover"), at && stage.nodeNear(...at)];
-  box.hidden = node === null;
+  const [box, node, message] = [element("hover"), at && stage.nodeNear(...at), at && stage.messageNear(...at)];
+  box.hidden = node === null && !message;
   if (box.hidden) return;
-  fill(box, [`Node ${data.labels[node]}`, ...fromLayers("describe", node, stage)]);
+  fill(box, message ? describeMessage(message) : [`Node ${data.labels[node]}`, ...fromLayers("describe", node, stage)]);
   const [left, top] = [at[0] > stage.room.w / 2, at[1] > stage.room.h / 2].map((flip) => (flip ? "calc(-100% - 12px)" : "12px"));
   Object.assign(box.style, { left: `${at[0]}px`, top: `${at[1]}px`, translate: `${left} ${top}` });
 }
 
 function legendOf(stage) {
-  const message = stage.flights.shown.length ? [{ mark: "➤", text: "a message, pointing to its receiver" }] : [];
-  return [...fromLayers("legend", stage), ...message].map((entry) => ({ mark: "●", color: "#111", ...entry }));
+  const types = [...new Set(stage.flights.shown.map(({ type }) => type))];
+  const messages = types.map((type) => ({ mark: "➤", color: typeColor(type), text: `${type}, pointing to its receiver` }));
+  return [...fromLayers("legend", stage), ...messages].map((entry) => ({ mark: "●", color: "#111", ...entry }));
 }
 
 function showLegend(stage) {

@@ -228,6 +228,8 @@ element("goto").onfocus = ({ target }) => {
 element("goto").onchange = ({ target }) => seekRound(target.value);
 element("chart").onclick = ({ offsetX }) => seek(frameInChart(offsetX));
 element("stage").onclick = ({ offsetX, offsetY }) => {
+  // A finger cannot hover, so a tap describes a message.
+  if (stage.messageNear(offsetX, offsetY)) return showHover(stage, (player.pointer = [offsetX, offsetY]));
   select(stage.nodeNear(offsetX, offsetY));
   element("find").value = data.labels[stage.selected] ?? "";
 };

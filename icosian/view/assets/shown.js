@@ -52,9 +52,10 @@
     return key && (!key.output || index === frames.length - 1) ? { key, values: valuesAt(key, index) } : null;
   }
 
-  function colorLegend({ key, values }) {
+  // A crashed node is grey, and has an entry of its own.
+  function colorLegend({ key, values }, crashed) {
     const counts = new Map();
-    for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+    for (const value of values.filter((_, v) => !crashed.has(v))) counts.set(value, (counts.get(value) ?? 0) + 1);
     const entry = (value) => ({
       color: key.colors[value] ?? UNSET,
       text: `${key.name}${value < 0 ? ": none shown" : ` = ${key.texts[value]}`} (${number(counts.get(value))})`,
@@ -179,10 +180,10 @@
       return text === undefined ? [] : `${key.name} = ${text}`;
     })),
 
-    legend() {
+    legend({ crashed }) {
       const { color, edges, note } = this;
       return [
-        ...(color ? colorLegend(color) : []),
+        ...(color ? colorLegend(color, crashed) : []),
         ...(edges ? [{ mark: edges.key.directed ? "→" : "━", color: LINK, text: `${edges.key.name} (${number(this.linked.size)})` }] : []),
         ...(note ? [{ mark: "a", text: `beside a node: ${note.key.name}` }] : []),
       ];

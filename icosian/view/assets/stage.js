@@ -1,6 +1,8 @@
 // Draws the network.
 
 const MOST_DRAWN = 1200;
+const MOST_LANES = 4;
+const MOST_DATED = 150; // Late messages in sight that get their round of arrival.
 
 // Sizes a canvas for the screen's pixels, and returns a pen that draws in CSS pixels.
 function penFor(canvas) {
@@ -17,12 +19,19 @@ function mix(from, to, t) {
   return [from[0] + (to[0] - from[0]) * t, from[1] + (to[1] - from[1]) * t];
 }
 
-// The messages to draw in a frame, and how many there really are.
-function flights(frame) {
-  const all = frame.sends.flatMap(([from, , ...to]) => to.map((v) => [from, v]));
-  const stride = Math.ceil(all.length / MOST_DRAWN);
-  const total = frame.types.reduce((sum, [, count]) => sum + count, 0);
-  return { shown: all.filter((_, at) => at % stride === 0), kept: all.length, total };
+const isLate = ({ sent, arrives }) => arrives - sent > 1;
+
+// The messages to draw in a frame, how many the legend hides, how many the page keeps, and how many there are.
+function flights(index) {
+  const [{ messages, total }, hidden] = [inFlight(index), hiddenTypes()];
+  const wanted = messages.filter(({ type }) => !hidden.has(type));
+  const stride = Math.ceil(wanted.length / MOST_DRAWN);
+  const lanes = new Map(); // Late messages travel beside their edge, each in a lane of its own.
+  const shown = wanted.filter((_, at) => at % stride === 0).map((message) => {
+    const pair = message.from * n + message.to;
+    return { ...message, lane: isLate(message) ? lanes.set(pair, (lanes.get(pair) ?? 0) + 1).get(pair) : 0 };
+  });
+  return { shown, hidden: messages.length - wanted.length, kept: messages.length, total };
 }
 
 class Stage {
@@ -39,7 +48,7 @@ class Stage {
     const { room } = penFor(this.canvas);
     Object.assign(this, { index, room, frame: frames[index], state: stateAt(index) });
     this.graphStrength = 1; // A layer lowers it to fade the graph's own edges.
-    this.flights = flights(this.frame);
+    this.flights = flights(index);
     fromLayers("show", this);
     this.styles = data.labels.map((label, v) =>
       Object.assign({ fill: "#aab", label }, ...fromLayers("style", v, this)));
@@ -51,7 +60,38 @@ class Stage {
   look(view) {
     Object.assign(this, { view, zoom: view.k, floor: new Floor(this.room) });
     this.radius = Math.max(2, Math.min(14, this.to.spacing * view.k * 0.38));
-    this.labels = placeLabels(this.to.points.map((point) => view.apply(point)), this);
+    this.headSize = Math.max(5, Math.min(13, 80 / Math.sqrt(this.flights.shown.length / view.k)));
+    const points = this.to.points.map((point) => view.apply(point));
+    this.labels = placeLabels(points, this);
+    this.dates = this.placeDates(points);
+  }
+
+  // Finds room for the round of arrival beside each late message, where it comes to rest.
+  placeDates(points) {
+    const late = this.flights.shown.filter(isLate)
+      .map((message) => ({ message, point: this.spotOf(message, 1, points) }))
+      .filter(({ point }) => this.sees(point));
+    if (late.length > MOST_DATED) return [];
+    for (const { point } of late) this.floor.take(...point, this.headSize, this.headSize, true);
+    return late.flatMap(({ message, point: [x, y] }) => {
+      const words = `due ${number(message.arrives)}`;
+      const [w, h] = boxOf(words);
+      const sides = sidesOf(this.headSize / 2 + Floor.CELL, w, h);
+      const corners = sides.slice(2).flatMap(([dx]) => [[dx, -h / 2], [dx, h / 2]]);
+      const side = [...sides, ...corners].find(([dx, dy]) => this.floor.take(x + dx, y + dy, w, h));
+      return side ? { message, words, side } : [];
+    });
+  }
+
+  // The middle of a message's arrowhead. A late one spreads its way over all its rounds.
+  spotOf({ from, to, sent, arrives, fate, lane }, t = this.t, points = this.points) {
+    const [[x, y], [toX, toY]] = [points[from], points[to]];
+    const length = Math.hypot(toX - x, toY - y) || 1;
+    const progress = (Number(this.frame.round - sent) + t) / Number(arrives - sent);
+    const clear = Math.min(length / 2, this.radius + this.headSize / 2);
+    const ahead = (clear + (0.15 + (fate === "lost" ? 0.4 : 0.6) * progress) * (length - 2 * clear)) / length;
+    const aside = (Math.min(lane, MOST_LANES) * 0.7 * this.headSize) / length;
+    return [x + ahead * (toX - x) - aside * (toY - y), y + ahead * (toY - y) + aside * (toX - x)];
   }
 
   // `t` runs from 0 to 1 through a round.
@@ -74,14 +114,24 @@ class Stage {
     if (this.selected !== null) this.circle(this.points[this.selected], this.radius + 7, NEW);
   }
 
-  // A message is an arrowhead that travels from its sender toward its receiver.
+  // A message is an arrowhead that travels from its sender toward its receiver. A late one is hollow.
   drawFlights() {
-    const { shown } = this.flights;
-    const strength = Math.min(0.5, 2 / Math.sqrt(shown.length));
-    const size = Math.max(5, Math.min(12, 70 / Math.sqrt(shown.length / this.zoom)));
-    this.lines(shown, `rgba(17, 17, 17, ${strength})`, 1);
-    this.pen.fillStyle = shown.length > 200 ? "rgba(17, 17, 17, 0.6)" : "#111";
-    for (const [u, v] of shown) this.head(u, v, 0.15 + 0.55 * this.t, size);
+    const { pen, headSize, flights: { shown } } = this;
+    pen.globalAlpha = Math.min(0.5, 2.5 / Math.sqrt(shown.length));
+    for (const { from, to, type, fate } of shown) if (fate !== "lost") this.lines([[from, to]], typeColor(type), 1);
+    pen.globalAlpha = shown.length > 200 ? 0.75 : 1;
+    for (const message of shown) {
+      const [color, hollow] = [typeColor(message.type), isLate(message)];
+      if (!this.outlineHead(message.from, message.to, this.spotOf(message), headSize)) continue;
+      Object.assign(pen, { fillStyle: hollow ? "#fff" : color, strokeStyle: color, lineWidth: headSize / 7 }).fill();
+      if (hollow) pen.stroke();
+    }
+    pen.globalAlpha = 1;
+    for (const { message, words, side } of this.dates) {
+      const point = this.spotOf(message).map((at, axis) => at + side[axis]);
+      this.ground(point, words);
+      this.text(point, words, typeColor(message.type), LABEL_SIZE);
+    }
   }
 
   drawNodes() {
@@ -103,20 +153,19 @@ class Stage {
     }
   }
 
-  // An arrowhead that points from u to v. At `along` = 1 its tip touches v.
-  head(u, v, along, size) {
-    const { pen, points, radius } = this;
+  // Starts the path of an arrowhead around a point, in the direction from u to v. False if it is out of sight.
+  outlineHead(u, v, [x, y], size) {
+    const { pen, points } = this;
     const [dx, dy] = [points[v][0] - points[u][0], points[v][1] - points[u][1]];
     const length = Math.hypot(dx, dy);
-    if (!length) return;
-    const [x, y] = mix(points[u], points[v], (radius + size + along * (length - 2 * radius - size)) / length);
-    if (!this.sees([x, y])) return;
-    const [a, b] = [(dx / length) * size, (dy / length) * size];
+    if (!length || !this.sees([x, y])) return false;
+    const [a, b] = [(dx / length) * (size / 2), (dy / length) * (size / 2)];
     pen.beginPath();
-    pen.moveTo(x, y);
-    pen.lineTo(x - a - 0.38 * b, y - b + 0.38 * a);
-    pen.lineTo(x - a + 0.38 * b, y - b - 0.38 * a);
-    pen.fill();
+    pen.moveTo(x + a, y + b);
+    pen.lineTo(x - a - 0.76 * b, y - b + 0.76 * a);
+    pen.lineTo(x - a + 0.76 * b, y - b - 0.76 * a);
+    pen.closePath();
+    return true;
   }
 
   // Edges are pairs of nodes.
@@ -137,7 +186,12 @@ class Stage {
   arrows(edges, color, width, dashes = []) {
     this.lines(edges, color, width, dashes);
     this.pen.fillStyle = color;
-    for (const [u, v] of edges) this.head(u, v, 1, 4 + 2.5 * width);
+    const size = 4 + 2.5 * width;
+    for (const [u, v] of edges) {
+      const [from, to] = [this.points[u], this.points[v]];
+      const middle = mix(to, from, (this.radius + size / 2) / Math.hypot(to[0] - from[0], to[1] - from[1]));
+      if (this.outlineHead(u, v, middle, size)) this.pen.fill();
+    }
   }
 
   disc([x, y], radius, color = this.pen.fillStyle) {
@@ -169,6 +223,15 @@ class Stage {
   text([x, y], words, color = "#111", size = 12) {
     Object.assign(this.pen, { font: fontOf(size), fillStyle: color, textAlign: "center", textBaseline: "middle" });
     this.pen.fillText(words, x, y);
+  }
+
+  // The message at a point, unless a node covers it.
+  messageNear(x, y) {
+    const distance = ([a, b]) => Math.hypot(a - x, b - y);
+    if (this.points.some((point) => distance(point) <= this.radius)) return null;
+    const distances = this.flights.shown.map((message) => distance(this.spotOf(message)));
+    const least = Math.min(...distances);
+    return least <= this.headSize ? this.flights.shown[distances.indexOf(least)] : null;
   }
 
   nodeNear(x, y) {
