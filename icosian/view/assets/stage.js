@@ -76,9 +76,8 @@ class Stage {
     return late.flatMap(({ message, point: [x, y] }) => {
       const words = `due ${number(message.arrives)}`;
       const [w, h] = boxOf(words);
-      const sides = sidesOf(this.headSize / 2 + Floor.CELL, w, h);
-      const corners = sides.slice(2).flatMap(([dx]) => [[dx, -h / 2], [dx, h / 2]]);
-      const side = [...sides, ...corners].find(([dx, dy]) => this.floor.take(x + dx, y + dy, w, h));
+      const sides = [0.7, 1.5, 2.3].flatMap((gap) => sidesOf(gap * this.headSize, w, h));
+      const side = sides.find(([dx, dy]) => this.floor.take(x + dx, y + dy, w, h));
       return side ? { message, words, side } : [];
     });
   }
@@ -128,7 +127,9 @@ class Stage {
     }
     pen.globalAlpha = 1;
     for (const { message, words, side } of this.dates) {
-      const point = this.spotOf(message).map((at, axis) => at + side[axis]);
+      const spot = this.spotOf(message);
+      const point = spot.map((at, axis) => at + side[axis]);
+      this.stalk(spot, side, headSize / 3, words, "#777");
       this.ground(point, words);
       this.text(point, words, typeColor(message.type), LABEL_SIZE);
     }
@@ -144,11 +145,7 @@ class Stage {
     for (const { v, words, dx, dy, size, ink, beside, tag } of this.labels) {
       const [x, y] = points[v];
       if (tag) this.ground([x + dx, y + dy], words);
-      if (beside) {
-        const [a, b] = [dx, dy].map((side) => Math.sign(side) * (radius + STALK / 2));
-        const [w, h] = dx ? [STALK, 1] : [1, STALK];
-        Object.assign(this.pen, { fillStyle: ink }).fillRect(x + a - w / 2, y + b - h / 2, w, h);
-      }
+      if (beside) this.stalk([x, y], [dx, dy], radius, words, ink);
       this.text([x + dx, y + dy], words, ink, size);
     }
   }
@@ -212,6 +209,14 @@ class Stage {
   square([x, y], radius, color, width = 2.5) {
     Object.assign(this.pen, { strokeStyle: color, lineWidth: width });
     this.pen.strokeRect(x - radius, y - radius, 2 * radius, 2 * radius);
+  }
+
+  // Ties words that stand straight above, below or beside a point to it, from `gap` away.
+  stalk([x, y], [dx, dy], gap, words, color) {
+    const length = Math.abs(dx + dy) - gap - boxOf(words)[dx ? 0 : 1] / 2;
+    const [a, b] = [dx, dy].map((side) => Math.sign(side) * (gap + length / 2));
+    const [w, h] = dx ? [length, 1] : [1, length];
+    Object.assign(this.pen, { fillStyle: color }).fillRect(x + a - w / 2, y + b - h / 2, w, h);
   }
 
   // White under a label that lines may cross.
