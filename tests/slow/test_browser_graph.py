@@ -54,9 +54,11 @@ def written(page, statement):
 
 
 def collisions(boxes):
+    """Two crosses may touch: each is a mark, and stands where its edge is."""
     return [
         (a[0], b[0])
         for a, b in combinations(boxes, 2)
+        if (a[0], b[0]) != ("×", "×")
         if min(a[2], b[2]) - max(a[1], b[1]) > 1 and min(a[4], b[4]) - max(a[3], b[3]) > 1
     ]
 
