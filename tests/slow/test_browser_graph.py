@@ -108,7 +108,7 @@ def test_playing_skips_a_lull_but_not_an_arrival(view):
         node.broadcast(Ping())
 
     run(late, nx.path_graph(2), adversary={(1, 0, 1): 8}, trace="t")
-    page = view(link="#round=2")
+    page = view(link="#round=2&picture=graph")
     assert "Nothing happens until round 9." in page.inner_text("#caption")
     page.evaluate("""() => {
       const show = stage.show.bind(stage);
@@ -145,7 +145,7 @@ def test_the_chart_has_axes_and_a_click_finds_the_round_written_there(view):
 
 
 def test_each_message_in_flight_is_drawn_once_and_counted(view):
-    page = view(FLOODSET)
+    page = view(FLOODSET, "#picture=graph")
     mail = [
         [send.node, to, round.round, round.arrivals.get((send.node, to), round.round + 1)]
         for round in traces.read("t")
@@ -177,7 +177,7 @@ def test_the_legend_counts_a_crashed_node_once(view):
             await greet(node)
 
     run(alive, nx.complete_graph(5), crash={0: 2}, trace="t")
-    page = view()
+    page = view(link="#picture=graph")
     assert "status = up (5)" in page.inner_text("#key")
     page.keyboard.press("ArrowRight")
     assert all(text in page.inner_text("#key") for text in ("up (4)", "a crashed node (1)"))
