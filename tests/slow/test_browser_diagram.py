@@ -206,7 +206,7 @@ def test_a_large_run_shows_one_node_and_its_partners(trace, view):
     assert [tuple(arrow[:4]) for arrow in page.evaluate(ARROWS)] == expected != []
 
 
-def test_on_a_phone_the_rounds_follow_and_slide(trace, view):
+def test_thirty_lines_slide_on_a_phone_and_fit_a_projector(trace, view):
     with pytest.raises(Deadlock):
         run(bfs, nx.path_graph(30), crash={29: 2}, trace=trace)
     page = view()
@@ -222,6 +222,10 @@ def test_on_a_phone_the_rounds_follow_and_slide(trace, view):
     assert page.evaluate("diagram.first") == pytest.approx(first - 80 / step)
     page.keyboard.press("+")
     assert page.evaluate("diagram.step") == pytest.approx(1.6 * step)
+    assert "Scroll for more lines" in page.inner_text("#scope")
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    page.wait_for_function("() => diagram.room.w > 1000")
+    assert page.evaluate("diagram.size >= 16 && diagram.y(29) < element('scroller').clientHeight")
 
 
 @pytest.mark.parametrize("name", ["v1.trace", "v2.trace", "v3.trace"])

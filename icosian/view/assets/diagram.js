@@ -31,7 +31,8 @@ class Diagram {
     this.index = index;
     this.past = past;
     this.round = allFrames[index].round;
-    this.size = Math.round(Math.max(12, Math.min(22, w / 62, h / 24)));
+    const lines = linesFor(selected, this.round, this.round).nodes.length;
+    this.size = Math.floor(Math.max(12, Math.min(22, w / 60, h / Math.max(24, 1.1 * lines + 3))));
 
     const names = [...data.labels, ...(data.ids ?? []).map((/** @type {string} */ id) => `id ${id}`)];
     const longest = names.reduce((best, name) => (name.length > best.length ? name : best), "Round");
@@ -51,7 +52,7 @@ class Diagram {
     this.center = center;
     this.rows = new Map(nodes.map((v, row) => [v, row]));
     this.top = 2 * this.size;
-    this.gap = Math.max(this.size + 3, Math.min(9 * this.size, (h - this.top - this.size / 2) / nodes.length));
+    this.gap = Math.max(1.1 * this.size, Math.min(9 * this.size, (h - this.top - this.size / 2) / nodes.length));
     this.room = { w, h: Math.max(h, Math.floor(this.top + nodes.length * this.gap + this.size / 2)) };
 
     this.mail = this.mailBetween(rounds[from], rounds[to]);
@@ -64,6 +65,7 @@ class Diagram {
     this.scope = [
       past ? pastInWords(past) : [],
       scope || [],
+      this.room.h > h ? "Scroll for more lines." : [],
       stride > 1 ? `Outside the current round, 1 message in ${stride} is drawn: zoom in for all.` : [],
       this.columns.some((column) => this.isSampled(column)) ? "The page has only a sample of these rounds' messages." : [],
     ].flat().join(" ");
@@ -165,13 +167,10 @@ class Diagram {
   }
 
   /** @param {Pen} pen @param {Point} point @param {string} words @param {CanvasTextAlign} textAlign */
-  write(pen, [x, y], words, textAlign, color = INK.line, size = this.size, backed = false) {
-    if (backed) {
-      Object.assign(pen, { font: fontOf(size), fillStyle: "rgba(255, 255, 255, 0.85)" });
-      const width = this.widthOf(words, size);
-      pen.fillRect(x - (textAlign === "center" ? width / 2 : 0) - 1, y - size / 2, width + 2, size);
-    }
-    Object.assign(pen, { font: fontOf(size), fillStyle: color, textAlign, textBaseline: "middle" }).fillText(words, x, y);
+  write(pen, [x, y], words, textAlign, color = INK.line, size = this.size, haloed = false) {
+    Object.assign(pen, { font: fontOf(size), fillStyle: color, textAlign, textBaseline: "middle" }).setLineDash([]);
+    if (haloed) Object.assign(pen, { strokeStyle: "#fff", lineWidth: size / 4, lineJoin: "round" }).strokeText(words, x, y);
+    pen.fillText(words, x, y);
   }
 
   /** The axis of rounds, with the current one tinted. @param {Pen} pen */
@@ -261,7 +260,7 @@ class Diagram {
   paintMarks(pen, node) {
     const { size, room } = this;
     const [y, small] = [this.y(node), Math.round(Math.max(11, 0.85 * size))];
-    const lines = Math.min(3, Math.floor((0.65 * this.gap + 1) / (small + 1)));
+    const fitting = Math.min(3, Math.floor((0.65 * this.gap + 1) / (small + 1)));
     const radius = Math.min(size / 3, this.gap / 5);
     let wall = room.w; // Words end where the next ones begin.
     for (const column of [...this.columns].reverse()) {
@@ -276,6 +275,8 @@ class Diagram {
       if (failure.length) this.spot(pen, [x, y], 1.8 * radius, INK.alarm, size / 6);
       const alarms = crashes ? ["crashes"] : failure;
       const words = [...alarms, ...[...states].reverse(), ...events];
+      // Where lines are too close for words, the chosen node and the faults still get theirs.
+      const lines = fitting || Number(node === this.center || alarms.length > 0);
       if (!words.length || x < this.left || x > room.w) continue;
       words.slice(0, lines).forEach((text, line) => {
         const more = line === lines - 1 && words.length > lines ? " …" : "";
