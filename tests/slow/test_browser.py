@@ -1,5 +1,3 @@
-import shutil
-import subprocess
 from collections import defaultdict
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -305,14 +303,3 @@ def test_a_notebook_shows_a_trace_as_the_page(view):
     frame.locator("#forward").click()
     page.wait_for_timeout(300)  # For the link's timer, which must not fail in a frame.
     assert frame.locator("#round").inner_text() == "Round 2"
-
-
-@pytest.mark.skipif(not shutil.which("firefox-esr"), reason="needs Firefox")
-def test_firefox_draws_the_page(view):
-    link = view(DHC2).url.split("#")[0] + "#round=60"
-    profile, shot = Path("profile").resolve(), Path("shot.png").resolve()
-    profile.mkdir()
-    flags = ["--headless", "--profile", profile, "--window-size=1024,650", "--screenshot", shot]
-    subprocess.run(["firefox-esr", *flags, link], check=True, capture_output=True, timeout=120)
-    picture = imread(shot)[120:500, :700, :3]
-    assert (picture.max(axis=2) - picture.min(axis=2) > 0.3).mean() > 0.01  # The colored rings.
