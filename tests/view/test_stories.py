@@ -259,3 +259,10 @@ def test_a_rotation_through_the_ports_counts_the_nodes_of_its_classes(recorded):
                 assert f"with {len(ports)} ports" in caption
                 rotations += 1
     assert rotations
+
+
+def test_a_search_that_fails_says_why(recorded):
+    trace, result = recorded("insertion", 16, 0.3, 3, max_attempts=2)
+    ending = page(trace)["captions"][-1]
+    assert result.status == "not_found"
+    assert ending.startswith("The run ended without a cycle: the insertions stalled")

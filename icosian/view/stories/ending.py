@@ -46,14 +46,14 @@ def _verdict(trace: Trace, result: Result) -> str:
 
 def _failure(trace: Trace, status: str, reason: Result) -> str:
     cause = reason["message"].partition("\n")[0]
+    cause += "." * (not cause.endswith("."))
     if reason["code"] == "deadlock":
         return "Deadlock: every live node waits, and nothing is in flight."
     if (node := reason.get("node")) is None:
-        start = {"wrong": "A check failed", "error": "The run failed"}.get(status, "The run ended")
-        return f"{start}: {cause}"
+        starts = {"wrong": "A check failed", "error": "The run failed"}
+        return f"{starts.get(status, 'The run ended without a cycle')}: {cause}"
     # The message begins with the node's id. Of a limit, that is only the lowest that waits.
     cause = cause.partition(f", round {reason['round']}: ")[2] or cause
-    cause += "." * (not cause.endswith("."))
     if node in reason.get("stuck", ()):
         return f"The run failed: {cause}"
     has_ids = any(is_renamed(trace, int(digits)) for digits in re.findall(r"\b\d{1,20}\b", cause))
