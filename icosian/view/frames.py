@@ -132,8 +132,8 @@ class Excerpt:
         frames = list(_filled(frames + self._ending(story, frames, texts)))
         _count_carried(frames, changes)
         for frame in (frame for frame in frames if "text" not in frame):
-            if late := story.late_mail(frame["round"], frame.get("carried", 0)):
-                frame["text"] = texts[f"The nodes send nothing. {late}"]
+            if delays := story.late_mail(frame["round"], frame.get("carried", 0)):
+                frame["text"] = texts[f"The nodes send nothing. {delays}"]
         edges = [at[end] for pair in edges_in(trace) if at.keys() >= set(pair) for end in pair]
         drawn = trace.header["edges"] is not None and len(edges) <= 2 * positions.MOST_EDGES
         return {
