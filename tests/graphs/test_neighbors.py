@@ -16,7 +16,8 @@ from icosian.actors.engine import ENGINE, ROOT
 from icosian.graphs.adjacency import neighbor_lists
 from icosian.graphs.builder import Builder, as_graph
 from icosian.graphs.graph import edges_of, pairs
-from icosian.runs.labels import topology_of
+from icosian.runs.naming import topology_of
+from icosian.runs.plan import Plan
 
 FORMS = {
     "loaded": neighbors.sorted_rows,
@@ -120,5 +121,6 @@ def test_a_small_networkx_graph_converts_as_a_large_one_does(labels):
 @pytest.mark.parametrize("n", [5, 100])
 def test_random_ids_follow_the_seed(n):
     for seed in (1, 2, 1):
-        labels = topology_of(graphs.ring(n), {"ids": "random", "seed": seed}, None).labels
+        options = Plan.of("dra", None, {"ids": "random", "seed": seed}).options
+        labels = topology_of(graphs.ring(n), options, None).labels
         assert [labels.index(v) for v in range(n)] == Random(f"{seed}/ids").sample(range(n), n)

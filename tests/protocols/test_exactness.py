@@ -45,7 +45,7 @@ def test_the_host_verifies_a_cycle_that_the_network_accepted(monkeypatch):
     graph = nx.complete_graph(6)
     assert find_cycle(graph, "dra").status == "found"
     graph.remove_edge(2, 3)
-    with pytest.raises(AssertionError, match="no edge between 2 and 3"):
+    with pytest.raises(AssertionError, match="node 2 names node 3, which is not its neighbor"):
         find_cycle(graph, "dra")
 
 
