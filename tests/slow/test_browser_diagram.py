@@ -237,3 +237,12 @@ def test_a_trace_of_each_format_plays(view, name):
       return seen.size;
     }"""
     assert page.evaluate(seen) == len(sent_in(FIXTURES / name)) > 0
+
+
+def test_playing_moves_the_diagram_to_the_result(trace, flood, view):
+    page = view()
+    page.select_option("#speed", "8")
+    page.click("#play")
+    page.wait_for_function("() => diagram.round === lastRound && !player.playing")
+    assert str(flood.outputs[1]) in (caption := page.inner_text("#caption"))
+    assert caption[:30] in " ".join(words_in(page, trace))

@@ -49,7 +49,7 @@ function startClock() {
       player.t = t % 1;
     } else {
       if (player.playing && player.t >= 1) setPlaying(false);
-      stage.draw(Math.min(player.t, 1));
+      if (!inDiagram()) stage.draw(Math.min(player.t, 1));
     }
     player.ticking = player.playing || player.t < 1;
     if (player.ticking) requestAnimationFrame(tick);
