@@ -202,3 +202,9 @@ def test_types_have_colors_and_hide_and_a_hover_describes_a_message(view):
     page.click("#types button:has-text('Other')")
     assert page.evaluate(DRAWN) == [[0, 1, 1, 2]]
     assert page.inner_text("#note") == "Hidden types: Other."
+
+
+def test_the_count_in_flight_tells_of_lost_mail(view):
+    run(greet, nx.path_graph(3), adversary={(1, 0, 1): None}, trace="t")
+    page = view(link="#picture=graph")
+    assert page.inner_text("#traffic").splitlines() == ["4 in flight, 1 to be lost", "4 × Ping"]

@@ -51,8 +51,7 @@ const arrivalRounds = new Set(Object.values(data.faults.delayed).flat().map(([, 
 
     over(stage) {
       const { points, radius, headSize } = stage;
-      // The cross stands just ahead of where the message stops.
-      for (const message of now.crossed) cross(stage, stage.spotOf(message, 1.3), headSize / 2.5, ALARM, headSize / 5);
+      for (const message of now.crossed) cross(stage, stage.spotOf(message, CROSS_AHEAD), headSize / 2.5, ALARM, headSize / 5);
       for (const v of now.crashed) cross(stage, points[v], radius + 2, "#111", 2);
       for (const v of now.stuck) stage.circle(points[v], radius + Math.min(4, radius / 2), ALARM, Math.min(3, radius / 3));
       for (const v of now.atFault) [4, 10].forEach((gap) => stage.circle(points[v], radius + gap, ALARM, 3));

@@ -79,7 +79,7 @@ function placeLabels(points, stage) {
     const fits = size >= 9 && written.take(...points[v], (widthOf(own) * size) / LABEL_SIZE, size);
     const inside = fits ? [{ v, words: own, dx: 0, dy: 1, size, ink: inkOn(fill) }] : [];
     const words = [fits ? "" : own, String(note ?? "")].filter(Boolean).join(": ");
-    return words ? [...inside, ...beside(v, words, radius + STALK, v === selected, { ink: "#444", beside: true })] : inside;
+    return words ? [...inside, ...beside(v, words, radius + (v === selected ? 2 : 1) * STALK, v === selected, { ink: "#444", beside: true })] : inside;
   }
 
   const tagged = visible.filter((v) => styles[v].tag);

@@ -34,8 +34,10 @@ function showRound({ frame, index, state, flights: { shown, hidden, kept, total 
   element("caption").textContent = (data.texts[frame.text] || quiet) + lull;
   element("round").textContent = `Round ${number(frame.round)}`;
   element("phase").textContent = `Phase: ${state.phase || frame.phases.map(([p]) => data.phases[p]).join(", ") || "–"}`;
+  const lost = data.faults.lost[frame.round]?.length;
+  const parts = [[frame.carried, "from earlier rounds"], [lost, "to be lost"]].map(([count, what]) => (count ? `, ${number(count)} ${what}` : ""));
   fill(element("traffic"), [
-    frame.carried ? `${number(total)} in flight, ${number(frame.carried)} from earlier rounds` : [],
+    frame.carried || lost ? `${number(total)} in flight${parts.join("")}` : [],
     frame.types.map(([type, count]) => `${number(count)} × ${data.types[type]}${frame.carried ? " sent" : ""}`),
   ].flat());
   element("note").textContent = [

@@ -1,6 +1,7 @@
 // Draws the network.
 
 const MOST_DRAWN = 1200;
+const CROSS_AHEAD = 1.3; // A lost message's cross stands just past where the message stops, at 1.
 const MOST_LANES = 4;
 const MOST_DATED = 150; // Late messages in sight that get their round of arrival.
 
@@ -71,8 +72,11 @@ class Stage {
     const late = this.flights.shown.filter(isLate)
       .map((message) => ({ message, point: this.spotOf(message, 1, points) }))
       .filter(({ point }) => this.sees(point));
-    if (late.length > MOST_DATED) return [];
-    for (const { point } of late) this.floor.take(...point, this.headSize, this.headSize, true);
+    if (!late.length || late.length > MOST_DATED) return [];
+    for (const message of this.flights.shown) {
+      const rest = this.spotOf(message, message.fate === "lost" ? CROSS_AHEAD : 1, points);
+      this.floor.take(...rest, this.headSize, this.headSize, true);
+    }
     return late.flatMap(({ message, point: [x, y] }) => {
       const words = `due ${number(message.arrives)}`;
       const [w, h] = boxOf(words);
