@@ -25,7 +25,7 @@ test-python: .venv/dev
 test-lowest: .venv/dev
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct -e '.[test]'
-	.venv/lowest/bin/pytest -q -n auto
+	.venv/lowest/bin/pytest -q -n auto --ignore tests/slow
 
 test-slow: .venv/dev
 	$(BIN)/pytest -q -m slow
