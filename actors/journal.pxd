@@ -22,7 +22,9 @@ cdef class Journal:
     cdef dict _is_flat
 
     @cython.locals(choice=Choice)
-    cpdef offer(self, object round, object address, object id, object phase, object event, dict fields)
+    cpdef offer(
+        self, object round, object address, object id, object phase, object event, dict fields
+    )
 
 
 cdef bint _passes(Choice choice, object value) except -1
