@@ -1,3 +1,4 @@
+import asyncio
 import json
 import signal
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # A shell's background job ignores Ctrl-C, and so would the runs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Or pytest-asyncio opens a default loop that nobody closes, and a later test gets the warning.
+asyncio.set_event_loop(None)
 
 
 @dataclass
