@@ -84,6 +84,10 @@ class Search:
                 cycle = assemble(graph, topology.labels, topology.view.ids, ends, start)
             except FalseCycle as error:
                 raise AssertionError(f"{self.name} has a bug: {error}") from None
+            by_id = dict(zip(topology.view.ids, places, strict=True))
+            for id, place in by_id.items():  # `assemble` takes the two ends in either order.
+                if by_id[place.succ].pred != id:
+                    raise AssertionError(f"node {id} and its successor disagree about their edge")
             return fields | {"status": "found", "cycle": cycle}
         if outcome.result is Failure.DISCONNECTED:
             proof = Reason("disconnected", f"the graph is disconnected: {outcome.result.value}")

@@ -49,6 +49,18 @@ def test_the_host_verifies_a_cycle_that_the_network_accepted(monkeypatch):
         find_cycle(graph, "dra")
 
 
+def test_the_host_needs_a_bundled_cycle_oriented_alike(monkeypatch):
+    async def one_turned(node, settings):
+        place = Place(node.id + 1, (node.id - 1) % node.n, (node.id + 1) % node.n)
+        if node.id == 2:
+            place.turn_around()
+        return Outcome(place)
+
+    monkeypatch.setitem(ALGORITHMS, "dra", replace(ALGORITHMS["dra"], protocol=one_turned))
+    with pytest.raises(AssertionError, match="disagree"):
+        find_cycle(nx.complete_graph(6), "dra")
+
+
 def test_only_the_paper_variant_tells_its_colors():
     graph = nx.complete_graph(60)
     for variant, told in (("paper", 2 * len(graph.edges)), ("tuned", 0)):
